@@ -1,0 +1,114 @@
+"""Progress, cancellation and the thread pool.
+
+A front end wraps a call in `with Job(...)`; the engine finds the job through a context variable, so no
+operation has to pass it along.
+"""
+
+import contextvars
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+
+from imgcore.errors import Cancelled
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+THREADS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+STRIP_SAMPLES = 400_000
+"""Samples per strip: small enough that an operation's temporaries stay in the processor's cache."""
+
+_job: contextvars.ContextVar["Job | None"] = contextvars.ContextVar("job", default=None)
+_span: contextvars.ContextVar[tuple[float, float] | None] = contextvars.ContextVar("span", default=(0.0, 1.0))
+_pool = ThreadPoolExecutor(max(1, THREADS - 1), thread_name_prefix="imgcore")
+
+
+class Job:
+    """One piece of work that can be watched and cancelled from another thread."""
+
+    def __init__(self) -> None:
+        self.progress = 0.0
+        self.cancelled = False
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def __enter__(self) -> "Job":
+        self._token = _job.set(self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _job.reset(self._token)
+
+
+def checkpoint(done: float | None = None) -> None:
+    """Stop here if the job was cancelled; `done` is the finished share of the current part."""
+    job, span = _job.get(), _span.get()
+    if job is None:
+        return
+    if job.cancelled:
+        raise Cancelled("The work was cancelled.")
+    if done is not None and span is not None:
+        job.progress = max(job.progress, span[0] + done * (span[1] - span[0]))
+
+
+@contextmanager
+def part(start: float, stop: float) -> Iterator[None]:
+    """Count the enclosed work as the stretch from `start` to `stop` of the current part's progress."""
+    checkpoint(start)
+    span = _span.get()
+    token = _span.set(span and (span[0] + start * (span[1] - span[0]), span[0] + stop * (span[1] - span[0])))
+    try:
+        yield
+    finally:
+        _span.reset(token)
+
+
+def strips(shape: tuple[int, ...], least_rows: int = 1) -> list[slice]:
+    """Row ranges that cover an array of this shape."""
+    rows = max(least_rows, STRIP_SAMPLES // max(1, int(np.prod(shape[1:]))))
+    return [slice(top, min(top + rows, shape[0])) for top in range(0, shape[0], rows)]
+
+
+def parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """`work` on every item, on all cores, with a checkpoint between items. Results keep the items' order.
+
+    The caller works too and never waits for a helper that has not started, so calls may nest or overlap.
+    NumPy's warnings are off inside: NaN and infinity are ordinary float samples.
+    """
+    results: list[Any] = [None] * len(items)
+    waiting = list(range(len(items)))[::-1]
+    lock = threading.Lock()
+
+    def drain() -> None:
+        try:
+            with np.errstate(all="ignore"):
+                while True:
+                    with lock:
+                        if not waiting:
+                            return
+                        index = waiting.pop()
+                    checkpoint(index / len(items))
+                    token = _span.set(None)  # work nested in an item must not move the progress bar
+                    try:
+                        results[index] = work(items[index])
+                    finally:
+                        _span.reset(token)
+        except BaseException:
+            with lock:
+                waiting.clear()
+            raise
+
+    helpers = [_pool.submit(contextvars.copy_context().run, drain) for _ in range(min(THREADS, len(items)) - 1)]
+    try:
+        drain()
+    finally:
+        failures = [helper.exception() for helper in helpers if not helper.cancel()]
+    for failure in filter(None, failures):
+        raise failure
+    return results

@@ -1,0 +1,153 @@
+"""What pixels are: shapes, depths, alpha, grey, and the one rounding rule."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import cv2
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from imgcore.errors import ImageError
+from imgcore.job import parallel, strips
+
+Pixels: TypeAlias = NDArray[Any]
+"""H×W or H×W×C: grey, grey+alpha, RGB or RGBA; uint8, uint16 or float32."""
+Values: TypeAlias = NDArray[Any]
+"""Numbers on their way to becoming pixels: any type, not yet rounded or clipped."""
+
+PEAKS: dict[np.dtype[Any], float] = {np.dtype(np.uint8): 255, np.dtype(np.uint16): 65535, np.dtype(np.float32): 1.0}
+LUMA = np.array([299.0, 587.0, 114.0])
+"""Grey weights in thousandths: whole numbers keep the sum exact, so that ties are real ties."""
+
+
+def checked(pixels: Pixels) -> Pixels:
+    """The array itself if it is a picture; otherwise an error that says what is wrong with it."""
+    if not isinstance(pixels, np.ndarray):
+        raise ImageError(f"Pixels must be a NumPy array, not {type(pixels).__name__}. For a picture, pass its .pixels.")
+    if not pixels.dtype.isnative:
+        pixels = pixels.astype(pixels.dtype.newbyteorder("="))
+    if pixels.dtype not in PEAKS:
+        raise ImageError(f"Pixels must be uint8, uint16 or float32, not {pixels.dtype}. Convert them with astype().")
+    if pixels.ndim not in (2, 3) or pixels.size == 0 or channel_count(pixels) > 4:
+        raise ImageError(f"Pixels must be H×W or H×W×C with 1 to 4 channels and not empty; got shape {pixels.shape}.")
+    return pixels
+
+
+def peak(pixels: Pixels) -> float:
+    """P: 255, 65535 or 1.0."""
+    return PEAKS[pixels.dtype]
+
+
+def mid(pixels: Pixels) -> float:
+    """The level that stands for zero in a signed result: 128, 32768 or 0.5."""
+    return 0.5 if is_float(pixels) else (peak(pixels) + 1) / 2
+
+
+def is_float(pixels: Pixels) -> bool:
+    return pixels.dtype.kind == "f"
+
+
+def channel_count(pixels: Pixels) -> int:
+    return 1 if pixels.ndim == 2 else int(pixels.shape[2])
+
+
+def size_text(pixels: Pixels) -> str:
+    return f"{pixels.shape[1]}×{pixels.shape[0]}"
+
+
+def describe(pixels: Pixels) -> str:
+    """For example "512×512 RGB, 8-bit"."""
+    layout = ("grey", "grey+alpha", "RGB", "RGBA")[channel_count(pixels) - 1]
+    return f"{size_text(pixels)} {layout}, {'float' if is_float(pixels) else f'{8 * pixels.itemsize}-bit'}"
+
+
+def split_alpha(pixels: Pixels) -> tuple[Pixels, Pixels | None]:
+    """Views of the colours (H×W or H×W×3) and of alpha."""
+    count = channel_count(pixels)
+    if pixels.ndim == 2 or count == 3:
+        return pixels, None
+    return pixels[..., :3] if count == 4 else pixels[..., 0], pixels[..., -1] if count > 1 else None
+
+
+def colours(pixels: Pixels) -> Pixels:
+    return split_alpha(pixels)[0]
+
+
+def planes(pixels: Pixels) -> list[Pixels]:
+    """A view of each channel."""
+    return [pixels] if pixels.ndim == 2 else [pixels[..., c] for c in range(pixels.shape[2])]
+
+
+def each_plane(work: Callable[[Pixels], Values], pixels: Pixels) -> Values:
+    """`work` on a contiguous copy of each channel, put together again."""
+    done = [work(np.ascontiguousarray(plane)) for plane in planes(pixels)]
+    return done[0] if pixels.ndim == 2 else np.stack(done, axis=2)
+
+
+def as_rgb(colour: Pixels) -> Pixels:
+    """Grey as R = G = B, without copying; colour as it is."""
+    return colour if colour.ndim == 3 else np.broadcast_to(colour[..., None], (*colour.shape, 3))
+
+
+def quantize(values: Values, dtype: DTypeLike) -> Pixels:
+    """Round to nearest, ties to even, then clip to 0..P. Floats are neither rounded nor clipped."""
+    dtype = np.dtype(dtype)
+    if values.dtype == dtype or dtype.kind == "f":
+        return values.astype(dtype, copy=False)
+    if values.dtype.kind == "f":
+        values = np.rint(values)
+        np.fmax(values, 0, out=values)  # unlike clip, this also turns NaN into 0
+        clipped = np.minimum(values, PEAKS[dtype], out=values)
+    else:
+        clipped = np.clip(values, 0, min(int(PEAKS[dtype]), np.iinfo(values.dtype).max))
+    return np.asarray(clipped).astype(dtype)
+
+
+def map_strips(work: Callable[[slice], Values], shape: tuple[int, ...], dtype: DTypeLike) -> Pixels:
+    """A new picture, made strip by strip from the values that `work` gives for each range of rows."""
+    out = np.empty(shape, dtype)
+
+    def fill(rows: slice) -> None:
+        out[rows] = quantize(work(rows), dtype)
+
+    parallel(fill, strips(shape))
+    return out
+
+
+def luma(colour: Pixels) -> Values:
+    """Y = 0.299 R + 0.587 G + 0.114 B, not rounded."""
+    if colour.ndim == 2:
+        return colour.astype(np.float64)
+    return np.asarray(cv2.transform(colour.astype(np.float64), LUMA[None]) / 1000)
+
+
+def grey(pixels: Pixels) -> Pixels:
+    """Y as pixels of the same depth, without alpha. A grey picture is returned as it is."""
+    colour = colours(pixels)
+    if colour.ndim == 2:
+        return colour
+
+    def strip(rows: slice) -> Values:
+        if colour.dtype != np.uint8:
+            return luma(colour[rows])
+        # Sums up to 255000 are exact in float32, and convertScaleAbs rounds ties to even.
+        total = cv2.transform(colour[rows].astype(np.float32), LUMA[None])
+        return cv2.convertScaleAbs(np.divide(total, np.float32(1000), out=total))
+
+    return map_strips(strip, colour.shape[:2], colour.dtype)
+
+
+def rescale(pixels: Pixels, dtype: DTypeLike) -> Pixels:
+    """The same picture at another depth: v·P_new/P_old. Pixels already at that depth are returned as they are."""
+    if pixels.dtype == dtype:
+        return pixels
+    new, old = PEAKS[np.dtype(dtype)], peak(pixels)
+    return map_strips(lambda rows: pixels[rows].astype(np.float64) * new / old, pixels.shape, dtype)
+
+
+def extremes(values: Values) -> tuple[float, float]:
+    """The least and greatest finite value; (inf, −inf) where there is none."""
+    if values.size and np.isfinite(low := float(values.min())) and np.isfinite(high := float(values.max())):
+        return low, high
+    finite = values[np.isfinite(values)]
+    return (float(finite.min()), float(finite.max())) if finite.size else (np.inf, -np.inf)
