@@ -1,0 +1,1 @@
+"""One module per format. `decode(file, page)` checks the page and the header before it decodes."""

@@ -1,0 +1,31 @@
+"""HEIC. The primary image is the first page, wherever the file keeps it."""
+
+from typing import BinaryIO
+
+import numpy as np
+
+from imgcore.files.exif import reset_orientation
+from imgcore.files.guards import check_header, check_page
+from imgcore.files.samples import UPRIGHT_NOTE, Decoded, unpremultiply, widen
+
+
+def decode(file: BinaryIO, page: int) -> Decoded:
+    import pi_heif
+
+    container = pi_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    images = sorted(container, key=lambda image: not image.info["primary"])
+    check_page(page, len(images))
+    image = images[page]
+    bits = image.info["bit_depth"]
+    width, height = image.size
+    check_header(width, height, 4 if bits <= 8 else 8)
+    notes: list[str] = []
+    # Copied, because the array is a view of memory that the decoder owns.
+    pixels = widen(np.asarray(image)[:, : image.size[0]].copy(), 2**bits - 1, notes)
+    if image.premultiplied_alpha:
+        pixels = unpremultiply(pixels, notes)
+    # libheif has applied the container's rotation, which the EXIF tag only repeats.
+    exif, orientation = reset_orientation(image.info.get("exif"))
+    if 2 <= orientation <= 8:
+        notes.append(UPRIGHT_NOTE)
+    return Decoded(pixels, bits, notes, len(images), icc=image.info.get("icc_profile"), exif=exif)

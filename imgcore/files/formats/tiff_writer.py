@@ -1,0 +1,56 @@
+"""Writing TIFF: Deflate strips behind a directory built by Pillow, since tifffile cannot write EXIF."""
+
+from itertools import accumulate
+
+import numpy as np
+
+from imgcore.files.formats.deflate import deflate
+from imgcore.files.formats.tiff_exif import tags_of_exif
+from imgcore.files.request import Chunks, Request
+from imgcore.job import parallel, strips
+from imgcore.pixels import channel_count, is_float
+
+_CLASSIC_LIMIT = 2**32 - 2**26  # what 32-bit offsets reach, less room for the directory
+_CLASSIC_HEADER, _BIG_HEADER = b"II*\0\x08\0\0\0", b"II+\0\x08\0\0\0\x10\0\0\0\0\0\0\0"
+
+
+def encode(request: Request) -> Chunks:
+    from PIL import TiffImagePlugin as tag
+    from PIL import TiffTags
+
+    pixels, channels = request.pixels, channel_count(request.pixels)
+    differenced = not request.one_bit and not is_float(pixels)
+
+    def compress(rows: slice) -> bytes:
+        block = np.packbits(pixels[rows], axis=1) if request.one_bit else pixels[rows]
+        if differenced:
+            block = np.concatenate([block[:, :1], np.diff(block, axis=1)], axis=1)
+        return deflate(block.astype(block.dtype.newbyteorder("<"), copy=False))
+
+    ranges = strips(pixels.shape)
+    data = parallel(compress, ranges)
+    sizes = [len(strip) for strip in data]
+    big = sum(sizes) > _CLASSIC_LIMIT
+    header = _BIG_HEADER if big else _CLASSIC_HEADER
+
+    tags = tag.ImageFileDirectory_v2(header)
+    if request.exif:
+        tags.update(tags_of_exif(request.exif))
+    tags[tag.IMAGELENGTH], tags[tag.IMAGEWIDTH] = pixels.shape[:2]
+    tags[tag.SAMPLESPERPIXEL] = channels
+    tags[tag.BITSPERSAMPLE] = (1 if request.one_bit else 8 * pixels.itemsize,) * channels
+    tags[tag.SAMPLEFORMAT] = (3 if is_float(pixels) else 1,) * channels
+    tags[tag.PHOTOMETRIC_INTERPRETATION] = 1 if channels < 3 else 2  # grey or RGB
+    tags[tag.COMPRESSION] = 8  # Deflate
+    tags[tag.PREDICTOR] = 2 if differenced else 1
+    tags[tag.ROWSPERSTRIP] = ranges[0].stop
+    tags[tag.STRIPBYTECOUNTS] = tuple(sizes)
+    tags.tagtype[tag.STRIPOFFSETS] = TiffTags.LONG8 if big else TiffTags.LONG
+    tags[tag.STRIPOFFSETS] = (0, *accumulate(sizes[:-1]))  # Pillow counts them from the directory's end
+    if channels in (2, 4):
+        tags[tag.EXTRASAMPLES] = 2  # straight alpha
+    if request.icc:
+        tags[tag.ICCPROFILE] = request.icc
+    tags[tag.X_RESOLUTION], tags[tag.Y_RESOLUTION] = request.dpi or (1, 1)
+    tags[tag.RESOLUTION_UNIT] = 2 if request.dpi else 1  # inches, or none
+    return [header, tags.tobytes(len(header)), *data]

@@ -1,0 +1,42 @@
+"""WebP, still or animated."""
+
+import io
+from typing import BinaryIO
+
+from imgcore.files.formats.pillow import described, open_page, to_pixels
+from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, file_size, read_exactly
+from imgcore.files.request import Chunks, Request, Unwritable
+from imgcore.files.samples import Decoded
+
+
+def decode(file: BinaryIO, page: int) -> Decoded:
+    from PIL.WebPImagePlugin import WebPImageFile
+
+    head = read_exactly(file, 30)
+    if head[12:16] == b"VP8X":  # the only kind that can pass the limit; the decoder allocates as it opens
+        check_header(int.from_bytes(head[24:27], "little") + 1, int.from_bytes(head[27:30], "little") + 1, 8)
+    if file_size(file) < 8 + int.from_bytes(head[4:8], "little"):
+        raise Unreadable(CUT_SHORT)
+    image, pages = open_page(WebPImageFile, file, page)
+    return described(image, to_pixels(image), pages)
+
+
+def encode(request: Request) -> Chunks:
+    from PIL import Image
+
+    out = io.BytesIO()
+    try:
+        Image.fromarray(request.pixels).save(
+            out,
+            "WEBP",
+            lossless=request.lossless,
+            # For lossless files these two set the effort, and more of it gains little.
+            quality=25 if request.lossless else request.quality,
+            method=1 if request.lossless else 4,
+            exact=True,  # keeps the colours under transparent pixels
+            icc_profile=request.icc,
+            exif=request.exif or b"",
+        )
+    except (OSError, ValueError) as error:
+        raise Unwritable(f"the WebP encoder gave up ({error}). Use PNG or TIFF") from error
+    return [out.getvalue()]
