@@ -1,0 +1,25 @@
+"""RasterLab's engine: classic image processing on NumPy arrays. The names below are its public surface."""
+
+from imgcore import ops
+from imgcore.errors import Cancelled, Error, FileError, ImageError, ParameterError
+from imgcore.files import Picture, read, write
+from imgcore.metrics import Scores, compare
+from imgcore.registry import apply, operations
+from imgcore.statistics import histogram
+
+__all__ = [
+    "Cancelled",
+    "Error",
+    "FileError",
+    "ImageError",
+    "ParameterError",
+    "Picture",
+    "Scores",
+    "apply",
+    "compare",
+    "histogram",
+    "operations",
+    "ops",
+    "read",
+    "write",
+]

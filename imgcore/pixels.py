@@ -151,3 +151,11 @@ def extremes(values: Values) -> tuple[float, float]:
         return low, high
     finite = values[np.isfinite(values)]
     return (float(finite.min()), float(finite.max())) if finite.size else (np.inf, -np.inf)
+
+
+def settled(values: Values, pixels: Pixels) -> Values:
+    """Values freed of float64's last-digit noise, so that a true tie such as 1.1·5 = 5.5 rounds as a tie."""
+    if is_float(pixels) or values.dtype != np.float64:
+        return values
+    grain = 2.0**38 / (peak(pixels) + 1)
+    return np.asarray(np.rint(values * grain) / grain)

@@ -1,0 +1,10 @@
+"""Every operation as an ordinary typed function: `imgcore.ops.median(pixels, size=3)`."""
+
+from imgcore.ops.adjust import *  # noqa: F403
+from imgcore.ops.colour import *  # noqa: F403
+from imgcore.ops.edges import *  # noqa: F403
+from imgcore.ops.geometry import *  # noqa: F403
+from imgcore.ops.histogram import *  # noqa: F403
+from imgcore.ops.noise import *  # noqa: F403
+from imgcore.ops.sharpen import *  # noqa: F403
+from imgcore.ops.smooth import *  # noqa: F403

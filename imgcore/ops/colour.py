@@ -1,0 +1,181 @@
+"""Colour spaces and depth. YCbCr is full-range BT.601; grey counts as R = G = B."""
+
+import functools
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+import cv2
+import numpy as np
+
+from imgcore.job import parallel, strips
+from imgcore.masks import whole_weights
+from imgcore.metrics import compare, metric_text
+from imgcore.parameters import Grid, When
+from imgcore.pixels import Pixels, Values, as_rgb, grey, luma, map_strips, mid, rescale, settled
+from imgcore.plans import PerPixel, Plan, Whole
+from imgcore.registry import Menu, operation
+from imgcore.resampling import Taps, interpolating, resample
+
+__all__ = ["channel", "chroma_subsample", "color_matrix", "convert", "from_ycbcr", "grayscale", "to_ycbcr"]
+
+MATRICES = Grid({"Presets": {"sepia": "0.393 0.769 0.189; 0.349 0.689 0.168; 0.272 0.534 0.131"}}, side=3)
+
+_Y = np.array([0.299, 0.587, 0.114])
+_TO_YCBCR = np.array([_Y, (np.array([0, 0, 1]) - _Y) / 1.772, (np.array([1, 0, 0]) - _Y) / 1.402])
+_FROM_YCBCR = np.array([[1, 0, 1.402], [1, -0.114 * 1.772 / 0.587, -0.299 * 1.402 / 0.587], [1, 1.772, 0]])
+_THINNING = {"4:2:0": (2, 2), "4:2:2": (1, 2), "4:1:1": (1, 4), "4:4:4": (1, 1)}
+"""One chroma sample for this many rows and columns."""
+
+
+def _mixed(values: Values, matrix: Values, offset: Values | float = 0) -> Values:
+    """matrix·(R, G, B) + offset at every pixel."""
+    affine = np.column_stack([matrix, np.broadcast_to(offset, len(matrix))])
+    return cv2.transform(np.ascontiguousarray(as_rgb(values), np.float64), affine)
+
+
+def _neutral(pixels: Pixels) -> Values:
+    return np.array([0, mid(pixels), mid(pixels)])
+
+
+@operation(
+    "Greyscale", Menu.COLOUR, "Y = 0.299 R + 0.587 G + 0.114 B", synonyms="grayscale, gray, desaturate, luminance"
+)
+def grayscale(pixels: Pixels) -> Whole:
+    """Keep the luminance and drop the colour."""
+    return Whole(lambda: grey(pixels))
+
+
+@operation("Colour matrix", Menu.COLOUR, "matrix·(R, G, B)", synonyms="color, sepia, channel mixer")
+def color_matrix(
+    pixels: Pixels,
+    *,
+    matrix: Annotated[
+        str | Sequence[Sequence[float]] | Values, MATRICES, "Each row makes one of R, G and B from all three."
+    ] = "sepia",
+) -> PerPixel:
+    """Mix the colour channels."""
+    weights, unit = whole_weights(MATRICES.rows(matrix))
+    return PerPixel(lambda v: _mixed(v, weights) / unit.denominator)
+
+
+@operation("Extract channel", Menu.COLOUR, "one plane, as grey", synonyms="split, red, green, blue, Cb, Cr")
+def channel(
+    pixels: Pixels, *, name: Annotated[Literal["r", "g", "b", "y", "cb", "cr"], "The plane to keep."] = "r"
+) -> Plan:
+    """Show one plane of RGB or YCbCr as a grey picture."""
+    if name in ("r", "g", "b"):
+        return Whole(lambda: as_rgb(pixels)[..., "rgb".index(name)].copy())
+    if name == "y":
+        return Whole(lambda: grey(pixels))
+    return PerPixel(lambda v: _mixed(v, _TO_YCBCR[[1 if name == "cb" else 2]], mid(pixels)))
+
+
+@operation("RGB to YCbCr", Menu.COLOUR, "Cb = mid + (B − Y)/1.772, Cr = mid + (R − Y)/1.402", synonyms="YUV, BT.601")
+def to_ycbcr(pixels: Pixels) -> PerPixel:
+    """Put Y, Cb and Cr in the three channels.
+
+    The range is full, as in JPEG. MATLAB's rgb2ycbcr uses 16..235, and OpenCV orders the planes Y, Cr, Cb.
+    """
+    return PerPixel(lambda v: _mixed(v, _TO_YCBCR, _neutral(pixels)))
+
+
+@operation("YCbCr to RGB", Menu.COLOUR, "R = Y + 1.402·(Cr − mid), B = Y + 1.772·(Cb − mid), G from Y", synonyms="YUV")
+def from_ycbcr(pixels: Pixels) -> PerPixel:
+    """Read the three channels as Y, Cb and Cr, and make RGB of them."""
+    return PerPixel(lambda v: _mixed(v, _FROM_YCBCR, -_FROM_YCBCR @ _neutral(pixels)))
+
+
+@operation(
+    "Chroma subsampling (DVB)",
+    Menu.COLOUR,
+    "RGB → YCbCr → thin out Cb and Cr → interpolate → RGB",
+    synonyms="television, transmission, 4:2:0, downsample",
+)
+def chroma_subsample(
+    pixels: Pixels,
+    *,
+    scheme: Annotated[
+        Literal["4:2:0", "4:2:2", "4:1:1", "4:4:4"], "One chroma sample per 2×2, 2×1, 4×1 or 1×1 pixels."
+    ] = "4:2:0",
+    downsample: Annotated[
+        Literal["pick", "average"],
+        When("scheme", ("4:2:0", "4:2:2", "4:1:1")),
+        "Send each block's first sample, or its average.",
+    ] = "pick",
+    upsample: Annotated[
+        Literal["bilinear", "nearest", "bicubic"],
+        When("scheme", ("4:2:0", "4:2:2", "4:1:1")),
+        "How the receiver fills the gaps.",
+    ] = "bilinear",
+) -> Whole:
+    """Simulate digital television, which sends colour at a lower resolution than brightness.
+
+    Samples are interpolated from where they were taken, so colours do not shift, and the planes are not rounded
+    on the way: 4:4:4 returns its input.
+    """
+    steps, (height, width) = _THINNING[scheme], pixels.shape[:2]
+
+    def thinning(length: int, step: int) -> Taps:
+        index = np.arange(0, length, step)[:, None] + np.arange(step if downsample == "average" else 1)
+        inside = index < length
+        return Taps(np.minimum(index, length - 1), inside / inside.sum(axis=1, keepdims=True), 1)
+
+    def filling(length: int, step: int) -> Taps:
+        # In quarter pixels. Halfway between two samples, nearest takes the earlier one, that of its own block.
+        position = 4 * np.arange(length) - (2 * (step - 1) if downsample == "average" else 0) - (upsample == "nearest")
+        return interpolating(position, 4 * step, -(-length // step), upsample)
+
+    @functools.cache
+    def sent() -> Values:
+        ys, xs = thinning(height, steps[0]), thinning(width, steps[1])
+        shape = len(ys.index), len(xs.index), 2
+        return map_strips(lambda rows: _mixed(resample(pixels, ys, xs, rows), _TO_YCBCR[1:]), shape, np.float64)
+
+    down, along = filling(height, steps[0]), filling(width, steps[1])
+
+    def received(chroma: Values, rows: slice) -> Values:
+        """Y, and Cb and Cr less mid."""
+        return cv2.merge([luma(pixels[rows]), resample(chroma, down, along, rows)])
+
+    def compute() -> Pixels:
+        if steps == (1, 1) or pixels.ndim == 2:
+            return as_rgb(pixels).copy()
+        chroma = sent()
+        return map_strips(
+            lambda rows: settled(_mixed(received(chroma, rows), _FROM_YCBCR), pixels), pixels.shape, pixels.dtype
+        )
+
+    def plane(index: int) -> Pixels:
+        chroma, offset = sent(), _neutral(pixels)[index]
+        return map_strips(
+            lambda rows: settled(received(chroma, rows)[..., index] + offset, pixels), (height, width), pixels.dtype
+        )
+
+    def figures(result: Pixels) -> dict[str, str]:
+        chroma = sent()
+        squares = parallel(
+            lambda rows: cv2.sumElems(
+                np.square(resample(chroma, down, along, rows) - _mixed(pixels[rows], _TO_YCBCR[1:]))
+            ),
+            strips(pixels.shape),
+        )
+        cb, cr = (metric_text("mse", round(total / (height * width), 20)) for total in np.sum(squares, axis=0)[:2])
+        whole = compare(pixels, result, ssim=False)
+        return {
+            "MSE of the planes": f"Y 0.00 · Cb {cb} · Cr {cr}",
+            "Whole, in RGB": f"MSE {metric_text('mse', whole.mse)} · PSNR {metric_text('psnr', whole.psnr)} dB",
+            "Samples sent": f"{(height * width + chroma.size) / (3 * height * width):.1%}",
+        }
+
+    stages = {name: functools.partial(plane, index) for index, name in enumerate(("Y", "Cb", "Cr"))}
+    return Whole(compute, stages=stages, figures=figures)
+
+
+@operation(
+    "Convert depth", Menu.COLOUR, "v·P_new/P_old", synonyms="8-bit, 16-bit, float, type, bit depth", with_alpha=True
+)
+def convert(
+    pixels: Pixels, *, depth: Annotated[Literal["uint8", "uint16", "float32"], "The new type of the samples."] = "uint8"
+) -> Whole:
+    """Change the type of the samples. Float results are never rounded or clipped, so they can be negative."""
+    return Whole(lambda: rescale(pixels, np.dtype(depth)))

@@ -1,0 +1,131 @@
+"""Operations that move pixels. Alpha moves with the colours, as one more channel."""
+
+import functools
+from typing import Annotated, Literal, TypeAlias
+
+import cv2
+
+from imgcore import rotation
+from imgcore.errors import ImageError, ParameterError
+from imgcore.limits import MAX_PIXELS, check_size
+from imgcore.parameters import Auto, Level, Range, When
+from imgcore.pixels import Pixels, map_strips, size_text
+from imgcore.plans import Whole
+from imgcore.registry import Menu, operation
+from imgcore.resampling import resample, resizing
+
+__all__ = ["crop", "flip", "resize", "rotate"]
+
+Length: TypeAlias = Annotated[int | None, Range(1, MAX_PIXELS, slider=(1, 4000), unit="px")]
+Position: TypeAlias = Annotated[int, Range(0, MAX_PIXELS, slider=(0, 4000), unit="px")]
+
+
+@operation(
+    "Rotate",
+    Menu.GEOMETRY,
+    "a clockwise turn about ((W − 1)/2, (H − 1)/2)",
+    synonyms="turn, straighten, shear",
+    with_alpha=True,
+)
+def rotate(
+    pixels: Pixels,
+    *,
+    angle: Annotated[float, Range(-36000, 36000, slider=(-180, 180), unit="°"), "Clockwise."] = 0,
+    method: Annotated[
+        Literal["inverse", "forward", "shear"],
+        "inverse: each result pixel samples the source. forward: each source pixel moves, which leaves holes. "
+        "shear: three whole-pixel shears, which keep every source pixel exactly once.",
+    ] = "inverse",
+    interpolation: Annotated[
+        Literal["nearest", "bilinear", "bicubic"], When("method", ("inverse",)), "How to sample between pixels."
+    ] = "bilinear",
+    expand: Annotated[bool, "Enlarge the canvas to hold the corners."] = True,
+    fill: Annotated[float, Level(sample=True), "The level of what the source does not cover."] = 0,
+) -> Whole:
+    """Turn the picture about its centre.
+
+    Positive angles turn clockwise, the opposite of OpenCV and MATLAB. Multiples of 90° are lossless with every
+    method. The expanded canvas is W|cos| + H|sin| by H|cos| + W|sin|, rounded up; shear may need two pixels more.
+    The shears go along x by −tan(θ/2), y by sin θ and x by −tan(θ/2), after quarter turns have brought θ within ±45°.
+    Uncovered pixels are transparent if there is alpha. Bicubic is Keys' kernel with a = −½, as in MATLAB; OpenCV has −¾.
+    """
+    shape = rotation.canvas(pixels, angle, expand)
+    sheared = functools.partial(rotation.shear, pixels, angle, expand, fill)
+    if method == "shear":
+        names = "Shear 1, along x", "Shear 2, along y", "Shear 3, along x"
+        return Whole(sheared, stages={name: functools.partial(sheared, n) for n, name in enumerate(names, 1)})
+    if angle % 90 == 0:
+        return Whole(sheared)
+    if method == "forward":
+        return Whole(lambda: rotation.forward(pixels, angle, shape, fill))
+    return Whole(lambda: rotation.inverse(pixels, angle, shape, interpolation, fill))
+
+
+@operation(
+    "Resize",
+    Menu.GEOMETRY,
+    "x samples the source at (x + ½)·W/width − ½",
+    synonyms="scale, shrink, enlarge, resample",
+    with_alpha=True,
+)
+def resize(
+    pixels: Pixels,
+    *,
+    scale: Annotated[
+        float | None,
+        Range(1e-6, 1000, slider=(0.1, 4), unit="×"),
+        Auto("by width and height"),
+        "Multiplies both sides.",
+    ] = None,
+    width: Annotated[Length, Auto("in proportion"), When("scale", (None,)), "The new width."] = None,
+    height: Annotated[Length, Auto("in proportion"), When("scale", (None,)), "The new height."] = None,
+    interpolation: Annotated[
+        Literal["nearest", "bilinear", "bicubic", "area"], "How to sample. For shrinking, area avoids aliasing."
+    ] = "bilinear",
+) -> Whole:
+    """Change the number of pixels, by a scale or to a width, a height or both.
+
+    Pixel centres are aligned and the edge pixel repeats. Only area averages when shrinking; MATLAB's imresize
+    always does. Bicubic is Keys' kernel with a = −½. Weights are exact, where OpenCV rounds them to 11 bits.
+    """
+    if scale is not None and (width or height):
+        raise ParameterError("give either scale, or width and height, not both")
+    old_height, old_width = pixels.shape[:2]
+    factor = scale or (width / old_width if width else height / old_height if height else 1)
+    shape = height or max(1, round(old_height * factor)), width or max(1, round(old_width * factor))
+    check_size(shape[1], shape[0])
+
+    def compute() -> Pixels:
+        ys, xs = resizing(old_height, shape[0], interpolation), resizing(old_width, shape[1], interpolation)
+        return map_strips(lambda rows: resample(pixels, ys, xs, rows), shape + pixels.shape[2:], pixels.dtype)
+
+    return Whole(compute)
+
+
+@operation("Flip", Menu.GEOMETRY, "x → W − 1 − x, or y → H − 1 − y", synonyms="mirror", with_alpha=True)
+def flip(
+    pixels: Pixels,
+    *,
+    direction: Annotated[Literal["horizontal", "vertical"], "Swap left and right, or top and bottom."] = "horizontal",
+) -> Whole:
+    """Mirror the picture."""
+    return Whole(lambda: cv2.flip(pixels, int(direction == "horizontal")))
+
+
+@operation("Crop", Menu.GEOMETRY, "the rectangle from (x, y), width by height", synonyms="trim, cut", with_alpha=True)
+def crop(
+    pixels: Pixels,
+    *,
+    x: Annotated[Position, "The first column kept."] = 0,
+    y: Annotated[Position, "The first row kept."] = 0,
+    width: Annotated[Length, Auto("to the right edge"), "Columns kept."] = None,
+    height: Annotated[Length, Auto("to the bottom edge"), "Rows kept."] = None,
+) -> Whole:
+    """Keep a rectangle, which must lie inside the picture."""
+    right, bottom = x + (width or 1), y + (height or 1)
+    if right > pixels.shape[1] or bottom > pixels.shape[0]:
+        raise ImageError(
+            f"The crop reaches to x = {right - 1}, y = {bottom - 1}, outside the {size_text(pixels)} picture. "
+            "Move it or make it smaller."
+        )
+    return Whole(lambda: pixels[y : bottom if height else None, x : right if width else None].copy())

@@ -1,0 +1,156 @@
+"""Operations that reshape the histogram. F(v) is the share of a channel's samples that are ≤ v."""
+
+import math
+from fractions import Fraction
+from typing import Annotated, Literal, TypeAlias
+
+import numpy as np
+
+from imgcore import order
+from imgcore.clahe import equalize_tiles
+from imgcore.errors import ParameterError
+from imgcore.parameters import Auto, Level, Range, When
+from imgcore.pixels import Pixels, Values, each_plane, grey, is_float, peak, planes
+from imgcore.plans import Curve, Tone, Whole
+from imgcore.registry import Menu, operation
+from imgcore.statistics import histogram
+from imgcore.text import number_text
+from imgcore.windows import Border, Fill, Reach, Size, Window
+from imgcore.working import Line, Table, Working
+
+__all__ = ["clahe", "equalize", "local_equalize", "shape_histogram"]
+
+Channels: TypeAlias = Annotated[
+    Literal["separate", "luma"], "Treat R, G and B each alone, or move only their luminance, so that hues stay."
+]
+
+
+def _by_rank(pixels: Pixels, channels: Channels, result: Curve) -> Tone:
+    """The tone curves v → result(F(v))."""
+    on_luma = channels == "luma" and pixels.ndim == 3
+    source = grey(pixels) if on_luma else pixels
+    count = source.shape[0] * source.shape[1]
+
+    def from_counts(counts: Values) -> Curve:
+        shares = np.cumsum(counts) / count
+        return lambda v: result(shares[v.astype(np.intp)])
+
+    def from_samples(plane: Pixels) -> Curve:
+        ordered = np.sort(plane, axis=None)
+
+        def curve(v: Values) -> Values:
+            levels, where = np.unique(v.astype(np.float32), return_inverse=True)  # sorted look-ups are far faster
+            return result(np.searchsorted(ordered, levels, "right") / count)[where].reshape(v.shape)
+
+        return curve
+
+    curves = list(map(from_samples, planes(source)) if is_float(source) else map(from_counts, histogram(source)))
+    return Tone(curves[0] if len(curves) == 1 else curves, on_luma)
+
+
+@operation("Equalise", Menu.HISTOGRAM, "P·F(v), F the cumulative histogram", synonyms="equalize, equalisation, histeq")
+def equalize(pixels: Pixels, *, channels: Channels = "separate") -> Tone:
+    """Spread the levels so that all are about equally common.
+
+    This is the textbook form. OpenCV's equalizeHist first subtracts the darkest level's share, and MATLAB's
+    histeq makes 64 levels.
+    """
+    return _by_rank(pixels, channels, lambda share: peak(pixels) * share)
+
+
+@operation(
+    "Local equalisation", Menu.HISTOGRAM, "P·(samples in the window ≤ v)/size²", synonyms="equalization, adaptive, AHE"
+)
+def local_equalize(pixels: Pixels, *, size: Size = 3, border: Border = "constant", fill: Fill = 0) -> Window:
+    """Equalise each pixel within its own window, which reveals faint local detail."""
+
+    def working(window: Values) -> Working:
+        centre = window[size // 2, size // 2]
+        counted = (window <= centre).astype(int)
+        lines = [Line(f"samples ≤ {number_text(centre)}", counted.sum())]
+        return Working(lines, [Table("≤ centre", counted, (size // 2, size // 2))])
+
+    factor = Fraction(int(peak(pixels)), size * size)
+    return Window(
+        Reach.of(size), lambda block: order.count_not_above(block, size), border, fill, factor=factor, working=working
+    )
+
+
+@operation(
+    "Shape histogram",
+    Menu.HISTOGRAM,
+    "the density's inverse distribution function at F(v)",
+    synonyms="specification, matching, Rayleigh, exponential, hyperbolic, uniform",
+)
+def shape_histogram(
+    pixels: Pixels,
+    *,
+    density: Annotated[
+        Literal["uniform", "exponential", "rayleigh", "power", "hyperbolic"], "The shape that the histogram is to take."
+    ] = "uniform",
+    low: Annotated[float, Level(0), "The darkest level of the result."] = 0,
+    high: Annotated[float, Level(0), "The lightest level of the result."] = 255,
+    alpha: Annotated[
+        float | None,
+        Range(1e-12, 1e12, slider=(0.001, 200)),
+        Auto("fills low to high"),
+        When("density", ("exponential", "rayleigh")),
+        "The density's parameter α.",
+    ] = None,
+    inverted: Annotated[
+        bool, When("density", ("rayleigh",)), "Use F in place of T, as some course notes do. It gives a negative."
+    ] = False,
+    channels: Channels = "separate",
+) -> Tone:
+    """Give the histogram a chosen shape.
+
+    With T = max(1 − F, 1/N) for N pixels, and results cut off at high: uniform is low + (high − low)·F;
+    exponential is low − ln(T)/α, by default with α = ln(N)/(high − low); Rayleigh is low + √(2α²·ln(1/T)), by default
+    with α = (high − low)/√(2 ln N); power is (∛low + (∛high − ∛low)·F)³; hyperbolic is low·(high/low)^F, with low
+    raised to at least P/255.
+    """
+    if high < low:
+        raise ParameterError(f"low ({low:g}) must not be above high ({high:g})")
+    count = pixels.shape[0] * pixels.shape[1]
+    spread = (high - low) / math.log(count) if count > 1 else 0
+
+    def result(share: Values) -> Values:
+        surprise = -np.log(np.maximum(share if inverted and density == "rayleigh" else 1 - share, 1 / count))
+        match density:
+            case "uniform":
+                level = low + (high - low) * share
+            case "exponential":
+                level = low + surprise * (spread if alpha is None else 1 / alpha)
+            case "rayleigh":
+                level = low + np.sqrt(surprise * ((high - low) * spread if alpha is None else 2 * alpha**2))
+            case "power":
+                level = (math.cbrt(low) + (math.cbrt(high) - math.cbrt(low)) * share) ** 3
+            case "hyperbolic":
+                least = max(low, peak(pixels) / 255)
+                level = least * (high / least) ** share
+        return np.asarray(np.minimum(level, high))
+
+    return _by_rank(pixels, channels, result)
+
+
+@operation(
+    "CLAHE",
+    Menu.HISTOGRAM,
+    "a blend of the four nearest tiles' clipped equalisation curves",
+    synonyms="contrast-limited adaptive equalisation, adapthisteq",
+)
+def clahe(
+    pixels: Pixels,
+    *,
+    tiles: Annotated[int, Range(1, 64, slider=(1, 32)), "Tiles along each side."] = 8,
+    clip_limit: Annotated[
+        float, Range(0.01, 256, slider=(1, 10)), "The highest a histogram bin may stand, in multiples of the average."
+    ] = 2,
+) -> Whole:
+    """Equalise tile by tile, with a limit on how far contrast, and so noise, is raised.
+
+    Histograms have 256 bins at every depth, and deeper samples are interpolated within their bin, so a picture
+    looks the same at 8 and 16 bits; OpenCV's 16-bit CLAHE uses 65536 bins and hardly acts. Float samples are
+    taken as lying in 0..1. Where the tiles do not divide the picture, it is mirrored at the right and bottom.
+    """
+    return Whole(lambda: each_plane(lambda plane: equalize_tiles(plane, tiles, clip_limit), pixels))

@@ -1,0 +1,66 @@
+"""Seeded noise."""
+
+from collections.abc import Callable
+from typing import Annotated, TypeAlias
+
+import numpy as np
+
+from imgcore.job import parallel
+from imgcore.parameters import Level, Range
+from imgcore.pixels import Pixels, Values, peak, quantize
+from imgcore.plans import Whole
+from imgcore.registry import Menu, operation
+
+__all__ = ["impulse_noise", "normal_noise", "uniform_noise"]
+
+Share: TypeAlias = Annotated[float, Range(0, 1), "The chance that a sample is hit."]
+Seed: TypeAlias = Annotated[int, Range(0, 2**32 - 1, slider=(0, 100)), "The same seed gives the same noise."]
+
+_BAND = 64
+"""Rows that share a random stream. Changing this would change the pixels of saved recipes."""
+
+
+def _noise(pixels: Pixels, share: float, seed: int, hit: Callable[[Pixels, np.random.Generator], Values]) -> Whole:
+    def compute() -> Pixels:
+        out = np.empty_like(pixels)
+
+        def band(top: int) -> None:
+            random, v = np.random.Generator(np.random.PCG64([seed, top])), pixels[top : top + _BAND]
+            noisy = quantize(hit(v, random), pixels.dtype)
+            out[top : top + _BAND] = noisy if share == 1 else np.where(random.random(v.shape) < share, noisy, v)
+
+        parallel(band, range(0, len(pixels), _BAND))
+        return out
+
+    return Whole(compute)
+
+
+@operation("Impulse noise", Menu.NOISE, "0 or P, equally often, in a share of the samples", synonyms="salt and pepper")
+def impulse_noise(pixels: Pixels, *, share: Share = 0.05, seed: Seed = 0) -> Whole:
+    """Turn scattered samples black or white."""
+    top = pixels.dtype.type(peak(pixels))
+    return _noise(pixels, share, seed, lambda v, random: random.integers(2, size=v.shape, dtype=np.uint8) * top)
+
+
+@operation("Uniform noise", Menu.NOISE, "v + U(−amplitude, amplitude)", synonyms="grain")
+def uniform_noise(
+    pixels: Pixels,
+    *,
+    amplitude: Annotated[float, Level(0, slider=(0, 128)), "The largest change."] = 25,
+    share: Share = 1,
+    seed: Seed = 0,
+) -> Whole:
+    """Add noise in which every change up to the amplitude is equally likely."""
+    return _noise(pixels, share, seed, lambda v, random: v + random.uniform(-amplitude, amplitude, v.shape))
+
+
+@operation("Normal noise", Menu.NOISE, "v + N(0, σ²)", synonyms="Gaussian noise, AWGN, grain")
+def normal_noise(
+    pixels: Pixels,
+    *,
+    sigma: Annotated[float, Level(0, slider=(0, 100)), "The noise's standard deviation."] = 25,
+    share: Share = 1,
+    seed: Seed = 0,
+) -> Whole:
+    """Add Gaussian noise, like that of a camera's sensor."""
+    return _noise(pixels, share, seed, lambda v, random: v + random.normal(0, sigma, v.shape))

@@ -1,0 +1,184 @@
+"""Masks, the Laplacian and sharpening."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Annotated, TypeAlias
+
+import cv2
+import numpy as np
+
+from imgcore.errors import ParameterError
+from imgcore.grids import Rows, parse_grid
+from imgcore.masks import correlate, correlate_rounded, gaussian_taps, rounds_exactly, separable, whole_weights
+from imgcore.ops.smooth import Sigma
+from imgcore.parameters import Auto, Grid, Range
+from imgcore.pixels import Pixels, Values, is_float, peak, settled
+from imgcore.registry import Menu, operation
+from imgcore.text import number_text, rational
+from imgcore.windows import Border, Fill, Gain, Reach, Scaling, Window, times
+from imgcore.working import Line, Table, Working
+
+__all__ = ["convolve", "laplacian", "laplacian_sharpen", "unsharp"]
+
+MASKS = Grid(
+    {
+        "Low-pass": {
+            "lowpass_1": "1 1 1; 1 1 1; 1 1 1",
+            "lowpass_2": "1 1 1; 1 2 1; 1 1 1",
+            "lowpass_3": "1 2 1; 2 4 2; 1 2 1",
+        },
+        "Sharpen (high-pass)": {
+            "sharpen_1": "0 -1 0; -1 5 -1; 0 -1 0",
+            "sharpen_2": "-1 -1 -1; -1 9 -1; -1 -1 -1",
+            "sharpen_3": "1 -2 1; -2 5 -2; 1 -2 1",
+        },
+        "Detail by direction": {
+            "north": "1 1 1; 1 -2 1; -1 -1 -1",
+            "north_east": "1 1 1; -1 -2 1; -1 -1 1",
+            "east": "-1 1 1; -1 -2 1; -1 1 1",
+            "south_east": "-1 -1 1; -1 -2 1; 1 1 1",
+            "south": "-1 -1 -1; 1 -2 1; 1 1 1",
+            "south_west": "1 -1 -1; 1 -2 -1; 1 1 1",
+            "west": "1 1 -1; 1 -2 -1; 1 1 -1",
+            "north_west": "1 1 1; 1 -2 -1; 1 -1 -1",
+        },
+        "Laplacian": {
+            "laplacian_1": "0 -1 0; -1 4 -1; 0 -1 0",
+            "laplacian_2": "-1 -1 -1; -1 8 -1; -1 -1 -1",
+            "laplacian_3": "1 -2 1; -2 4 -2; 1 -2 1",
+        },
+        "Lines": {
+            "line_vertical": "-1 2 -1; -1 2 -1; -1 2 -1",
+            "line_horizontal": "-1 -1 -1; 2 2 2; -1 -1 -1",
+            "line_rising": "-1 -1 2; -1 2 -1; 2 -1 -1",
+            "line_falling": "2 -1 -1; -1 2 -1; -1 -1 2",
+        },
+        "Derivatives": {"sobel_x": "-1 0 1; -2 0 2; -1 0 1", "sobel_y": "-1 -2 -1; 0 0 0; 1 2 1"},
+    }
+)
+_LAPLACIAN = parse_grid("0 1 0; 1 -4 1; 0 1 0")
+
+Amount: TypeAlias = Annotated[float, Range(-100, 100, slider=(0, 5)), "How much of the detail is added."]
+
+
+def _masked(pixels: Pixels, rows: Rows, factor: Fraction, scaling: Scaling, border: Border, fill: float) -> Window:
+    """g = factor·Σ mask·window."""
+    weights, unit = whole_weights(rows)
+    reach = Reach.of(weights.shape[1], weights.shape[0])
+
+    def working(window: Values) -> Working:
+        mask, centre = np.array(rows, np.float64), (reach.top, reach.left)
+        total = float((weights * window)[weights != 0].sum())
+        shown = Working([Line("sum of the products", total / unit.denominator)])
+        shown.tables = [Table("Mask", mask, centre), Table("Products", mask * window + 0.0, centre)]
+        if factor != 1:
+            text = f"÷ {number_text(float(1 / factor))}" if 0 < abs(factor) < 1 else f"× {number_text(float(factor))}"
+            shown.then(text, float(Fraction(total) * unit * factor) if np.isfinite(total) else total * float(factor))
+        return shown
+
+    if scaling == "clip" and rounds_exactly(pixels, weights, factor * unit):
+        scaled = weights * float(factor * unit)
+        return Window(reach, lambda block: correlate_rounded(block, scaled), border, fill, working=working)
+    return Window(
+        reach, lambda block: times(correlate(block, weights), factor * unit), border, fill, scaling, working=working
+    )
+
+
+@operation(
+    "Convolve",
+    Menu.SHARPEN,
+    "gain·Σ mask·window / divisor",
+    synonyms="mask, kernel, custom filter, correlation, high-pass, low-pass, line detection, emboss",
+)
+def convolve(
+    pixels: Pixels,
+    *,
+    mask: Annotated[
+        str | Sequence[Sequence[float]] | Values, MASKS, "A preset, or weights of any odd width and height."
+    ] = "lowpass_1",
+    divisor: Annotated[
+        float | None, Range(-1e12, 1e12, slider=(1, 32)), Auto("the mask's sum, or 1"), "Divides the weighted sum."
+    ] = None,
+    gain: Gain = 1,
+    flip: Annotated[bool, "Turn the mask by 180° first, which is true convolution."] = False,
+    scaling: Scaling = "clip",
+    border: Border = "mirror",
+    fill: Fill = 0,
+) -> Window:
+    """Lay a mask of weights on each pixel's neighbourhood and add up the products.
+
+    The mask lies on the picture as written, as with OpenCV's filter2D and MATLAB's imfilter; flip gives
+    MATLAB's conv2. Unlike those, the result is divided by the mask's sum unless a divisor is given.
+    """
+    rows = MASKS.rows(mask)
+    if divisor is not None and abs(divisor) < 1e-12:
+        raise ParameterError("divisor must not be 0")
+    total, weight = sum(map(sum, rows), Fraction()), sum(abs(each) for row in rows for each in row)
+    # A computed mask that is meant to sum to 0 misses it by rounding errors.
+    natural = total if abs(total) > weight * Fraction(1, 10**12) else Fraction(1)
+    factor = rational(gain) / (natural if divisor is None else rational(divisor))
+    return _masked(pixels, [row[::-1] for row in rows[::-1]] if flip else rows, factor, scaling, border, fill)
+
+
+@operation("Laplacian", Menu.SHARPEN, "L = up + down + left + right − 4v", synonyms="second derivative, high-pass")
+def laplacian(pixels: Pixels, *, scaling: Scaling = "clip", border: Border = "mirror", fill: Fill = 0) -> Window:
+    """The second derivative: zero on flats and ramps, strong on both sides of an edge.
+
+    Half of its values are negative; scaling stretch or offset shows them.
+    """
+    return _masked(pixels, _LAPLACIAN, Fraction(1), scaling, border, fill)
+
+
+@operation("Laplacian sharpen", Menu.SHARPEN, "v − amount·L", synonyms="high-pass, high-boost")
+def laplacian_sharpen(
+    pixels: Pixels,
+    *,
+    amount: Amount = 1,
+    normalize: Annotated[bool, "First map the Laplacian's range linearly onto −P..P."] = False,
+    border: Border = "mirror",
+    fill: Fill = 0,
+) -> Window:
+    """Sharpen by subtracting the Laplacian L."""
+    shown = _masked(pixels, _LAPLACIAN, Fraction(1), "stretch", border, fill)
+    low, high = shown.span(pixels) if normalize else (0, 0)
+
+    def mapped(detail: Values) -> Values:
+        if not high > low:
+            return np.zeros_like(detail) if normalize else detail
+        return np.asarray(peak(pixels) * (2 * (detail.astype(np.float64) - low) / (high - low) - 1))
+
+    def sharpened(v: Values, detail: Values) -> Values:
+        return settled(v - times(detail, rational(amount)), pixels)
+
+    def working(window: Values) -> Working:
+        assert shown.working
+        steps = shown.working(window)
+        if normalize:
+            steps.then(f"L from {low:g}…{high:g} onto −P…P", mapped(np.array([steps.value]))[0])
+        steps.then(f"v − {amount:g}·L", sharpened(window[1, 1:2], np.array([steps.value]))[0])
+        return steps
+
+    return replace(
+        shown,
+        compute=lambda block: sharpened(shown.reach.inner(block), mapped(shown.compute(block))),
+        scaling="clip",
+        working=working,
+        stages={"Laplacian (stretched)": lambda: shown.run(pixels)},
+    )
+
+
+@operation("Unsharp mask", Menu.SHARPEN, "v + amount·(v − gaussian)", synonyms="sharpen, high-pass, USM")
+def unsharp(
+    pixels: Pixels, *, sigma: Sigma = 1, amount: Amount = 1, border: Border = "mirror", fill: Fill = 0
+) -> Window:
+    """Sharpen by adding back what a Gaussian blur takes away."""
+    taps = gaussian_taps(sigma)
+    reach = Reach.of(len(taps))
+    depth = cv2.CV_32F if not is_float(pixels) and abs(amount) * peak(pixels) < 300_000 else cv2.CV_64F
+
+    def detail(block: Pixels) -> Values:
+        return np.asarray(reach.inner(block) - separable(block, taps, depth))
+
+    stages = {"Detail (stretched)": lambda: Window(reach, detail, border, fill, "stretch").run(pixels)}
+    return Window(reach, lambda block: reach.inner(block) + amount * detail(block), border, fill, stages=stages)

@@ -1,0 +1,234 @@
+"""Smoothing and denoising."""
+
+import math
+from collections.abc import Callable
+from typing import Annotated, TypeAlias
+
+import cv2
+import numpy as np
+
+from imgcore import order
+from imgcore.job import checkpoint
+from imgcore.limits import MAX_WINDOW
+from imgcore.masks import gaussian_taps, separable
+from imgcore.parameters import Auto, Level, Range
+from imgcore.pixels import Pixels, Values, each_plane, is_float, peak
+from imgcore.registry import Menu, operation
+from imgcore.windows import Border, Fill, Reach, Repeated, Size, Window
+from imgcore.working import Line, Table, Working
+
+__all__ = ["adaptive_median", "bilateral", "binomial", "gaussian", "maximum", "mean", "median", "minimum", "nl_means"]
+
+Sigma: TypeAlias = Annotated[
+    float, Range(0.01, MAX_WINDOW // 6, slider=(0.3, 10), unit="px"), "The Gaussian's standard deviation σ."
+]
+
+
+@operation("Mean", Menu.SMOOTH, "Σ window / (size·height)", synonyms="blur, box, average, low-pass, arithmetic")
+def mean(
+    pixels: Pixels,
+    *,
+    size: Annotated[Size, "The window's width."] = 3,
+    height: Annotated[
+        int | None,
+        Range(1, MAX_WINDOW, slider=(1, 31), unit="px", odd=True),
+        Auto("same as size"),
+        "The window's height.",
+    ] = None,
+    border: Border = "mirror",
+    fill: Fill = 0,
+) -> Window:
+    """Replace each sample by the average of its window."""
+    shape = (size, height or size)
+    reach, count = Reach.of(*shape), shape[0] * shape[1]
+
+    def sums(block: Pixels) -> Values:
+        if is_float(block):  # a running sum would carry one NaN across the picture
+            return reach.inner(cv2.sepFilter2D(block.astype(np.float64), -1, np.ones(shape[0]), np.ones(shape[1])))
+        source = block if count * peak(block) < 2**31 else block.astype(np.float64)
+        return reach.inner(cv2.boxFilter(source, cv2.CV_64F, shape, normalize=False))
+
+    def working(window: Values) -> Working:
+        return Working([Line("sum of the window", window.sum()), Line(f"÷ {count}", window.sum() / count)])
+
+    # An odd count has no ties, and up to this one OpenCV's float32 division cannot cross a half.
+    if pixels.dtype == np.uint8 and count < 20_000:
+        return Window(reach, lambda block: reach.inner(cv2.blur(block, shape)), border, fill, working=working)
+    return Window(reach, lambda block: sums(block) / count, border, fill, working=working)
+
+
+def _statistic(
+    compute: Callable[[Pixels, int], Pixels], name: str, rank: int, size: int, border: Border, fill: float
+) -> Window:
+    def working(window: Values) -> Working:
+        ordered = np.sort(window, axis=None)
+        table = Table("Sorted", ordered.reshape(size, size), divmod(rank, size))
+        return Working([Line(f"{name}: number {rank + 1} of {size * size}, sorted", ordered[rank])], [table])
+
+    return Window(Reach.of(size), lambda block: compute(block, size), border, fill, working=working)
+
+
+@operation(
+    "Median", Menu.SMOOTH, "the middle value of the sorted window", synonyms="despeckle, salt and pepper, denoise"
+)
+def median(pixels: Pixels, *, size: Size = 3, border: Border = "mirror", fill: Fill = 0) -> Window:
+    """Remove impulse noise and keep edges sharp.
+
+    OpenCV's medianBlur corresponds to border clamp, MATLAB's medfilt2 to constant.
+    """
+    return _statistic(order.median, "median", size * size // 2, size, border, fill)
+
+
+@operation("Minimum", Menu.SMOOTH, "the least value of the window", synonyms="erode, erosion")
+def minimum(pixels: Pixels, *, size: Size = 3, border: Border = "mirror", fill: Fill = 0) -> Window:
+    """Grow dark areas, which removes white specks."""
+    return _statistic(order.minimum, "minimum", 0, size, border, fill)
+
+
+@operation("Maximum", Menu.SMOOTH, "the greatest value of the window", synonyms="dilate, dilation")
+def maximum(pixels: Pixels, *, size: Size = 3, border: Border = "mirror", fill: Fill = 0) -> Window:
+    """Grow light areas, which removes black specks."""
+    return _statistic(order.maximum, "maximum", size * size - 1, size, border, fill)
+
+
+@operation("Binomial blur", Menu.SMOOTH, "[1 2 1]ᵀ[1 2 1]/16, applied passes times", synonyms="low-pass, smooth")
+def binomial(
+    pixels: Pixels,
+    *,
+    passes: Annotated[int, Range(0, 100, slider=(1, 20)), "How often the mask is applied."] = 1,
+    border: Border = "mirror",
+    fill: Fill = 0,
+) -> Window:
+    """Blur with the smallest Gaussian-like mask.
+
+    Each pass applies the border anew. The result is rounded once, at the end.
+    """
+    depth = cv2.CV_32F if not is_float(pixels) and peak(pixels) * 16**passes < 2**24 else cv2.CV_64F
+    taps = np.array([1, 2, 1]) / 4
+    return Repeated(Reach.of(3), lambda block: separable(block, taps, depth), border, fill, passes=passes)
+
+
+@operation("Gaussian blur", Menu.SMOOTH, "weights ∝ exp(−(x² + y²)/2σ²), out to ceil(3σ)", synonyms="low-pass, smooth")
+def gaussian(pixels: Pixels, *, sigma: Sigma = 1, border: Border = "mirror", fill: Fill = 0) -> Window:
+    """Blur smoothly and alike in all directions.
+
+    The result is within one level of the formula. OpenCV's GaussianBlur rounds its weights to 8 bits and can be
+    two levels off; MATLAB's imgaussfilt stops at 2σ.
+    """
+    taps, depth = gaussian_taps(sigma), cv2.CV_64F if is_float(pixels) else -1
+    return Window(Reach.of(len(taps)), lambda block: separable(block, taps, depth), border, fill)
+
+
+@operation(
+    "Adaptive median",
+    Menu.SMOOTH,
+    "grow the window until min < median < max; keep v if min < v < max, else take the median",
+    synonyms="despeckle, salt and pepper, denoise",
+)
+def adaptive_median(
+    pixels: Pixels,
+    *,
+    max_size: Annotated[int, Range(3, 51, slider=(3, 21), unit="px", odd=True), "The largest window tried."] = 7,
+    border: Border = "mirror",
+    fill: Fill = 0,
+) -> Window:
+    """Replace only the samples that look like impulses, with a window no larger than needed.
+
+    Where even the largest window has its median at an extreme, that median is taken.
+    """
+
+    def compute(block: Pixels) -> Pixels:
+        v = Reach.of(max_size).inner(block)
+        out, undecided = np.empty_like(v), np.ones(v.shape, bool)
+        for size in range(3, max_size + 1, 2):
+            checkpoint()
+            near = Reach.of(max_size - size + 1).inner(block)
+            low, middle, high = order.minimum(near, size), order.median(near, size), order.maximum(near, size)
+            trusted = (low < middle) & (middle < high)
+            np.copyto(out, np.where(trusted & (low < v) & (v < high), v, middle), where=undecided)
+            undecided &= ~trusted
+            if not undecided.any():
+                break
+        return out
+
+    def working(window: Values) -> Working:
+        v, lines = window[max_size // 2, max_size // 2], []
+        for size in range(3, max_size + 1, 2):
+            ordered = np.sort(Reach.of(max_size - size + 1).inner(window), axis=None)
+            low, middle, high = ordered[[0, len(ordered) // 2, -1]]
+            lines.append(Line(f"{size}×{size}: from {low:g} to {high:g}, median", middle))
+            if low < middle < high:
+                break
+        stays = low < middle < high and low < v < high
+        lines.append(Line("v is no extreme, so it stays", v) if stays else Line("the median is taken", middle))
+        return Working(lines, [Table("Sorted", ordered.reshape(size, size), (size // 2, size // 2))])
+
+    return Window(Reach.of(max_size), compute, border, fill, working=working)
+
+
+def _by_likeness(penalties: Values, patch: int, scale: float, bias: float, border: Border, fill: float) -> Window:
+    """Average each sample with its neighbours, under the weights that `add_neighbours` defines."""
+    reach = Reach.of(len(penalties) + patch - 1)
+
+    def average(plane: Pixels) -> Values:
+        from imgcore.kernels.similarity import add_neighbours
+
+        source = plane.astype(np.float32)
+        shifts, weights = np.zeros((2, *reach.inner(plane).shape), np.float32)
+        for dy, row in enumerate(penalties.astype(np.float32)):
+            checkpoint()
+            add_neighbours(source, dy, row, patch, scale, bias, shifts, weights)
+        return np.asarray(reach.inner(source) + shifts / weights)
+
+    return Window(reach, lambda block: each_plane(average, block), border, fill)
+
+
+@operation(
+    "Bilateral",
+    Menu.SMOOTH,
+    "weights ∝ exp(−distance²/2σs²)·exp(−difference²/2σr²)",
+    synonyms="edge-preserving, denoise",
+)
+def bilateral(
+    pixels: Pixels,
+    *,
+    sigma_space: Annotated[float, Range(0.1, 50, slider=(0.5, 8), unit="px"), "How far the average reaches."] = 2,
+    sigma_range: Annotated[float, Level(1e-9, slider=(1, 150)), "Differences well above this count as edges."] = 50,
+    border: Border = "mirror",
+    fill: Fill = 0,
+) -> Window:
+    """Average each sample with those that are near it both in place and in level, so that edges survive.
+
+    The window is a disc of radius ceil(3σs), and each channel has its own weights. OpenCV's bilateralFilter
+    stops at 1.5σs by default and shares weights between channels.
+    """
+    radius = math.ceil(3 * sigma_space)
+    squares = np.add.outer(*[np.arange(-radius, radius + 1) ** 2] * 2)
+    penalties = np.where(squares <= radius**2, squares / (2 * sigma_space**2), -1)
+    return _by_likeness(penalties, 1, 1 / (2 * sigma_range**2), 0.0, border, fill)
+
+
+@operation(
+    "Non-local means",
+    Menu.SMOOTH,
+    "weights ∝ exp(−max(d² − 2h², 0)/(0.6h)²), d² the patches' mean squared difference",
+    synonyms="NLM, nl-means, denoise",
+)
+def nl_means(
+    pixels: Pixels,
+    *,
+    strength: Annotated[float, Level(1e-9, slider=(1, 60)), "h. Start near the noise's standard deviation."] = 20,
+    patch: Annotated[int, Range(1, 31, slider=(3, 15), unit="px", odd=True), "The side of the patches compared."] = 7,
+    search: Annotated[int, Range(1, 101, slider=(3, 41), unit="px", odd=True), "The side of the area searched."] = 21,
+    border: Border = "mirror",
+    fill: Fill = 0,
+) -> Window:
+    """Average each sample with those whose surroundings look alike.
+
+    As in Buades, Coll and Morel's 2011 form, the 2h² that noise alone puts between two patches is not held
+    against them; OpenCV's fastNlMeansDenoising leaves that term out. Each channel has its own weights.
+    """
+    falloff = (0.6 * strength) ** 2
+    return _by_likeness(
+        np.zeros((search, search)), patch, 1 / (patch**2 * falloff), 2 * strength**2 / falloff, border, fill
+    )
