@@ -15,9 +15,9 @@ _INTEGER_TYPES = {1: "B", 3: "H", 4: "I", 8: "h", 9: "i"}
 def reset_orientation(exif: bytes | None) -> tuple[bytes | None, int]:
     """The block as it should be for upright pixels (None if it is damaged), and the orientation that it gave."""
     block, orientation = bytearray((exif or b"").removeprefix(PREFIX)), 1
-    if block[:2] not in (b"II", b"MM"):
+    if not block.startswith((b"II", b"MM")):
         return None, orientation
-    order = "<" if block[:2] == b"II" else ">"
+    order = "<" if block.startswith(b"II") else ">"
     try:
         (start,) = struct.unpack_from(order + "I", block, 4)
         (count,) = struct.unpack_from(order + "H", block, start)

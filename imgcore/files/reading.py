@@ -133,4 +133,4 @@ def _finish(decoded: Decoded, name: str, page: int) -> Picture:
     if decoded.pages > 1:
         notes.append(f"This is page {page + 1} of {decoded.pages}.")
     metadata = Metadata(name, decoded.bits, profile, dpi, exif, page, decoded.pages)
-    return Picture(np.require(checked(pixels), requirements="CW"), metadata, tuple(notes))
+    return Picture(np.require(checked(pixels), requirements=["C", "W"]), metadata, tuple(notes))

@@ -9,6 +9,7 @@ from imgcore.pixels import Pixels, Values, channel_count, is_float, map_strips, 
 
 PALETTE_NOTE = "The palette was expanded to pixel values."
 KEY_NOTE = "The transparent colour became an alpha channel."
+UNFINISHED_NOTE = "The file does not end as it should: later pages may be missing."
 UPRIGHT_NOTE = "Turned upright, as the file's orientation asks."
 
 # CIE XYZ under D50, the white of Lab files, to linear sRGB, with Bradford adaptation.
@@ -80,7 +81,7 @@ def from_cmyk(inks: Pixels, notes: list[str]) -> Pixels:
 
     def strip(rows: slice) -> Values:
         light = top - inks[rows].astype(np.float64)
-        return light[..., :3] * light[..., 3:] / top
+        return np.asarray(light[..., :3] * light[..., 3:] / top)
 
     return map_strips(strip, (*inks.shape[:2], 3), inks.dtype)
 
@@ -100,7 +101,7 @@ def from_lab(lab: Pixels, notes: list[str], *, signed: bool) -> Pixels:
         roots = np.dstack([y + chroma[..., 0] / 500, y, y - chroma[..., 1] / 200])
         xyz = np.where(roots > 6 / 29, roots**3, (roots - 4 / 29) * 108 / 841) * _D50
         linear = np.clip(np.einsum("yxc,rc->yxr", xyz, _XYZ_TO_SRGB), 0, 1)
-        return top * np.where(linear > 0.0031308, 1.055 * linear ** (1 / 2.4) - 0.055, 12.92 * linear)
+        return np.asarray(top * np.where(linear > 0.0031308, 1.055 * linear ** (1 / 2.4) - 0.055, 12.92 * linear))
 
     return map_strips(strip, lab.shape, lab.dtype)
 

@@ -21,8 +21,10 @@ def decode(file: BinaryIO, page: int) -> Decoded:
 
     import imagecodecs
 
-    check_header(*image.size, 8)
-    decoded = described(image, imagecodecs.avif_decode(data, page), pages)
+    # Asked for one frame of several, imagecodecs 2026.3 writes past its buffer. So all are decoded.
+    check_header(*image.size, 4 * (pages + 1))
+    frames = imagecodecs.avif_decode(data)
+    decoded = described(image, frames[page].copy() if pages > 1 else frames, pages)
     if decoded.pixels.itemsize > 1:
         decoded.bits = bits
         decoded.pixels = widen(decoded.pixels, 2**bits - 1, decoded.notes)

@@ -4,8 +4,8 @@ import struct
 from typing import BinaryIO
 
 from imgcore.files.formats.pillow import described, open_page, to_pixels
-from imgcore.files.guards import check_header, read_exactly
-from imgcore.files.samples import KEY_NOTE, PALETTE_NOTE, Decoded, grey_if_neutral
+from imgcore.files.guards import check_header, file_size, read_exactly
+from imgcore.files.samples import KEY_NOTE, PALETTE_NOTE, UNFINISHED_NOTE, Decoded, grey_if_neutral
 
 
 def decode(file: BinaryIO, page: int) -> Decoded:
@@ -23,6 +23,9 @@ def decode(file: BinaryIO, page: int) -> Decoded:
             pixels = pixels[..., :3]
         else:
             notes.append(KEY_NOTE)
+    file.seek(max(0, file_size(file) - 256))
+    if b"\0;" not in file.read():  # the trailer, which padding may follow
+        notes.append(UNFINISHED_NOTE)
     decoded = described(image, grey_if_neutral(pixels), pages)
     decoded.notes = notes
     return decoded

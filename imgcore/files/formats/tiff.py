@@ -7,12 +7,12 @@ import numpy as np
 from imgcore.files.exif import ORIENTATION, upright
 from imgcore.files.formats.tiff_exif import exif_of_page
 from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, check_page, file_size
-from imgcore.files.samples import Decoded, expand_palette, from_cmyk, from_lab, unpremultiply, widen
+from imgcore.files.samples import UNFINISHED_NOTE, Decoded, expand_palette, from_cmyk, from_lab, unpremultiply, widen
 from imgcore.job import THREADS
 from imgcore.pixels import Pixels, Values, is_float
 
 if TYPE_CHECKING:
-    from tifffile import TiffPage
+    from tifffile import TiffFile, TiffPage
 
 _MIN_IS_WHITE, _MIN_IS_BLACK, _RGB, _PALETTE, _MASK, _CMYK, _YCBCR, _CIELAB, _ICCLAB = 0, 1, 2, 3, 4, 5, 6, 8, 9
 _COLOUR_SAMPLES = {
@@ -37,6 +37,8 @@ def decode(file: BinaryIO, page: int) -> Decoded:
             raise Unreadable(CUT_SHORT)
         check_page(page, len(pages))
         chosen = pages[page]
+        if "PhotometricInterpretation" not in chosen.tags and chosen.compression != _OLD_JPEG:
+            chosen.photometric = _likely_photometric(chosen)
         _check(chosen, file_size(file))
         orientation = chosen.tags.valueof(ORIENTATION, 1)
         orientation = int(orientation) if orientation in range(1, 9) else 1
@@ -49,13 +51,27 @@ def decode(file: BinaryIO, page: int) -> Decoded:
             notes.append("YCbCr was converted to RGB.")
         if chosen.imagedepth > 1:
             notes.append(f"This is the first of {chosen.imagedepth} slices of a volume.")
+        if not _chain_ends(file, tiff):
+            notes.append(UNFINISHED_NOTE)
         profile = chosen.iccprofile if isinstance(chosen.iccprofile, bytes) else None
         exif = exif_of_page(file, chosen.offset)
         return Decoded(pixels, _bits(chosen), notes, len(pages), profile, _dpi(chosen), exif, orientation)
 
 
+def _chain_ends(file: BinaryIO, tiff: "TiffFile") -> bool:
+    """Whether the last page that could be found points to no other."""
+    file.seek(tiff.pages.next_page_offset or 0)
+    return not any(file.read(tiff.tiff.offsetsize))
+
+
 def _bits(page: "TiffPage") -> int:
     return int(np.max(page.bitspersample))  # a tuple for 5-6-5 colour
+
+
+def _likely_photometric(page: "TiffPage") -> int:
+    if page.samplesperpixel >= 3:
+        return _RGB
+    return _MIN_IS_WHITE if _bits(page) == 1 else _MIN_IS_BLACK  # as faxes and as cameras have it
 
 
 def _check(page: "TiffPage", size: int) -> None:
@@ -123,7 +139,7 @@ def _interpret(samples: Values, page: "TiffPage", notes: list[str]) -> Pixels:
         colour = from_cmyk(colour, notes)
     elif page.photometric in (_CIELAB, _ICCLAB) and count == 3:
         colour = from_lab(colour, notes, signed=page.photometric == _CIELAB)
-    elif page.photometric == _MIN_IS_WHITE and "PhotometricInterpretation" in page.tags:
+    elif page.photometric == _MIN_IS_WHITE:
         colour = white - colour
         notes.append("The file stores white as 0, so its levels were inverted.")
     else:

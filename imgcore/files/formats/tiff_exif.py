@@ -20,8 +20,8 @@ def exif_of_page(file: BinaryIO, offset: int) -> bytes | None:
     with suppress(Exception):  # flawed metadata must not keep the pixels from the user
         file.seek(0)
         source, block = Image.Exif(), Image.Exif()
-        source.bigtiff = b"+" in file.read(4)
-        file.seek(0)
+        head = file.read(4)
+        source.endian, source.bigtiff = "<" if head.startswith(b"II") else ">", b"+" in head
         source.load_from_fp(file, offset)
         block.update(_portable(source))
         if block:
