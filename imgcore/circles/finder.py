@@ -1,0 +1,131 @@
+"""The search from start to finish, and what it returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from imgcore.circles import fitting
+from imgcore.circles.pyramid import Level, pyramid
+from imgcore.circles.request import Request, number
+from imgcore.circles.stages import accumulator_picture, edge_picture
+from imgcore.circles.voting import Ballot, ballots, level_count
+from imgcore.job import checkpoint, parallel, part
+from imgcore.pixels import Pixels, Values, checked, colours
+
+DEFAULT_THRESHOLD = 0.5
+LOWEST_THRESHOLD = 0.3
+"""Any square scores this much, so nothing below it is kept, and a lower threshold acts like this one."""
+_CLOSENESS = 0.06
+
+
+@dataclass(frozen=True)
+class Circle:
+    """In pixels, with (0, 0) the centre of the top left one."""
+
+    x: float
+    y: float
+    radius: float
+    score: float
+    """The share of the circumference that edges support, 0 to 1."""
+
+
+@dataclass(frozen=True)
+class Search:
+    """A finished vote, which can be filtered at any threshold."""
+
+    found: tuple[Circle, ...]
+    """Best first."""
+    stages: Mapping[str, Callable[[], Pixels]]
+    """The edge map and the (a, b) accumulator, computed on request."""
+    min_radius: float
+    max_radius: float
+
+    def circles(self, threshold: float = DEFAULT_THRESHOLD) -> list[Circle]:
+        """The circles that score at least `threshold`, best first."""
+        least = number("threshold", threshold, 0, 1)
+        return [circle for circle in self.found if circle.score >= least]
+
+
+def find_circles(
+    pixels: Pixels,
+    min_radius: float | None = None,
+    max_radius: float | None = None,
+    threshold: float = DEFAULT_THRESHOLD,
+    method: str = "gradient",
+    *,
+    angles: int = 100,
+    high: float | None = None,
+    low: float | None = None,
+) -> list[Circle]:
+    """The circles in a picture, best first.
+
+    Without radii, all plausible ones are searched. `threshold` is the least share of a circumference that edges must
+    support. `method` is "gradient", "full" (which votes at `angles` angles) or "centers". `high` and `low` are Canny's
+    thresholds in the picture's units, and follow the picture unless given.
+    """
+    pixels = checked(pixels)
+    request = Request.checked(pixels, min_radius, max_radius, method, angles, high, low)
+    return list(_search(pixels, request, max(number("threshold", threshold, 0, 1), LOWEST_THRESHOLD)).found)
+
+
+def search(
+    pixels: Pixels,
+    min_radius: float | None = None,
+    max_radius: float | None = None,
+    method: str = "gradient",
+    *,
+    angles: int = 100,
+    high: float | None = None,
+    low: float | None = None,
+) -> Search:
+    """As `find_circles`, but the threshold is chosen afterwards, and the stages can be viewed."""
+    pixels = checked(pixels)
+    return _search(pixels, Request.checked(pixels, min_radius, max_radius, method, angles, high, low), LOWEST_THRESHOLD)
+
+
+def _search(pixels: Pixels, request: Request, least_score: float) -> Search:
+    shape, dtype = (pixels.shape[0], pixels.shape[1]), pixels.dtype
+    with part(0, 0.4):
+        count = min(level_count(request.max_radius), max(1, min(shape).bit_length() - 3))
+        levels = pyramid(colours(pixels), count, request.low, request.high)
+    voters = ballots(levels, request)
+    with part(0.4, 0.95):
+        rows = np.concatenate([np.empty((0, 7)), *parallel(lambda ballot: _results(ballot, least_score), voters)])
+    found = _best(levels, rows, request)
+    checkpoint(1)
+    stages = {
+        "Edges": lambda: edge_picture(levels, voters, dtype),
+        "Accumulator": lambda: accumulator_picture(shape, voters, dtype),
+    }
+    return Search(found, stages, request.min_radius, request.max_radius)
+
+
+def _results(ballot: Ballot, least_score: float) -> Values:
+    """A row for each good peak: its outline in the picture's pixels, its score, and the scale of its level."""
+    level = ballot.level
+    outlines, scores = fitting.scored(level, ballot.candidates())
+    rows = np.column_stack([fitting.rescaled(outlines, level.scale), scores, np.full(len(scores), level.scale)])
+    return rows[scores >= least_score]
+
+
+def _best(levels: list[Level], rows: Values, request: Request) -> tuple[Circle, ...]:
+    """Each circle once. Only a better circle can displace another, so a threshold just cuts the list short."""
+    least, most = request.min_radius, request.max_radius
+    rows = rows[np.argsort(-rows[:, 5], kind="stable")]
+    rows = rows[_distinct(rows, 0, 0.02, False)]  # neighbouring planes lead to the very same fit
+    rows[:, :5] = fitting.sharpened(levels, rows[:, :5], rows[:, 5], rows[:, 6])
+    radii = rows[:, 2].clip(least, most)
+    in_range = np.abs(rows[:, 2] - radii) <= np.maximum(0.75, 0.02 * radii)  # a circle at the very limit still counts
+    rows[:, 2] = radii
+    rows = rows[in_range]
+    rows = rows[_distinct(rows, least / 2, _CLOSENESS, request.method == "centers")]
+    return tuple(Circle(*row) for row in rows[:, [0, 1, 2, 5]].tolist())
+
+
+def _distinct(rows: Values, spacing: float, closeness: float, one_per_centre: bool) -> Values:
+    from imgcore.kernels.outlines import distinct
+
+    kept = np.empty(len(rows), bool)
+    distinct(rows, float(spacing), closeness, one_per_centre, kept)
+    return kept
