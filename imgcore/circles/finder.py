@@ -1,5 +1,6 @@
 """The search from start to finish, and what it returns."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -16,7 +17,7 @@ from imgcore.pixels import Pixels, Values, checked, colours
 DEFAULT_THRESHOLD = 0.5
 LOWEST_THRESHOLD = 0.3
 """Any square scores this much, so nothing below it is kept, and a lower threshold acts like this one."""
-_CLOSENESS = 0.06
+_CELLS_AT_ONCE = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def _search(pixels: Pixels, request: Request, least_score: float) -> Search:
         levels = pyramid(colours(pixels), count, request.low, request.high)
     voters = ballots(levels, request)
     with part(0.4, 0.95):
-        rows = np.concatenate([np.empty((0, 7)), *parallel(lambda ballot: _results(ballot, least_score), voters)])
+        rows = _count(voters, least_score)
     found = _best(levels, rows, request)
     checkpoint(1)
     stages = {
@@ -99,6 +100,18 @@ def _search(pixels: Pixels, request: Request, least_score: float) -> Search:
         "Accumulator": lambda: accumulator_picture(shape, voters, dtype),
     }
     return Search(found, stages, request.min_radius, request.max_radius)
+
+
+def _count(voters: list[Ballot], least_score: float) -> Values:
+    """The results of all planes, in batches, so that memory does not grow with the number of cores."""
+    cells = np.cumsum([0] + [math.prod(ballot.shape) for ballot in voters])
+    rows, first = [np.empty((0, 7))], 0
+    while first < len(voters):
+        stop = max(first + 1, int(np.searchsorted(cells, cells[first] + _CELLS_AT_ONCE, "right")) - 1)
+        with part(first / len(voters), stop / len(voters)):
+            rows += parallel(lambda ballot: _results(ballot, least_score), voters[first:stop])
+        first = stop
+    return np.concatenate(rows)
 
 
 def _results(ballot: Ballot, least_score: float) -> Values:
@@ -112,20 +125,20 @@ def _results(ballot: Ballot, least_score: float) -> Values:
 def _best(levels: list[Level], rows: Values, request: Request) -> tuple[Circle, ...]:
     """Each circle once. Only a better circle can displace another, so a threshold just cuts the list short."""
     least, most = request.min_radius, request.max_radius
-    rows = rows[np.argsort(-rows[:, 5], kind="stable")]
-    rows = rows[_distinct(rows, 0, 0.02, False)]  # neighbouring planes lead to the very same fit
+    rows = rows[np.lexsort((-rows[:, 2], -rows[:, 5]))]  # of two equally good rings, the outer one is the object
+    rows = rows[_distinct(rows, min(2, least / 2))]  # neighbouring planes lead to the same fit
     rows[:, :5] = fitting.sharpened(levels, rows[:, :5], rows[:, 5], rows[:, 6])
     radii = rows[:, 2].clip(least, most)
     in_range = np.abs(rows[:, 2] - radii) <= np.maximum(0.75, 0.02 * radii)  # a circle at the very limit still counts
     rows[:, 2] = radii
     rows = rows[in_range]
-    rows = rows[_distinct(rows, least / 2, _CLOSENESS, request.method == "centers")]
+    rows = rows[_distinct(rows, least / 2, one_per_centre=request.method == "centers", thorough=True)]
     return tuple(Circle(*row) for row in rows[:, [0, 1, 2, 5]].tolist())
 
 
-def _distinct(rows: Values, spacing: float, closeness: float, one_per_centre: bool) -> Values:
-    from imgcore.kernels.outlines import distinct
+def _distinct(rows: Values, spacing: float, *, one_per_centre: bool = False, thorough: bool = False) -> Values:
+    from imgcore.kernels.repeats import distinct
 
     kept = np.empty(len(rows), bool)
-    distinct(rows, float(spacing), closeness, one_per_centre, kept)
+    distinct(rows, float(spacing), one_per_centre, thorough, kept)
     return kept

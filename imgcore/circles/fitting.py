@@ -3,14 +3,20 @@
 import numpy as np
 
 from imgcore.circles.pyramid import Level
+from imgcore.job import checkpoint
 from imgcore.pixels import Values
 
+_PER_CHECKPOINT = 1000
 _TOLERANCE = 0.04
 """How far an edge may lie from the outline that it supports, as a share of the radius."""
 _REACH = 0.14
-_OVAL_LEAST = 0.6
-_OVAL_GAIN = 0.1
-"""An ellipse has more freedom to meet edges by chance, so it must beat the circle by this much."""
+"""How far from a peak's circle its edge may lie, likewise."""
+_THIN = 5.5
+"""In pixels: the two edges of a line are closer than this."""
+_FLAT = 0.17
+"""The √(p² + q²)/r at which an ellipse would score nothing. Axes of 0.9 to 1 cost it a tenth of its score."""
+_OVAL_LEAST, _OVAL_GAIN = 0.55, 0.1
+"""An ellipse has more freedom to meet edges by chance, so it must reach the first and beat the circle by the second."""
 
 
 def rescaled(outlines: Values, factor: float) -> Values:
@@ -19,13 +25,19 @@ def rescaled(outlines: Values, factor: float) -> Values:
     return np.asarray((outlines + half) * factor - half)
 
 
-def _fitted(level: Level, outlines: Values, reach: Values, oval: Values, tolerance: Values) -> tuple[Values, Values]:
+def _fitted(
+    level: Level, outlines: Values, reach: Values, oval: Values, tolerance: Values, side: int = 0
+) -> tuple[Values, Values]:
     """The outlines moved onto the edges within `reach`, and their support there."""
     from imgcore.kernels.outlines import fit, support
 
     moved, shares = outlines.copy(), np.empty(len(outlines))
-    fit(level.points, level.starts, moved, np.column_stack([reach, np.minimum(reach, 1.5 * tolerance)]), oval)
-    support(level.points, level.starts, moved, tolerance, shares)
+    bands = np.column_stack([reach, np.minimum(reach, 1.5 * tolerance)])
+    for first in range(0, len(outlines), _PER_CHECKPOINT):
+        checkpoint()
+        some = slice(first, first + _PER_CHECKPOINT)
+        fit(level.points, level.starts, moved[some], bands[some], oval[some], side)
+        support(level.points, level.starts, moved[some], tolerance[some], side, shares[some])
     return moved, shares
 
 
@@ -34,8 +46,9 @@ def scored(level: Level, candidates: Values) -> tuple[Values, Values]:
     radii = candidates[:, 2]
     reach, tolerance = np.maximum(1.5, _REACH * radii), np.maximum(0.4, _TOLERANCE * radii)
     outlines, scores = _fitted(level, candidates, reach, np.zeros(len(radii), bool), tolerance)
-    hopeful = np.flatnonzero((scores > 0.15) & (scores < 1 - _OVAL_GAIN))
+    hopeful = np.flatnonzero((scores > 0.2) & (scores < 1 - _OVAL_GAIN))
     ovals, shares = _fitted(level, candidates[hopeful], reach[hopeful], np.ones(len(hopeful), bool), tolerance[hopeful])
+    shares *= 1 - (np.hypot(ovals[:, 3], ovals[:, 4]) / ovals[:, 2] / _FLAT) ** 2
     better = (shares > scores[hopeful] + _OVAL_GAIN) & (shares >= _OVAL_LEAST)
     outlines[hopeful[better]], scores[hopeful[better]] = ovals[better], shares[better]
     return outlines, scores
@@ -57,12 +70,10 @@ def sharpened(levels: list[Level], outlines: Values, scores: Values, scales: Val
 
 def _midlines(level: Level, outlines: Values, scores: Values) -> Values:
     """A thin line has an edge on each side, and the circle that was drawn lies between the two."""
-    ones, middles = np.ones(len(outlines)), outlines.copy()
-    for side in (-1, 1):
-        start = outlines + np.array([0, 0, 3.5 * side, 0, 0])
-        start[:, 2] = np.maximum(start[:, 2], 1)
-        twins, shares = _fitted(level, start, 2 * ones, start[:, 3:].any(axis=1), ones)
-        width = side * (twins[:, 2] - outlines[:, 2])
-        is_line = (shares >= 0.75 * scores) & (width > 2) & (width < 5.5)
-        middles[is_line] = (outlines[is_line] + twins[is_line]) / 2
-    return middles
+    ones, oval = np.ones(len(outlines)), outlines[:, 3:].any(axis=1)
+    rising, rising_shares = _fitted(level, outlines, (_THIN + 1) * ones, oval, ones, 1)
+    falling, falling_shares = _fitted(level, outlines, (_THIN + 1) * ones, oval, ones, -1)
+    is_line = (np.minimum(rising_shares, falling_shares) >= 0.75 * scores) & (
+        np.abs(rising - falling).max(axis=1) < _THIN
+    )
+    return np.where(is_line[:, None], (rising + falling) / 2, outlines)

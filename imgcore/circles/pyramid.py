@@ -15,9 +15,13 @@ from imgcore.pixels import Pixels, Values, extremes, map_strips, planes
 from imgcore.windows import Reach, padded
 
 PASSES = 2
+"""As in the Canny operation by default, so that thresholds found there can be used here."""
 _STEP_MAGNITUDE = 2.5
 """What the smoothing and Sobel's masks make of a step of one level."""
-_NOISE, _FLOOR, _CAP = 3, 0.03, 0.12
+_ABOVE_TYPICAL = 3
+"""The high threshold as a multiple of the median magnitude, which in most pictures is that of noise or texture."""
+_FAINTEST, _PLAINEST = 0.03, 0.12
+"""Steps as shares of the picture's range: one below the first is never a strong edge, one above the second always."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,7 @@ def _thresholds(colour: Pixels, low: float | None, high: float | None) -> tuple[
     typical = np.sqrt(np.median([_gradient(colour, rows)[2, 1, :: width // 256 + 1] for rows in bands]))
     darkest, lightest = extremes(colour[:: height // 256 + 1, :: width // 256 + 1])
     steepest = _STEP_MAGNITUDE * max(0.0, lightest - darkest)
-    high = float(np.clip(_NOISE * typical, _FLOOR * steepest, _CAP * steepest))
+    high = float(np.clip(_ABOVE_TYPICAL * typical, _FAINTEST * steepest, _PLAINEST * steepest))
     return high / 2, high
 
 

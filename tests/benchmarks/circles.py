@@ -1,0 +1,81 @@
+"""Time Canny and the circle finder beside OpenCV and scikit-image: `python tests/benchmarks/circles.py`."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import cv2
+import numpy as np
+from skimage import data, feature, transform
+
+from imgcore.circles import find_circles
+from imgcore.ops import canny
+from imgcore.pixels import Pixels
+
+
+def scene(width: int, height: int, least: int, most: int) -> Pixels:
+    """Coloured discs on noisy gravel, which has about as many edges as a busy photo."""
+    rng = np.random.default_rng(0)
+    ground = cv2.resize(data.gravel(), (width, height), interpolation=cv2.INTER_CUBIC)
+    pixels = cv2.merge([ground // 2 + offset for offset in (70, 60, 40)])
+    for index, radius in enumerate(np.geomspace(1.1 * least, 0.9 * most, 20)):
+        centre = int((index % 5 + 0.5) * width / 5), int((index // 5 + 0.5) * height / 4)
+        colour = rng.permutation([20, 130, 240]).tolist()
+        cv2.circle(pixels, centre, round(radius), colour, cv2.FILLED, cv2.LINE_AA)
+    return np.clip(pixels + 4 * rng.standard_normal(pixels.shape, np.float32), 0, 255).astype(np.uint8)
+
+
+def _by_turns(ours: Callable[[], object], theirs: Callable[[], object], turns: int = 3) -> tuple[float, float]:
+    """The best time of each. The first turn also pays for compiling, so it never wins."""
+    best = [float("inf")] * 2
+    for _ in range(turns):
+        for side, work in enumerate((ours, theirs)):
+            start = time.perf_counter()
+            work()
+            best[side] = min(best[side], time.perf_counter() - start)
+    return best[0], best[1]
+
+
+def _smooth_grey(pixels: Pixels) -> Pixels:
+    return cv2.GaussianBlur(pixels if pixels.ndim == 2 else cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY), (5, 5), 0)
+
+
+def _opencv(pixels: Pixels, least: int, most: int) -> object:
+    """Its more accurate method, on a smoothed grey picture as that expects."""
+    return cv2.HoughCircles(
+        _smooth_grey(pixels),
+        cv2.HOUGH_GRADIENT_ALT,
+        1.5,
+        least,
+        param1=300,
+        param2=0.8,
+        minRadius=least,
+        maxRadius=most,
+    )
+
+
+def _scikit(pixels: Pixels, least: int, most: int) -> object:
+    radii = np.arange(least, most + 1)
+    edges = feature.canny(pixels if pixels.ndim == 2 else cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY), sigma=2)
+    return transform.hough_circle_peaks(transform.hough_circle(edges, radii), radii, least, least, total_num_peaks=24)
+
+
+def rows() -> list[tuple[str, str, float, float]]:
+    """(work, peer, our seconds, the peer's seconds)."""
+    coins = "Circles, 384×303 grey coins, radii 12–44", data.coins(), 12, 44
+    small = "Circles, 800×600 RGB, radii 15–70", scene(800, 600, 15, 70), 15, 70
+    large = "Circles, 4000×3000 RGB, radii 20–400", scene(4000, 3000, 20, 400), 20, 400
+    opencv, scikit = ("OpenCV HoughCircles (ALT)", _opencv), ("scikit-image hough_circle", _scikit)
+    found = [
+        (work, name, *_by_turns(partial(find_circles, *arguments), partial(peer, *arguments)))
+        for (name, peer), cases in ((opencv, (coins, small, large)), (scikit, (coins, small)))
+        for work, *arguments in cases
+    ]
+    photo = large[1]
+    times = _by_turns(lambda: canny(photo), lambda: cv2.Canny(_smooth_grey(photo), 70, 100, L2gradient=True))
+    return [*found, ("Canny, 4000×3000 RGB", "OpenCV Canny (8-bit sums)", *times)]
+
+
+if __name__ == "__main__":
+    for work, peer, ours, theirs in rows():
+        print(f"{work:42} {1000 * ours:7.1f} ms   {peer:26} {1000 * theirs:7.1f} ms   ratio {ours / theirs:.2f}")
