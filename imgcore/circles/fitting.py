@@ -25,6 +25,10 @@ def rescaled(outlines: Values, factor: float) -> Values:
     return np.asarray((outlines + half) * factor - half)
 
 
+def _is_oval(outlines: Values) -> Values:
+    return np.asarray(outlines[:, 3:].any(axis=1))
+
+
 def _fitted(
     level: Level, outlines: Values, reach: Values, oval: Values, tolerance: Values, side: int = 0
 ) -> tuple[Values, Values]:
@@ -60,7 +64,7 @@ def sharpened(levels: list[Level], outlines: Values, scores: Values, scales: Val
     for level in reversed(levels):
         due = np.flatnonzero(scales == 2 * level.scale)
         start, ones = rescaled(outlines[due], 1 / level.scale), np.ones(len(due))
-        moved, shares = _fitted(level, start, 3.5 * ones, start[:, 3:].any(axis=1), ones)
+        moved, shares = _fitted(level, start, 3.5 * ones, _is_oval(start), ones)
         holds = shares >= 0.6 * scores[due]
         outlines[due[holds]], scales[due[holds]] = rescaled(moved[holds], level.scale), level.scale
     due = np.flatnonzero(scales == 1)
@@ -70,7 +74,7 @@ def sharpened(levels: list[Level], outlines: Values, scores: Values, scales: Val
 
 def _midlines(level: Level, outlines: Values, scores: Values) -> Values:
     """A thin line has an edge on each side, and the circle that was drawn lies between the two."""
-    ones, oval = np.ones(len(outlines)), outlines[:, 3:].any(axis=1)
+    ones, oval = np.ones(len(outlines)), _is_oval(outlines)
     rising, rising_shares = _fitted(level, outlines, (_THIN + 1) * ones, oval, ones, 1)
     falling, falling_shares = _fitted(level, outlines, (_THIN + 1) * ones, oval, ones, -1)
     is_line = (np.minimum(rising_shares, falling_shares) >= 0.75 * scores) & (

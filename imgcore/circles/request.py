@@ -67,7 +67,7 @@ class Request:
         return cls(
             least,
             max(least, most),
-            typing.cast(Method, method),
+            method,
             int(number("angles", angles, 8, 3600, whole=True)),
             None if high is None else number("high", high, 0, 1e30),
             None if low is None else number("low", low, 0, 1e30),

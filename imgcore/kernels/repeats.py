@@ -11,6 +11,7 @@ _CLOSE = 0.06
 """Outlines nearer than this share of the radius can rest on the same edge."""
 _GLANCING = 0.26
 """With centres nearer than this share of the radius, outlines meet at under 15°, and edges support both."""
+_CONCENTRIC = 0.04
 _MUCH_WEAKER = 0.75
 
 
@@ -27,7 +28,8 @@ def _explained(row: Values, better: Values, apart: float) -> bool:
     if together > math.pi / 3:
         return True
     # A rim, a shadow, a face on a coin or a digit on a sign. Coins on a plate are too small to be taken for these.
-    return bool(apart + r < 1.15 * outer and r > outer / 4 and row[5] < _MUCH_WEAKER * better[5])
+    is_marking = apart > _CONCENTRIC * outer and apart + r < 1.15 * outer and r > outer / 4
+    return bool(is_marking and row[5] < _MUCH_WEAKER * better[5])
 
 
 @kernel
