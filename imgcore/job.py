@@ -75,7 +75,7 @@ def strips(shape: tuple[int, ...], least_rows: int = 1) -> list[slice]:
     return [slice(top, min(top + rows, shape[0])) for top in range(0, shape[0], rows)]
 
 
-def parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+def parallel(work: Callable[[Item], Result], items: Sequence[Item], most_threads: int = THREADS) -> list[Result]:
     """`work` on every item, on all cores, with a checkpoint between items. Results keep the items' order.
 
     The caller works too and never waits for a helper that has not started, so calls may nest or overlap.
@@ -104,7 +104,9 @@ def parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Resu
                 waiting.clear()
             raise
 
-    helpers = [_pool.submit(contextvars.copy_context().run, drain) for _ in range(min(THREADS, len(items)) - 1)]
+    helpers = [
+        _pool.submit(contextvars.copy_context().run, drain) for _ in range(min(THREADS, most_threads, len(items)) - 1)
+    ]
     try:
         drain()
     finally:

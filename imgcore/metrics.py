@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
 from typing import Literal, TypeAlias, get_args
 
 import cv2
@@ -51,7 +50,7 @@ def compare(
     """
     if channels not in get_args(Channels):
         raise ParameterError(f"channels must be one of {', '.join(get_args(Channels))}, not {quote(channels)}.")
-    if peak is not None and not (isinstance(peak, Real) and 1e-30 <= peak <= 1e30):
+    if peak is not None and not (isinstance(peak, int | float | np.number) and 1e-30 <= peak <= 1e30):
         raise ParameterError(f"peak must be a number above 0, not {quote(peak)}.")
     reference, image = _matched(reference, image)
     top = px.peak(reference) if peak is None else float(peak)
@@ -86,7 +85,7 @@ def difference(reference: Pixels, image: Pixels) -> Pixels:
 
     def strip(rows: slice) -> Values:
         a, b = reference[rows], image[rows]
-        return np.maximum(a, b) - np.minimum(a, b)  # type: ignore[no-any-return]
+        return np.asarray(np.maximum(a, b) - np.minimum(a, b))
 
     return px.map_strips(strip, reference.shape, reference.dtype)
 
@@ -186,4 +185,4 @@ def _ssim(reference: Values, image: Values, top: float) -> float | None:
         index /= mean_s
         return float(index.sum(axis=1).sum(dtype=np.float64))
 
-    return sum(parallel(strip, strips((height, 2 * width), 48))) / (height * width)
+    return float(sum(parallel(strip, strips((height, 2 * width), 48))) / (height * width))

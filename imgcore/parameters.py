@@ -13,7 +13,7 @@ import numpy as np
 
 from imgcore.errors import ParameterError
 from imgcore.grids import Rows, grid_text, parse_grid
-from imgcore.limits import MAX_MASK
+from imgcore.limits import MAX_MASK, MAX_PIXELS
 from imgcore.pixels import Pixels, is_float, peak
 from imgcore.text import number_text, parse_number, quote, suggestion
 
@@ -46,6 +46,15 @@ class Level(Range):
 
 
 @dataclass(frozen=True)
+class Extent(Range):
+    """A position or length in pixels. Its slider ends at the picture's height (axis 0) or width (axis 1)."""
+
+    high: float = MAX_PIXELS
+    unit: str = "px"
+    axis: int = 0
+
+
+@dataclass(frozen=True)
 class When:
     """The parameter only matters while another has one of these values."""
 
@@ -65,8 +74,10 @@ class Grid:
     """Rows of numbers, or the name of a preset. Presets come in named groups."""
 
     groups: Mapping[str, Mapping[str, str]]
-    side: int | None = None
-    """A fixed width and height; otherwise any odd ones."""
+    width: int | None = None
+    """Without one, the grid is a mask: any odd width and height."""
+    height: int | None = None
+    """With a width but no height, the grid is a list, which may be empty."""
 
     @property
     def presets(self) -> dict[str, str]:
@@ -77,11 +88,14 @@ class Grid:
             if value.strip() not in self.presets:
                 raise ParameterError(f"there is no preset {quote(value)}.{suggestion(value, self.presets)}")
             value = self.presets[value.strip()]
+        if self.width and not self.height and isinstance(value, str | list | tuple) and not value:
+            return []
         rows = parse_grid(value)
         width, height = len(rows[0]), len(rows)
-        if self.side and (width, height) != (self.side, self.side):
-            raise ParameterError(f"it must be {self.side}×{self.side}, not {width}×{height}")
-        if not width % 2 or not height % 2 or max(width, height) > MAX_MASK:
+        if self.width:
+            if (width, height) != (self.width, self.height or height):
+                raise ParameterError(f"it must be {self.width}×{self.height or 'any'}, not {width}×{height}")
+        elif not width % 2 or not height % 2 or max(width, height) > MAX_MASK:
             raise ParameterError(f"its width and height must be odd and at most {MAX_MASK}, not {width}×{height}")
         return rows
 
@@ -134,6 +148,8 @@ class Parameter:
         return peak(pixels) / 255 if isinstance(self.range, Level) else 1
 
     def slider(self, pixels: Pixels) -> tuple[float, float]:
+        if isinstance(self.range, Extent):
+            return self.range.low, pixels.shape[self.range.axis] - 1 + self.range.low
         low, high = self.range.slider or (self.range.low, self.range.high)
         return low * self.scale(pixels), high * self.scale(pixels)
 

@@ -15,7 +15,7 @@ import numpy as np
 from imgcore.errors import ParameterError
 from imgcore.parameters import Parameter, Value
 from imgcore.pixels import Pixels, channel_count, checked, map_strips, split_alpha
-from imgcore.plans import Plan, Watch
+from imgcore.plans import Plan, Tone, Watch
 from imgcore.text import quote, suggestion
 
 Keywords = ParamSpec("Keywords")
@@ -30,6 +30,7 @@ class Menu(Enum):
     SMOOTH = "Smooth and denoise"
     SHARPEN = "Convolve and sharpen"
     EDGES = "Edges"
+    DRAW = "Draw"
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ class Operation:
     body: Callable[..., Plan]
     with_alpha: bool
     """The body sees alpha as one more channel. Otherwise it sees the colours, and alpha is carried over."""
+
+    @property
+    def is_tone(self) -> bool:
+        """Whether it is a transfer curve, which can be plotted."""
+        return self.body.__annotations__["return"] is Tone
 
     def parameter(self, name: str) -> Parameter:
         if name not in self.parameters:

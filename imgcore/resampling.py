@@ -11,7 +11,7 @@ from imgcore.pixels import Values, channel_count
 class Taps(NamedTuple):
     """For each output position along one axis: source indices, their weights, and what the weights add up to."""
 
-    index: Values
+    sources: Values
     weights: Values
     total: float
 
@@ -52,7 +52,7 @@ def resample(source: Values, ys: Taps, xs: Taps, rows: slice) -> Values:
     """These rows of the resampled picture, as float64."""
     from imgcore.kernels import sampling
 
-    out = np.empty((rows.stop - rows.start, len(xs.index), *source.shape[2:]))
+    out = np.empty((rows.stop - rows.start, len(xs.sources), *source.shape[2:]))
     lines, target = source.reshape(len(source), -1), out.reshape(len(out), -1)
-    sampling.resample(lines, channel_count(source), ys.index[rows], ys.weights[rows], xs.index, xs.weights, target)
+    sampling.resample(lines, channel_count(source), ys.sources[rows], ys.weights[rows], xs.sources, xs.weights, target)
     return np.asarray(np.divide(out, ys.total * xs.total, out=out))

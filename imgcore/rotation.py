@@ -128,7 +128,7 @@ def _cos_sin(angle: float) -> tuple[float, float]:
 
 
 def _centre(shape: tuple[int, ...]) -> Values:
-    return np.array([shape[1] - 1, shape[0] - 1]) / 2
+    return np.array([(shape[1] - 1) / 2, (shape[0] - 1) / 2])
 
 
 def _nearest(position: Values) -> Values:

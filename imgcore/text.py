@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from imgcore.errors import FileError, ParameterError
 
-_DECIMAL = r"(?:[0-9]{1,40}\.?[0-9]{0,60}|\.[0-9]{1,60})(?:[eE][-+]?0?[0-9]{1,2})?"
+_DECIMAL = r"(?:[0-9]{1,40}\.?[0-9]{0,60}|\.[0-9]{1,60})(?:[eE][-+]?0?[0-2]?[0-9]{1,2})?"
 NUMBER = rf"[-+]?{_DECIMAL}(?:/[-+]?{_DECIMAL})?"
 _PLAIN = str.maketrans(
     dict.fromkeys("−–—‒‐‑", "-") | dict.fromkeys("\u00a0\u2009\u202f", " ") | {"⁄": "/", "\ufeff": "", "\u200b": ""}

@@ -2,9 +2,13 @@
 
 from imgcore.ops.adjust import *  # noqa: F403
 from imgcore.ops.colour import *  # noqa: F403
+from imgcore.ops.draw import *  # noqa: F403
 from imgcore.ops.edges import *  # noqa: F403
 from imgcore.ops.geometry import *  # noqa: F403
 from imgcore.ops.histogram import *  # noqa: F403
 from imgcore.ops.noise import *  # noqa: F403
 from imgcore.ops.sharpen import *  # noqa: F403
 from imgcore.ops.smooth import *  # noqa: F403
+
+# isort: split
+from imgcore.ops.canny import *  # noqa: F403  (last, so that it follows the simple operators in its menu)

@@ -18,7 +18,7 @@ from imgcore.resampling import Taps, interpolating, resample
 
 __all__ = ["channel", "chroma_subsample", "color_matrix", "convert", "from_ycbcr", "grayscale", "to_ycbcr"]
 
-MATRICES = Grid({"Presets": {"sepia": "0.393 0.769 0.189; 0.349 0.689 0.168; 0.272 0.534 0.131"}}, side=3)
+MATRICES = Grid({"Presets": {"sepia": "0.393 0.769 0.189; 0.349 0.689 0.168; 0.272 0.534 0.131"}}, width=3, height=3)
 
 _Y = np.array([0.299, 0.587, 0.114])
 _TO_YCBCR = np.array([_Y, (np.array([0, 0, 1]) - _Y) / 1.772, (np.array([1, 0, 0]) - _Y) / 1.402])
@@ -128,7 +128,7 @@ def chroma_subsample(
     @functools.cache
     def sent() -> Values:
         ys, xs = thinning(height, steps[0]), thinning(width, steps[1])
-        shape = len(ys.index), len(xs.index), 2
+        shape = len(ys.sources), len(xs.sources), 2
         return map_strips(lambda rows: _mixed(resample(pixels, ys, xs, rows), _TO_YCBCR[1:]), shape, np.float64)
 
     down, along = filling(height, steps[0]), filling(width, steps[1])

@@ -1,23 +1,20 @@
 """Operations that move pixels. Alpha moves with the colours, as one more channel."""
 
 import functools
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal
 
 import cv2
 
 from imgcore import rotation
 from imgcore.errors import ImageError, ParameterError
-from imgcore.limits import MAX_PIXELS, check_size
-from imgcore.parameters import Auto, Level, Range, When
+from imgcore.limits import check_size
+from imgcore.parameters import Auto, Extent, Level, Range, When
 from imgcore.pixels import Pixels, map_strips, size_text
 from imgcore.plans import Whole
 from imgcore.registry import Menu, operation
 from imgcore.resampling import resample, resizing
 
 __all__ = ["crop", "flip", "resize", "rotate"]
-
-Length: TypeAlias = Annotated[int | None, Range(1, MAX_PIXELS, slider=(1, 4000), unit="px")]
-Position: TypeAlias = Annotated[int, Range(0, MAX_PIXELS, slider=(0, 4000), unit="px")]
 
 
 @operation(
@@ -47,7 +44,8 @@ def rotate(
     Positive angles turn clockwise, the opposite of OpenCV and MATLAB. Multiples of 90° are lossless with every
     method. The expanded canvas is W|cos| + H|sin| by H|cos| + W|sin|, rounded up; shear may need two pixels more.
     The shears go along x by −tan(θ/2), y by sin θ and x by −tan(θ/2), after quarter turns have brought θ within ±45°.
-    Uncovered pixels are transparent if there is alpha. Bicubic is Keys' kernel with a = −½, as in MATLAB; OpenCV has −¾.
+    Uncovered pixels are transparent if there is alpha. Bicubic is Keys' kernel with a = −½, as in MATLAB;
+    OpenCV has −¾.
     """
     shape = rotation.canvas(pixels, angle, expand)
     sheared = functools.partial(rotation.shear, pixels, angle, expand, fill)
@@ -77,8 +75,10 @@ def resize(
         Auto("by width and height"),
         "Multiplies both sides.",
     ] = None,
-    width: Annotated[Length, Auto("in proportion"), When("scale", (None,)), "The new width."] = None,
-    height: Annotated[Length, Auto("in proportion"), When("scale", (None,)), "The new height."] = None,
+    width: Annotated[
+        int | None, Extent(1, axis=1), Auto("in proportion"), When("scale", (None,)), "The new width."
+    ] = None,
+    height: Annotated[int | None, Extent(1), Auto("in proportion"), When("scale", (None,)), "The new height."] = None,
     interpolation: Annotated[
         Literal["nearest", "bilinear", "bicubic", "area"], "How to sample. For shrinking, area avoids aliasing."
     ] = "bilinear",
@@ -116,10 +116,10 @@ def flip(
 def crop(
     pixels: Pixels,
     *,
-    x: Annotated[Position, "The first column kept."] = 0,
-    y: Annotated[Position, "The first row kept."] = 0,
-    width: Annotated[Length, Auto("to the right edge"), "Columns kept."] = None,
-    height: Annotated[Length, Auto("to the bottom edge"), "Rows kept."] = None,
+    x: Annotated[int, Extent(0, axis=1), "The first column kept."] = 0,
+    y: Annotated[int, Extent(0), "The first row kept."] = 0,
+    width: Annotated[int | None, Extent(1, axis=1), Auto("to the right edge"), "Columns kept."] = None,
+    height: Annotated[int | None, Extent(1), Auto("to the bottom edge"), "Rows kept."] = None,
 ) -> Whole:
     """Keep a rectangle, which must lie inside the picture."""
     right, bottom = x + (width or 1), y + (height or 1)

@@ -116,7 +116,7 @@ def convolve(
         raise ParameterError("divisor must not be 0")
     total, weight = sum(map(sum, rows), Fraction()), sum(abs(each) for row in rows for each in row)
     # A computed mask that is meant to sum to 0 misses it by rounding errors.
-    natural = total if abs(total) > weight * Fraction(1, 10**12) else Fraction(1)
+    natural = total if abs(total) * 10**12 > weight else Fraction(1)
     factor = rational(gain) / (natural if divisor is None else rational(divisor))
     return _masked(pixels, [row[::-1] for row in rows[::-1]] if flip else rows, factor, scaling, border, fill)
 

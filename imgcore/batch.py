@@ -1,0 +1,120 @@
+"""A recipe over many files."""
+
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from imgcore import recipes
+from imgcore.errors import Cancelled, Error, FileError
+from imgcore.files import READ_EXTENSIONS, WRITE_FORMATS, losses, read, write
+from imgcore.job import parallel
+from imgcore.metrics import METRICS, Scores, compare
+from imgcore.reports.tables import Sheet, as_csv, score_cells, write_text
+from imgcore.steps import Step
+
+TABLE_NAME = "metrics.csv"
+_PICTURES_AT_ONCE = 4
+"""Bounds memory. Further cores still help within each picture."""
+
+
+@dataclass(frozen=True)
+class Result:
+    source: Path
+    target: Path
+    problem: str = ""
+    notes: tuple[str, ...] = ()
+    scores: Scores | None = None
+
+
+def pair_up(inputs: Sequence[Path], out_dir: Path, extension: str | None = None) -> list[tuple[Path, Path]]:
+    """Each file, and each picture directly inside a folder, with an output name that no other input has or is."""
+    found = [file for path in inputs for file in (_pictures_in(path) if path.is_dir() else [path])]
+    sources = list({file.resolve(): file for file in found}.values())
+    if not sources:
+        raise FileError("There are no pictures among the inputs.")
+    writable = {suffix for suffixes in WRITE_FORMATS.values() for suffix in suffixes}
+    if extension and (extension := "." + extension.lower().removeprefix(".")) not in writable:
+        raise FileError(f"{extension} files cannot be written. Use one of {', '.join(sorted(writable))}.")
+    owners = {_identity(source): source for source in sources}
+    pairs = []
+    for source in sources:
+        suffix = extension or (source.suffix if source.suffix.lower() in writable else ".png")
+        target, number = out_dir / (source.stem + suffix), 1
+        while owners.setdefault(_identity(target), source) != source:
+            number += 1
+            target = out_dir / f"{source.stem}-{number}{suffix}"
+        pairs.append((source, target))
+    return pairs
+
+
+def run_batch(
+    steps: Sequence[Step],
+    pairs: Sequence[tuple[Path, Path]],
+    *,
+    reference_dir: Path | None = None,
+    overwrite: bool = False,
+    on_result: Callable[[Result], None] = lambda result: None,
+) -> list[Result]:
+    """Process every pair; a file that fails is reported in its result, and the rest go on."""
+    out_dir = pairs[0][1].parent
+    references = _pictures_in(reference_dir) if reference_dir else None
+    if reference_dir and (out_dir / TABLE_NAME).exists() and not overwrite:
+        raise FileError(f"{out_dir / TABLE_NAME} exists. Choose another folder, or allow overwriting.")
+    try:
+        out_dir.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"Cannot make the folder {out_dir}: {error.strerror}.") from None
+
+    def process(pair: tuple[Path, Path]) -> Result:
+        source, target = pair
+        try:
+            if target.exists() and not overwrite:
+                raise FileError(f"{target} exists. Choose another folder, or allow overwriting.")
+            reference = _reference_for(source, references) if references is not None else None
+            clean = read(reference).pixels if reference else None  # before the output can replace it
+            picture = read(source)
+            picture = replace(picture, pixels=recipes.run(picture.pixels, steps))
+            notes = (*picture.notes, *losses(target, picture))
+            write(target, picture)
+            if references is not None and clean is None:
+                raise FileError(
+                    f"{target} was written but not scored: {reference_dir} has no picture named {source.stem}."
+                )
+            # Score what was stored, JPEG's losses included.
+            result = Result(source, target, "", notes, None if clean is None else compare(clean, read(target).pixels))
+        except Cancelled:
+            raise
+        except (Error, OSError) as error:
+            result = Result(source, target, str(error))
+        except MemoryError:
+            result = Result(source, target, "There is not enough memory.")
+        on_result(result)
+        return result
+
+    results = parallel(process, pairs, _PICTURES_AT_ONCE)
+    if reference_dir:
+        rows = [[str(each.source), str(each.target), *score_cells(each.scores), each.problem] for each in results]
+        write_text(out_dir / TABLE_NAME, as_csv(Sheet(["Input", "Output", *METRICS.values(), "Problem"], rows)))
+    return results
+
+
+def _pictures_in(folder: Path) -> list[Path]:
+    try:
+        return sorted(path for path in folder.iterdir() if path.suffix.lower() in READ_EXTENSIONS and path.is_file())
+    except OSError as error:
+        raise FileError(f"Cannot list the folder {folder}: {error.strerror}.") from None
+
+
+def _reference_for(source: Path, references: list[Path]) -> Path | None:
+    """The reference of the same name, or else of the same name with another extension."""
+    return min(
+        (path for path in references if path.stem == source.stem),
+        key=lambda path: path.name != source.name,
+        default=None,
+    )
+
+
+def _identity(path: Path) -> str:
+    """Equal for names that some file system takes for the same."""
+    return unicodedata.normalize("NFC", str(path.resolve())).casefold()

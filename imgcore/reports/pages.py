@@ -1,0 +1,156 @@
+"""Reports of a sweep or of a history, each as one self-contained file."""
+
+import html
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from imgcore.display import auto_span
+from imgcore.errors import ParameterError
+from imgcore.history import History
+from imgcore.job import part
+from imgcore.lab import Source, Trial, best_rows, load, merit
+from imgcore.metrics import METRICS, Scores, compare, metric_text
+from imgcore.pixels import Pixels, describe
+from imgcore.reports import figures
+from imgcore.reports.tables import WRITERS, Cell, Sheet, as_html, score_cells, sweep_sheet, write_text
+from imgcore.steps import Step
+
+SUFFIXES = (".html", ".htm", *WRITERS)
+_RUNNERS_UP = 2
+
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1d2330; background: #fff; max-width: 1080px; margin: 40px auto;
+       padding: 0 24px; overflow-wrap: anywhere; }
+h1 { font-size: 28px; margin: 0; } h2 { font-size: 20px; margin: 44px 0 4px; padding-top: 20px; border-top: 1px solid #d9dde5; }
+p { margin: 4px 0 16px; color: #4d5566; }
+table { border-collapse: collapse; width: 100%; margin: 16px 0; font-size: 14px; }
+th, td { text-align: left; padding: 4px 10px; border-bottom: 1px solid #e8ebf0; }
+th { border-bottom: 2px solid #1d2330; white-space: nowrap; }
+.number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }
+tr.best { background: #e7f5ec; font-weight: 600; }
+.cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(196px, 1fr)); gap: 12px; margin: 16px 0; }
+figure { margin: 0; padding: 8px; border: 1px solid #d9dde5; border-radius: 8px; break-inside: avoid; display: grid;
+         grid-row: span 4; grid-template-rows: subgrid; gap: 6px; align-items: start; }
+figure.best { border-color: #2e9e4f; box-shadow: 0 0 0 1px #2e9e4f; }
+figcaption { font-size: 12px; color: #4d5566; white-space: pre-line; }
+figcaption strong { display: block; font-size: 14px; color: #1d2330; }
+img, svg { display: block; width: 100%; } .crop img { image-rendering: pixelated; }
+.whole { position: relative; } .whole span { position: absolute; outline: 2px solid #ffd43b; }
+.histogram { background: #f4f6f9; }
+.charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(165px, 1fr)); gap: 8px; }
+.charts text { font-size: 9px; fill: #4d5566; text-anchor: middle; } .charts .end { text-anchor: end; }
+.charts .title { font-size: 11px; font-weight: 600; fill: #1d2330; } .axis { fill: none; stroke: #b9c0cc; }
+polyline { fill: none; stroke: #3574d4; stroke-width: 1.5; } circle { fill: #3574d4; }
+"""
+
+
+def check_suffix(path: str | os.PathLike[str]) -> str:
+    if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
+        raise ParameterError(f"A report's name must end in {', '.join(SUFFIXES)}, unlike {os.fspath(path)}.")
+    return suffix
+
+
+def save_sweep(
+    path: str | os.PathLike[str],
+    rows: Sequence[Trial],
+    reference: tuple[str, Pixels],
+    pictures: Mapping[str, Source],
+    metric: str = "psnr",
+) -> None:
+    """Write a table or a page, as the extension says."""
+    writer = WRITERS.get(check_suffix(path))
+    write_text(path, writer(sweep_sheet(rows, metric)) if writer else _sweep_page(rows, reference, pictures, metric))
+
+
+def history_page(name: str, history: History, steps: Sequence[Step], reference: tuple[str, Pixels] | None) -> str:
+    cards, conventions = [], {}
+    rows: list[list[Cell]] = []
+    spot = figures.detail_spot(history.source, auto_span(history.source))
+    if reference:
+        cards.append(figures.card("Reference", reference[0], reference[1], auto_span(reference[1]), spot))
+    for count in range(len(steps) + 1):
+        with part(count / (len(steps) + 1), (count + 1) / (len(steps) + 1)):
+            replay = history.replay(steps[:count])
+            title, settings, skipped = "Original", describe(history.source), ""
+            if count:
+                step = history.spelled_out(steps[:count])[-1]
+                title, settings = f"{count}. {step.operation.title}", step.text.partition(":")[2].replace(",", ", ")
+                skipped = replay.outcomes[-1].problem or ("" if step.enabled else "Switched off")
+            comparable = reference and not skipped and reference[1].shape[:2] == replay.pixels.shape[:2]
+            scores = compare(reference[1], replay.pixels) if reference and comparable else None
+            if scores:
+                conventions[scores.convention] = None
+            rows.append([title, settings, *(score_cells(scores) if reference else []), skipped])
+            if not skipped:
+                caption = (steps[count - 1].settings if count else settings) + _headline(scores)
+                cards.append(figures.card(title, caption.strip(), replay.pixels, auto_span(replay.pixels), spot))
+    sheet = Sheet(["Step", "Parameters", *(METRICS.values() if reference else []), "Note"], rows)
+    lead = (
+        f"Scored against {reference[0]}. PSNR in dB. {' '.join(conventions)}"
+        if reference
+        else "Steps and their results."
+    )
+    return _page(f"Processing of {name}", lead, [as_html(sheet), _cards(cards)])
+
+
+def _sweep_page(
+    rows: Sequence[Trial], reference: tuple[str, Pixels], pictures: Mapping[str, Source], metric: str
+) -> str:
+    name, clean = reference
+    span, winners = auto_span(clean), best_rows(rows, metric)
+    spot = figures.detail_spot(clean, span)
+    reference_card = figures.card("Reference", describe(clean), clean, span, spot)
+    body = [as_html(_without(sweep_sheet(list(winners.values()), metric), "Note"))]
+    for picture in dict.fromkeys(row.picture for row in rows):
+        own = [row for row in rows if row.picture == picture]
+        body.append(f"<h2>{html.escape(picture)}</h2>")
+        if own[0].scores:
+            pixels = load(pictures[picture])
+            cards = [reference_card, figures.card("Unfiltered", _headline(own[0].scores).strip(), pixels, span, spot)]
+            leaders: dict[str, Trial] = {}
+            for row in sorted(own, key=lambda row: -merit(metric, row.value(metric))):
+                if row.op and row.scores:
+                    leaders.setdefault(row.op, row)
+            for row in list(leaders.values())[: 1 + _RUNNERS_UP]:
+                step = Step(row.op or "", row.params)
+                caption = (step.settings + _headline(row.scores)).strip()
+                cards.append(
+                    figures.card(
+                        step.operation.title, caption, step.run(pixels), span, spot, row is winners.get(picture)
+                    )
+                )
+            body += [
+                "<p>The leading filters, each at its best setting.</p>",
+                _cards(cards),
+                figures.charts(own, metric),
+            ]
+        body.append(as_html(_without(sweep_sheet(own, metric), "Picture")))
+    return _page("Filter comparison", f"Scored against {name}. {sweep_sheet(rows, metric).note}", body)
+
+
+def _without(sheet: Sheet, column: str) -> Sheet:
+    at = sheet.columns.index(column)
+    columns = [name for name in sheet.columns if name != column]
+    return replace(sheet, columns=columns, rows=[[*row[:at], *row[at + 1 :]] for row in sheet.rows])
+
+
+def _headline(scores: Scores | None) -> str:
+    return f"\nPSNR {metric_text('psnr', scores.psnr)} dB · SSIM {metric_text('ssim', scores.ssim)}" if scores else ""
+
+
+def _cards(cards: list[str]) -> str:
+    return f'<div class="cards">{"".join(cards)}</div>'
+
+
+def _page(title: str, lead: str, body: list[str]) -> str:
+    head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    return "\n".join(
+        [
+            f'<!doctype html><html lang="en"><head>{head}<title>{html.escape(title)}</title><style>{_STYLE}</style></head>',
+            f"<body><h1>{html.escape(title)}</h1><p>{html.escape(lead)}</p>",
+            *body,
+            "<p>Made with RasterLab.</p></body></html>\n",
+        ]
+    )

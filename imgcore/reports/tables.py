@@ -1,0 +1,160 @@
+"""One table, written as CSV, spreadsheet text, Markdown, LaTeX, HTML or aligned text."""
+
+import csv
+import html
+import io
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from imgcore.files import atomic_write
+from imgcore.lab import Trial, best_rows
+from imgcore.metrics import METRICS, Scores, metric_text
+
+if TYPE_CHECKING:
+    from imgcore.circles import Circle
+
+
+class Number(NamedTuple):
+    """A figure: `text` for readers, and every digit of `value` for spreadsheets."""
+
+    value: float | None
+    text: str
+
+
+Cell = str | Number
+
+
+@dataclass(frozen=True)
+class Sheet:
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    best: frozenset[int] = frozenset()
+    """Indices of the rows to stress."""
+    note: str = ""
+
+    def is_numeric(self, column: int) -> bool:
+        return any(isinstance(row[column], Number) for row in self.rows)
+
+
+def cell_text(cell: Cell) -> str:
+    """On one line, and with any byte of a file name that is not text replaced."""
+    text = cell.text if isinstance(cell, Number) else cell
+    return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]", " ", text.encode(errors="replace").decode())
+
+
+def score_cells(scores: Scores | None) -> list[Cell]:
+    values = {name: getattr(scores, name, None) for name in METRICS}
+    return [Number(value, metric_text(name, value)) for name, value in values.items()]
+
+
+def sweep_sheet(rows: Sequence[Trial], metric: str = "psnr") -> Sheet:
+    winners = best_rows(rows, metric)
+    best = frozenset(index for index, row in enumerate(rows) if winners.get(row.picture) is row)
+    cells = [[*trial_cells(row), row.problem or ("best" if index in best else "")] for index, row in enumerate(rows)]
+    conventions = " ".join(dict.fromkeys(row.scores.convention for row in rows if row.scores))
+    columns = ["Picture", "Filter", "Parameters", *METRICS.values(), "Time (ms)", "Note"]
+    return Sheet(columns, cells, best, f"Best by {METRICS[metric]}. PSNR in dB. {conventions}")
+
+
+def trial_cells(row: Trial) -> list[Cell]:
+    step, milliseconds = row.step, 1000 * row.seconds
+    names = [step.operation.title, step.text.partition(":")[2].replace(",", ", ")] if step else ["Unfiltered", ""]
+    time = Number(round(milliseconds, 2), f"{milliseconds:.1f}") if step and row.scores else Number(None, "")
+    return [row.picture, *names, *score_cells(row.scores), time]
+
+
+def circles_sheet(circles: Sequence["Circle"]) -> Sheet:
+    rows = [
+        [*(Number(round(v, 2), f"{v:.1f}") for v in (c.x, c.y, c.radius)), Number(round(c.score, 4), f"{c.score:.2f}")]
+        for c in circles
+    ]
+    return Sheet(["x", "y", "radius", "score"], rows)
+
+
+def as_csv(sheet: Sheet, delimiter: str = ",") -> str:
+    def field(cell: Cell) -> str:
+        if isinstance(cell, Number):
+            return "" if cell.value is None else repr(cell.value)
+        text = cell_text(cell)
+        return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text  # or a spreadsheet would run it
+
+    out = io.StringIO()
+    csv.writer(out, delimiter=delimiter, lineterminator="\n").writerows(
+        map(field, row) for row in [sheet.columns, *sheet.rows]
+    )
+    return out.getvalue()
+
+
+def as_spreadsheet_text(sheet: Sheet) -> str:
+    return as_csv(sheet, "\t")
+
+
+def _marked(sheet: Sheet, escape: Callable[[str], str], stress: str) -> list[list[str]]:
+    """The header and the rows as escaped text, with the best rows' cells put into the `stress` pattern."""
+    return [
+        [stress % text if index in sheet.best and text else text for text in (escape(cell_text(cell)) for cell in row)]
+        for index, row in enumerate([sheet.columns, *sheet.rows], -1)
+    ]
+
+
+def as_markdown(sheet: Sheet) -> str:
+    def escape(text: str) -> str:
+        return re.sub(r"[\\`*_\[\]|~$]", r"\\\g<0>", html.escape(text.strip(), quote=False))
+
+    header, *rows = _marked(sheet, escape, "**%s**")
+    rule = ["---:" if sheet.is_numeric(column) else "---" for column in range(len(header))]
+    table = "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *rows])
+    return table + (f"\n{escape(sheet.note)}\n" if sheet.note else "")
+
+
+_LATEX = str.maketrans(
+    {sign: "\\" + sign for sign in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"}
+    | {"∞": r"$\infty$", "×": r"$\times$", "σ": r"$\sigma$", "−": "$-$"}
+)
+
+
+def as_latex(sheet: Sheet) -> str:
+    header, *rows = (
+        " & ".join(row) + r" \\" for row in _marked(sheet, lambda text: text.translate(_LATEX), r"\textbf{%s}")
+    )
+    layout = "".join("r" if sheet.is_numeric(column) else "l" for column in range(len(sheet.columns)))
+    lines = [rf"\begin{{tabular}}{{{layout}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
+    return "\n".join([*lines, "", sheet.note.translate(_LATEX)]).rstrip() + "\n"
+
+
+def as_html(sheet: Sheet) -> str:
+    kinds = [' class="number"' if sheet.is_numeric(column) else "" for column in range(len(sheet.columns))]
+
+    def line(row: Sequence[Cell], tag: str, best: bool = False) -> str:
+        cells = "".join(
+            f"<{tag}{kind}>{html.escape(cell_text(cell))}</{tag}>" for cell, kind in zip(row, kinds, strict=True)
+        )
+        return f'<tr class="best">{cells}</tr>' if best else f"<tr>{cells}</tr>"
+
+    body = "\n".join(line(row, "td", index in sheet.best) for index, row in enumerate(sheet.rows))
+    return f"<table><thead>{line(sheet.columns, 'th')}</thead><tbody>\n{body}\n</tbody></table>"
+
+
+def as_text(sheet: Sheet) -> str:
+    rows = [[cell_text(cell) for cell in row] for row in [sheet.columns, *sheet.rows]]
+    formats = [
+        f"{'>' if sheet.is_numeric(column) else '<'}{max(len(row[column]) for row in rows)}"
+        for column in range(len(rows[0]))
+    ]
+    lines = ["  ".join(map(format, row, formats)).rstrip() for row in rows]
+    return "\n".join([*lines, "", sheet.note]).rstrip()
+
+
+WRITERS: dict[str, Callable[[Sheet], str]] = {".csv": as_csv, ".md": as_markdown, ".tex": as_latex}
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    # Without a byte-order mark, Excel reads a CSV file in the local code page.
+    marked = os.fspath(path).lower().endswith(".csv") and not text.isascii()
+    with atomic_write(path) as file:
+        file.write(text.encode("utf-8-sig" if marked else "utf-8", errors="replace"))
