@@ -1,0 +1,1 @@
+"""RasterLab's editor and command line. Only the `rasterlab` command is public; the modules here are not."""

@@ -1,0 +1,135 @@
+import math
+from fractions import Fraction as F
+
+import cv2
+import numpy as np
+import pytest
+from scipy import ndimage
+from skimage import data as samples
+
+import imgcore
+from imgcore import ops
+from tests.support import BORDERS, DEPTHS, PEAK, assert_matches, exact, picture, windows
+
+each_depth = pytest.mark.parametrize("depth", DEPTHS)
+each_border = pytest.mark.parametrize("border", BORDERS)
+
+
+@each_depth
+@each_border
+@pytest.mark.parametrize("size", [1, 3, 5, 7, 11, 15, 19, 25])
+def test_order_statistics(depth, border, size):
+    pixels, r = picture((9, 23, 3), depth), size // 2
+    pixels = pixels - np.float32(0.5) if depth == "float32" else pixels
+    for function, formula in (ops.median, np.median), (ops.minimum, np.min), (ops.maximum, np.max):
+        expected = windows(pixels[..., 1], formula, (r, r), border=border, fill=1)
+        assert np.array_equal(function(pixels, size=size, border=border, fill=1)[..., 1], expected.astype(depth))
+
+
+@each_depth
+def test_median_of_wide_pictures_and_huge_windows(depth):
+    wide, small = picture((8, 1500), depth), picture((5, 6), depth)
+    assert np.array_equal(ops.median(wide, size=7), ndimage.median_filter(wide, 7, mode="mirror"))
+    assert np.array_equal(ops.median(small, size=257), windows(small, np.median, (128, 128)).astype(depth))
+
+
+@each_depth
+@each_border
+@pytest.mark.parametrize(("size", "height"), [(3, 3), (5, 1), (1, 3), (15, 13)])
+def test_mean(depth, border, size, height):
+    pixels = picture(depth=depth)
+    values = windows(exact(pixels), lambda w: F(w.sum(), w.size), (height // 2,) * 2, (size // 2,) * 2, border)
+    assert_matches(ops.mean(pixels, size=size, height=height, border=border), values)
+
+
+@pytest.mark.parametrize(
+    "shape", [(w, h) for w in range(1, 18, 2) for h in range(w, 18, 2)] + [(31, 31), (141, 141), (143, 143)]
+)
+def test_mean_rounds_every_possible_sum(shape):
+    """OpenCV divides in fixed point or float32. Along this ramp the window's sum grows by one at a time."""
+    width, height = shape
+    count = width * height
+    for first in range(0, 255, 51) if count < 1000 else [253]:
+        levels = 51 if count < 1000 else 2
+        column_sums = first * height + np.arange(levels * count + width) // width
+        ramp = np.minimum((column_sums + np.arange(height)[:, None]) // height, 255).astype(np.uint8)
+        sums = np.convolve(ramp.sum(axis=0), np.ones(width, int), "valid")
+        out = ops.mean(ramp, size=width, height=height, border="keep")[height // 2, width // 2 :][: len(sums)]
+        assert np.array_equal(out, np.rint(sums / count))
+
+
+@each_depth
+@each_border
+@pytest.mark.parametrize("passes", [1, 2, 5])
+def test_binomial(depth, border, passes):
+    pixels = picture(depth=depth)
+    values = exact(pixels)
+    for _ in range(passes):
+        values = windows(
+            values, lambda w: F((w * np.outer([1, 2, 1], [1, 2, 1])).sum(), 16), (1, 1), border=border, fill=1
+        )
+    assert_matches(ops.binomial(pixels, passes=passes, border=border, fill=1), values)
+
+
+@each_depth
+@pytest.mark.parametrize("sigma", [0.3, 1, 2.5, 12])
+def test_gaussian_and_unsharp(depth, sigma):
+    pixels = picture((60, 70), depth)
+    blurred = ndimage.gaussian_filter(pixels.astype(float), sigma, radius=math.ceil(3 * sigma), mode="mirror")
+    assert_matches(ops.gaussian(pixels, sigma=sigma), blurred, 1)
+    assert_matches(ops.unsharp(pixels, sigma=sigma, amount=2), pixels + 2 * (pixels - blurred), 1)
+
+
+@each_depth
+@each_border
+def test_adaptive_median(depth, border):
+    def formula(window):
+        v = window[3, 3]
+        for r in 1, 2, 3:
+            w = window[3 - r : 4 + r, 3 - r : 4 + r]
+            if w.min() < np.median(w) < w.max():
+                return v if w.min() < v < w.max() else np.median(w)
+        return np.median(window)
+
+    pixels = ops.impulse_noise(picture((14, 15), depth), share=0.7)
+    assert_matches(ops.adaptive_median(pixels, border=border), windows(pixels, formula, (3, 3), border=border))
+
+
+@each_depth
+def test_bilateral(depth):
+    pixels, spread = picture(depth=depth), 50 * PEAK[depth] / 255
+    squares = np.add.outer(np.arange(-6, 7) ** 2, np.arange(-6, 7) ** 2)
+
+    def formula(w):
+        return np.average(w, weights=(squares <= 36) * np.exp(-squares / 8 - (w - w[6, 6]) ** 2 / (2 * spread**2)))
+
+    assert_matches(ops.bilateral(pixels), windows(pixels.astype(float), formula, (6, 6)), 1)
+
+
+@each_depth
+def test_nl_means(depth):
+    pixels, h = picture(depth=depth), 60 * PEAK[depth] / 255
+
+    def formula(w):
+        d = ((np.lib.stride_tricks.sliding_window_view(w, (3, 3)) - w[2:5, 2:5]) ** 2).mean(axis=(2, 3))
+        return np.average(w[1:-1, 1:-1], weights=np.exp(-np.maximum(d - 2 * h * h, 0) / (0.6 * h) ** 2))
+
+    assert_matches(
+        ops.nl_means(pixels, strength=h, patch=3, search=5), windows(pixels.astype(float), formula, (3, 3)), 1
+    )
+
+
+@pytest.mark.parametrize("name", ["camera", "coins", "moon"])
+def test_best_nl_means_is_no_worse_than_opencvs_best(name):
+    clean = getattr(samples, name)()[60:260, 100:300]
+    noisy = ops.normal_noise(clean, sigma=25)
+    ours = imgcore.sweep(clean, {name: noisy}, ["nl_means:strength=15..35..5"])
+    theirs = [imgcore.compare(clean, cv2.fastNlMeansDenoising(noisy, None, h)).psnr for h in range(16, 34, 2)]
+    assert max(row.scores.psnr for row in ours) >= max(theirs)
+
+
+def test_median_restores_the_course_picture(data):
+    clean, noisy = (imgcore.read(data / "course" / name).pixels for name in ("lena.bmp", "lena_impulse3.bmp"))
+    for pixels, expected in (noisy, [1606.73, 16.07, 11.02]), (ops.median(noisy, border="clamp"), [22.99, 34.51, 2.14]):
+        scores = imgcore.compare(clean, pixels)
+        assert [scores.mse, scores.psnr, scores.mae] == pytest.approx(expected, abs=0.005)

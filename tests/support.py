@@ -1,0 +1,52 @@
+"""Random pictures, and slow, obvious references in exact arithmetic."""
+
+from fractions import Fraction
+
+import numpy as np
+
+DEPTHS = ["uint8", "uint16", "float32"]
+BORDERS = ["mirror", "clamp", "wrap", "constant", "keep"]
+PEAK = {"uint8": 255, "uint16": 65535, "float32": 1}
+
+
+def picture(shape=(9, 11), depth="uint8", seed=0):
+    random = np.random.default_rng(seed)
+    return random.random(shape, np.float32) if depth == "float32" else random.integers(0, PEAK[depth] + 1, shape, depth)
+
+
+def exact(pixels):
+    return np.array([Fraction(v) for v in pixels.ravel().tolist()], object).reshape(pixels.shape)
+
+
+def stored(values, depth):
+    """Python's round() takes ties to even."""
+    values = np.asarray(values)
+    if depth == "float32":
+        return values.astype(np.float64).astype(np.float32)
+    return np.array([min(max(round(v), 0), PEAK[depth]) for v in values.ravel()], depth).reshape(values.shape)
+
+
+def windows(values, formula, rows, columns=None, border="mirror", fill=0):
+    """`formula` on each window of a grey picture; `rows` and `columns` are how far it reaches (before, after)."""
+    reach = rows, columns or rows
+    mode = {"mirror": "reflect", "clamp": "edge", "wrap": "wrap"}.get(border)
+    index = [
+        np.pad(np.arange(n), r, mode) if mode else np.pad(np.arange(n), r, constant_values=-1)
+        for n, r in zip(values.shape, reach, strict=True)
+    ]
+    out = np.empty(values.shape, object)
+    for y, x in np.ndindex(values.shape):
+        ys, xs = index[0][y : y + sum(reach[0]) + 1], index[1][x : x + sum(reach[1]) + 1]
+        window, outside = values[np.ix_(ys, xs)], (ys < 0)[:, None] | (xs < 0)
+        window[outside] = fill
+        out[y, x] = values[y, x] if border == "keep" and outside.any() else formula(window)
+    return out
+
+
+def assert_matches(result, values, levels=0):
+    """Integers equal the rounded formula, give or take `levels`; floats are close to it."""
+    depth = result.dtype.name
+    if depth == "float32":
+        np.testing.assert_allclose(result, stored(values, depth), rtol=2e-5, atol=2e-6)
+    else:
+        np.testing.assert_allclose(result.astype(int), stored(values, depth).astype(int), rtol=0, atol=levels)
