@@ -52,9 +52,10 @@ def scored(level: Level, candidates: Values) -> tuple[Values, Values]:
     outlines, scores = _fitted(level, candidates, reach, np.zeros(len(radii), bool), tolerance)
     hopeful = np.flatnonzero((scores > 0.2) & (scores < 1 - _OVAL_GAIN))
     ovals, shares = _fitted(level, candidates[hopeful], reach[hopeful], np.ones(len(hopeful), bool), tolerance[hopeful])
-    shares *= 1 - (np.hypot(ovals[:, 3], ovals[:, 4]) / ovals[:, 2] / _FLAT) ** 2
     better = (shares > scores[hopeful] + _OVAL_GAIN) & (shares >= _OVAL_LEAST)
-    outlines[hopeful[better]], scores[hopeful[better]] = ovals[better], shares[better]
+    chosen, ovals = hopeful[better], ovals[better]
+    roundness = 1 - np.square(np.hypot(ovals[:, 3], ovals[:, 4]) / ovals[:, 2] / _FLAT)
+    outlines[chosen], scores[chosen] = ovals, np.maximum(scores[chosen], roundness * shares[better])
     return outlines, scores
 
 
