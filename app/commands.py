@@ -123,7 +123,8 @@ def _sweep(parser: Parser, arguments: list[str]) -> int:
         nargs="+",
         action="extend",
         metavar="STEP",
-        help="a step with lists or ranges: median:size=3/5/7 gaussian:sigma=0.5..3..0.25 (default: the usual denoisers)",
+        help="a step with lists or ranges: "
+        "median:size=3/5/7 gaussian:sigma=0.5..3..0.25 (default: the usual denoisers)",
     )
     parser.add_argument("--metric", choices=list(METRICS), default="psnr", help="what picks the best (default psnr)")
     parser.add_argument("--json", action="store_true")

@@ -65,7 +65,7 @@ def value_text(value: Value) -> str:
 
 
 def split_step(text: str) -> tuple[Operation, dict[str, str]]:
-    """The operation, and each parameter's unparsed text. Only a comma before `name=` separates, so masks may have them."""
+    """The operation, and each parameter's text. Only a comma before `name=` separates, so masks may have them."""
     name, _, rest = text.partition(":")
     operation = lookup(name.strip())
     pairs: dict[str, str] = {}

@@ -10,6 +10,7 @@ from imgcore.errors import ParameterError
 from imgcore.limits import MAX_COMBINATIONS
 from imgcore.parameters import Parameter, Value
 from imgcore.pixels import Pixels, peak
+from imgcore.registry import Operation
 from imgcore.steps import Step, split_step
 from imgcore.text import parse_number, quote
 
@@ -38,24 +39,32 @@ class _Axis:
     values: Iterable[Value]
 
 
-def expand(trials: Sequence[str], pictures: int = 1) -> list[Step]:
-    """Every combination of each trial's values. Too many are refused before any is made."""
-    parsed = []
-    for trial in trials:
-        operation, pairs = split_step(trial)
-        with operation.named_errors():
-            parsed.append((operation, {name: _axis(operation.parameter(name), text) for name, text in pairs.items()}))
-    count = max(1, pictures) * sum(math.prod(axis.count for axis in axes.values()) for _, axes in parsed)
+def combinations(trials: Sequence[str], pictures: int = 1) -> int:
+    """How many there are, without making any. Too many are an error."""
+    count = max(1, pictures) * sum(math.prod(axis.count for axis in axes.values()) for _, axes in map(_parsed, trials))
     if count > MAX_COMBINATIONS:
         raise ParameterError(
-            f"That makes {count:,} combinations, and a sweep may have {MAX_COMBINATIONS:,}. Use fewer values or pictures."
+            f"That makes {count:,} combinations, and a sweep may have {MAX_COMBINATIONS:,}. "
+            "Use fewer values or pictures."
         )
+    return count
+
+
+def expand(trials: Sequence[str], pictures: int = 1) -> list[Step]:
+    """Every combination of each trial's values. Too many are refused before any is made."""
+    combinations(trials, pictures)
     steps = []
-    for operation, axes in parsed:
+    for operation, axes in map(_parsed, trials):
         with operation.named_errors():
-            combinations = itertools.product(*(axis.values for axis in axes.values()))
-        steps += [Step(operation.id, dict(zip(axes, values, strict=True))) for values in combinations]
+            product = itertools.product(*(axis.values for axis in axes.values()))
+        steps += [Step(operation.id, dict(zip(axes, values, strict=True))) for values in product]
     return list({step.text: step for step in steps}.values())
+
+
+def _parsed(trial: str) -> tuple[Operation, dict[str, _Axis]]:
+    operation, pairs = split_step(trial)
+    with operation.named_errors():
+        return operation, {name: _axis(operation.parameter(name), text) for name, text in pairs.items()}
 
 
 def _axis(parameter: Parameter, text: str) -> _Axis:

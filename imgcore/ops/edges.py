@@ -50,7 +50,9 @@ def _gradient(
     pixels: Pixels, operator: Operator, norm: Norm, gain: float, scaling: Scaling, border: Border, fill: float
 ) -> Window:
     # The root of a whole number below 256² is far enough from every half for float32 to round it right.
-    kind: type = np.float32 if pixels.dtype == np.uint8 and gain == 1 and scaling != "stretch" else np.float64
+    kind: type[np.floating] = (
+        np.float32 if pixels.dtype == np.uint8 and gain == 1 and scaling != "stretch" else np.float64
+    )
 
     def magnitude(gx: Values, gy: Values) -> Values:
         if norm == "absolute":

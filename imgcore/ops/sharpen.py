@@ -114,7 +114,8 @@ def convolve(
     rows = MASKS.rows(mask)
     if divisor is not None and abs(divisor) < 1e-12:
         raise ParameterError("divisor must not be 0")
-    total, weight = sum(map(sum, rows), Fraction()), sum(abs(each) for row in rows for each in row)
+    entries = [each for row in rows for each in row]
+    total, weight = sum(entries, Fraction()), sum(map(abs, entries), Fraction())
     # A computed mask that is meant to sum to 0 misses it by rounding errors.
     natural = total if abs(total) * 10**12 > weight else Fraction(1)
     factor = rational(gain) / (natural if divisor is None else rational(divisor))

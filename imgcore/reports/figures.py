@@ -36,9 +36,11 @@ def card(title: str, caption: str, pixels: Pixels, span: Span, spot: tuple[float
         for share, side in zip(spot, (width, height), strict=True)
     )
     crop = pixels[top : top + CROP, left : left + CROP]
-    box = f"left:{left / width:.2%};top:{top / height:.2%};width:{crop.shape[1] / width:.2%};height:{crop.shape[0] / height:.2%}"
+    box = f"left:{left / width:.2%};top:{top / height:.2%};"
+    box += f"width:{crop.shape[1] / width:.2%};height:{crop.shape[0] / height:.2%}"
     return (
-        f'<figure class="{"best" if best else ""}"><figcaption><strong>{html.escape(title)}</strong>{html.escape(caption)}</figcaption>'
+        f'<figure class="{"best" if best else ""}">'
+        f"<figcaption><strong>{html.escape(title)}</strong>{html.escape(caption)}</figcaption>"
         f'<div class="whole">{_image(shrunk(pixels, 512), span, title)}<span style="{box}"></span></div>'
         f'<div class="crop">{_image(crop, span, f"Detail at {left}, {top}")}</div>{_histogram(pixels, span)}</figure>'
     )

@@ -23,7 +23,9 @@ _RUNNERS_UP = 2
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1d2330; background: #fff; max-width: 1080px; margin: 40px auto;
        padding: 0 24px; overflow-wrap: anywhere; }
-h1 { font-size: 28px; margin: 0; } h2 { font-size: 20px; margin: 44px 0 4px; padding-top: 20px; border-top: 1px solid #d9dde5; }
+h1 { font-size: 28px; margin: 0; }
+h2 { font-size: 20px; margin: 44px 0 4px; padding-top: 20px;
+     border-top: 1px solid #d9dde5; }
 p { margin: 4px 0 16px; color: #4d5566; }
 table { border-collapse: collapse; width: 100%; margin: 16px 0; font-size: 14px; }
 th, td { text-align: left; padding: 4px 10px; border-bottom: 1px solid #e8ebf0; }
@@ -65,7 +67,8 @@ def save_sweep(
 
 
 def history_page(name: str, history: History, steps: Sequence[Step], reference: tuple[str, Pixels] | None) -> str:
-    cards, conventions = [], {}
+    cards = []
+    conventions: dict[str, None] = {}
     rows: list[list[Cell]] = []
     spot = figures.detail_spot(history.source, auto_span(history.source))
     if reference:
@@ -148,7 +151,8 @@ def _page(title: str, lead: str, body: list[str]) -> str:
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
     return "\n".join(
         [
-            f'<!doctype html><html lang="en"><head>{head}<title>{html.escape(title)}</title><style>{_STYLE}</style></head>',
+            f'<!doctype html><html lang="en"><head>{head}',
+            f"<title>{html.escape(title)}</title><style>{_STYLE}</style></head>",
             f"<body><h1>{html.escape(title)}</h1><p>{html.escape(lead)}</p>",
             *body,
             "<p>Made with RasterLab.</p></body></html>\n",

@@ -1,0 +1,1 @@
+"""The picture view: zoom, compare modes, tools and overlays."""

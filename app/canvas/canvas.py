@@ -1,0 +1,170 @@
+"""Mouse and keyboard on the view: zoom, pan, the divider and the tools."""
+
+import math
+from collections.abc import Callable
+from enum import Enum
+
+from PySide6.QtCore import QEvent, QLine, QObject, QPoint, QPointF, QRect, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QApplication
+
+from app.canvas.view import Pane, View
+from app.window.workspace import Workspace
+
+_ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
+
+
+class Tool(Enum):
+    PAN = "Pan"
+    SELECT = "Select rectangle"
+    INSPECT = "Explain pixel"
+    LINE = "Line profile"
+
+
+class Canvas(View):
+    hovered = Signal(object, QPoint)
+    """The pane under the pointer (None beside the picture), and the pixel."""
+    picked = Signal()
+    line_drawn = Signal(bool)
+    """Whether the drag has ended."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.tool = Tool.PAN
+        self._drag: Callable[[QPointF, bool], None] | None = None
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Picture")
+
+    def zoom_step(self, direction: int) -> None:
+        self.zoom_to(self.viewport.next_stop(direction))
+
+    def zoom_to(self, zoom: float, anchor: QPointF | None = None) -> None:
+        self.viewport.zoom_to(zoom, anchor or QPointF())
+        self.update()
+
+    def fit(self) -> None:
+        self.viewport.fitted = True
+        self.update()
+
+    def clear_marks(self) -> None:
+        self.marks.point = self.marks.line = None
+        self.picked.emit()
+        self.line_drawn.emit(True)
+
+    def start_flicker(self) -> None:
+        """Show "before" until the held key is let go, wherever the focus is."""
+        if application := QApplication.instance():
+            application.installEventFilter(self)
+        self.flicker = True
+        self.update()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        released = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyRelease and not event.isAutoRepeat()
+        if released or event.type() in (QEvent.Type.MouseButtonPress, QEvent.Type.ApplicationDeactivate):
+            if application := QApplication.instance():
+                application.removeEventFilter(self)
+            self.flicker = False
+            self.update()
+        return False
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if pane := self._pane_at(event.position()):
+            notches = event.angleDelta().y() / 120
+            whole = abs(notches) == 1  # a wheel; a touchpad sends fractions
+            zoom = self.viewport.next_stop(int(notches)) if whole else self.viewport.zoom * 1.4**notches
+            self.zoom_to(zoom, event.position() * self.devicePixelRatioF() - pane.area.center())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        start, left = event.position(), event.button() == Qt.MouseButton.LeftButton
+        if not (pane := self._pane_at(start)):
+            return
+        if left and self._on_divider(start):
+            self._drag = self._move_divider
+        elif not left or self.tool is Tool.PAN:
+            self._drag = self._panning(pane, start)
+        else:
+            first = self._pixel(pane, start, clamp=True)
+            self._drag = lambda position, ended: self._use_tool(first, self._pixel(pane, position, clamp=True), ended)
+            self._drag(start, False)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        position, pane = event.position(), self._pane_at(event.position())
+        if pane is None:
+            return
+        if self._drag:
+            self._drag(position, False)
+        elif self._on_divider(position):
+            self.setCursor(Qt.CursorShape.SplitHCursor)
+        else:
+            self.setCursor(Qt.CursorShape.OpenHandCursor if self.tool is Tool.PAN else Qt.CursorShape.CrossCursor)
+        pixel = self._pixel(pane, position)
+        self.hovered.emit(pane if pixel == self._pixel(pane, position, clamp=True) else None, pixel)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        drag, self._drag = self._drag, None
+        if drag and self.workspace.frame:
+            drag(event.position(), True)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.hovered.emit(None, QPoint())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Arrows move the explained pixel, or else the view; with Shift, the divider."""
+        if event.key() not in _ARROWS or not (panes := self.panes()):
+            super().keyPressEvent(event)
+            return
+        step = QPoint(*_ARROWS[Qt.Key(event.key())])
+        height, width = panes[-1].layer.pixels.shape[:2]
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._move_divider(QPointF((self.split + step.x() / 50) * self.width(), 0), True)
+        elif self.tool is Tool.INSPECT:
+            point = QPoint(width // 2, height // 2) if self.marks.point is None else self.marks.point + step
+            if QRect(0, 0, width, height).contains(point):
+                self._use_tool(point, point, True)
+        else:
+            self.viewport.pan(QPointF(step) * -60, width, height)
+            self.update()
+
+    def _pane_at(self, position: QPointF) -> Pane | None:
+        panes = self.panes()
+        return next(
+            (pane for pane in panes if position.x() * self.devicePixelRatioF() < pane.clip.right()),
+            panes[-1] if panes else None,
+        )
+
+    def _pixel(self, pane: Pane, position: QPointF, clamp: bool = False) -> QPoint:
+        at = self.place(pane).position(position * self.devicePixelRatioF())
+        x, y, (height, width) = math.floor(at.x()), math.floor(at.y()), pane.layer.pixels.shape[:2]
+        return QPoint(min(max(x, 0), width - 1), min(max(y, 0), height - 1)) if clamp else QPoint(x, y)
+
+    def _on_divider(self, position: QPointF) -> bool:
+        on_handle = abs(position.y() - self.height() / 2) < 14
+        reach = 14 if on_handle else 6 if self.tool is Tool.PAN else 0
+        return self.is_split(self.panes()) and abs(position.x() - self.split * self.width()) < reach
+
+    def _move_divider(self, position: QPointF, ended: bool) -> None:
+        self.split = min(max(position.x() / self.width(), 0.01), 0.99)
+        self.update()
+
+    def _panning(self, pane: Pane, last: QPointF) -> Callable[[QPointF, bool], None]:
+        def drag(position: QPointF, ended: bool) -> None:
+            nonlocal last
+            if position != last:
+                height, width = pane.layer.pixels.shape[:2]
+                self.viewport.pan((position - last) * self.devicePixelRatioF(), width, height)
+                last = position
+                self.update()
+
+        return drag
+
+    def _use_tool(self, first: QPoint, last: QPoint, ended: bool) -> None:
+        if self.tool is Tool.SELECT:
+            self.workspace.select(QRect.span(first, last) if first != last else None)
+        elif self.tool is Tool.LINE:
+            self.marks.line = QLine(first, last) if first != last else None
+            self.line_drawn.emit(ended)
+        elif last != self.marks.point:
+            self.marks.point = last
+            self.picked.emit()
+        self.update()

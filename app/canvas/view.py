@@ -1,0 +1,171 @@
+"""The widget that shows the current frame in one of the compare modes."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import Enum
+
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from app import theme
+from app.canvas.overlays import Marks, paint_caption, paint_divider
+from app.canvas.painting import LayerPainter, Placement
+from app.canvas.viewport import Viewport
+from app.window.frames import Frame, Layer
+from app.window.workspace import Workspace
+from imgcore.display import Span
+
+
+class Mode(Enum):
+    AFTER = "Result"
+    SPLIT = "Split"
+    SIDE = "Side by side"
+    DIFFERENCE = "Difference"
+
+
+@dataclass(frozen=True)
+class Pane:
+    """One picture on screen: centred in `area`, and visible within `clip`."""
+
+    layer: Layer
+    caption: str
+    area: QRectF
+    clip: QRectF
+    span: Span
+    icc: bytes | None = None
+
+
+class View(QWidget):
+    painted = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.mode = Mode.SPLIT
+        self.split = 0.5
+        self.gain = 8
+        self.flicker = False
+        self.marks = Marks()
+        self._stand_in: tuple[Layer | None, str] | None = None
+        self._strips: list[tuple[int, Layer]] = []
+        self._layers = LayerPainter()
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(240, 160)
+        workspace.switched.connect(self._switched)
+        workspace.requested.connect(self._strips.clear)
+        workspace.rendered.connect(self._rendered)
+        workspace.strip_rendered.connect(self._add_strip)
+        workspace.selection_changed.connect(self.update)
+
+    @property
+    def viewport(self) -> Viewport:
+        return self.workspace.document.viewport
+
+    @property
+    def span(self) -> Span:
+        """The display range in units of P: one for both sides of a comparison."""
+        frame = self.workspace.frame
+        assert frame
+        lows, highs = zip(frame.before.span, frame.after.span, strict=True)
+        return self.viewport.span or (min(lows), max(highs))
+
+    def show_alone(self, caption: str | None, layer: Layer | None = None) -> None:
+        """Show one picture (a stage, or by default the result) whatever the compare mode. No caption ends that."""
+        self._stand_in = None if caption is None else (layer, caption)
+        self.update()
+
+    def panes(self) -> list[Pane]:
+        frame, ratio = self.workspace.frame, self.devicePixelRatioF()
+        if frame is None:
+            return []
+        whole = QRectF(0, 0, self.width() * ratio, self.height() * ratio)
+        before, after = self._sides(frame, whole)
+        if self.flicker:
+            return [before]
+        if self._stand_in:
+            layer, caption = self._stand_in
+            return [Pane(layer, caption, whole, whole, layer.span) if layer else replace(after, caption=caption)]
+        if self.mode is Mode.SIDE:
+            half = math.floor(whole.width() / 2 - ratio)
+            left, right = QRectF(0, 0, half, whole.height()), QRectF(whole.width() - half, 0, half, whole.height())
+            return [replace(before, area=left, clip=left), replace(after, area=right, clip=right)]
+        if self.mode is Mode.AFTER or (self.mode is Mode.SPLIT and frame.before is frame.after):
+            return [after if self.workspace.document.preview else replace(after, caption="")]
+        if frame.before.pixels.shape[:2] != frame.after.pixels.shape[:2]:
+            return [replace(after, caption=f"{after.caption}. Sizes differ: compare side by side")]
+        if self.mode is Mode.SPLIT:
+            x = round(whole.width() * self.split)
+            return [
+                replace(before, clip=whole.adjusted(0, 0, x - whole.width(), 0)),
+                replace(after, clip=whole.adjusted(x, 0, 0, 0)),
+            ]
+        if not frame.difference:
+            return [after]
+        low, high = self.span
+        caption = f"|After − {frame.before_name}| × {self.gain}"
+        return [Pane(frame.difference, caption, whole, whole, (0, (high - low) / self.gain))]
+
+    def is_split(self, panes: list[Pane]) -> bool:
+        return self.mode is Mode.SPLIT and len(panes) == 2
+
+    def place(self, pane: Pane) -> Placement:
+        height, width = pane.layer.pixels.shape[:2]
+        return Placement(self.viewport.origin(pane.area, width, height), self.viewport.zoom, self.devicePixelRatioF())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        panes, ratio = self.panes(), self.devicePixelRatioF()
+        if panes and self.viewport.fitted and not self.flicker:
+            height, width = (max(pane.layer.pixels.shape[axis] for pane in panes) for axis in (0, 1))
+            self.viewport.fit(panes[0].area, width, height)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.ink("canvas"))
+            for pane in panes:
+                painter.save()
+                painter.scale(1 / ratio, 1 / ratio)
+                self._paint_pane(painter, pane)
+                painter.restore()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self.is_split(panes):
+                paint_divider(painter, panes[1].clip.left() / ratio, self.height())
+            elif len(panes) == 2:
+                painter.fillRect(QRectF(self.width() / 2 - 1, 0, 2, self.height()), self.palette().window())
+            for index, pane in enumerate(panes):
+                area = QRectF(pane.clip.topLeft() / ratio, pane.clip.bottomRight() / ratio)
+                paint_caption(painter, pane.caption, area, right=index == 0)
+        self._layers.finish()
+        self.painted.emit()
+
+    def _paint_pane(self, painter: QPainter, pane: Pane) -> None:
+        place, frame = self.place(pane), self.workspace.frame
+        painter.setClipRect(pane.clip)
+        self._layers.paint(painter, pane.layer, place, pane.area, pane.span, pane.icc)
+        if frame and pane.layer is frame.after and not pane.caption.startswith("Before"):
+            _, top, _, bottom = place.box(pane.area)
+            self.viewport.rows = slice(int(top), int(bottom) + 1)
+            for row, strip in self._strips:
+                moved = replace(place, origin=place.origin + QPointF(0, row * place.zoom))
+                self._layers.paint(painter, strip, moved, pane.area, pane.span, pane.icc)
+        self.marks.paint(painter, place, self.workspace.selection)
+
+    def _sides(self, frame: Frame, area: QRectF) -> tuple[Pane, Pane]:
+        document, request = self.workspace.document, frame.request
+        icc = document.picture.metadata.icc
+        is_reference = request.reference and frame.before.key == request.reference.key
+        before_icc = request.reference.picture.metadata.icc if request.reference and is_reference else icc
+        title = request.steps[request.focus].operation.title if request.steps else "no steps yet"
+        return (
+            Pane(frame.before, f"Before: {frame.before_name}", area, area, self.span, before_icc),
+            Pane(frame.after, f"{'Preview' if document.preview else 'After'}: {title}", area, area, self.span, icc),
+        )
+
+    def _switched(self) -> None:
+        self.marks, self._stand_in, self._layers = Marks(), None, LayerPainter()
+
+    def _rendered(self) -> None:
+        self._strips.clear()
+        self.update()
+
+    def _add_strip(self, top: int, strip: Layer) -> None:
+        self._strips.append((top, strip))
+        self.update()

@@ -1,0 +1,1 @@
+"""The generated operation dialog, and the few hand-made ones."""

@@ -1,0 +1,125 @@
+"""Run a recipe over files and folders."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLayout, QLineEdit, QListWidget, QWidget
+
+from app.dialogs.prompts import PICTURES, RECIPES, buttons, choose_files, choose_folder
+from app.widgets.basics import boxed, button, column, combo, label, row, show_problem
+from app.widgets.progress import Progress
+from app.widgets.sheet_view import SheetView
+from app.window.frames import Steps
+from app.worker import Worker
+from imgcore import recipes
+from imgcore.batch import TABLE_NAME, Result, pair_up, run_batch
+from imgcore.files import WRITE_FORMATS
+from imgcore.reports.tables import Number, score_cells
+
+
+class BatchDialog(QDialog):
+    def __init__(self, parent: QWidget, steps: Steps) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Batch")
+        self.resize(720, 560)
+        self._steps, self.worker = steps, Worker()
+        current = f"The current history: {', '.join(step.operation.title for step in steps if step.enabled)}"
+        self.recipe = QLineEdit(placeholderText=current if steps else "A saved recipe")
+        self.inputs = QListWidget()
+        self.inputs.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
+        self.inputs.setAccessibleName("Inputs")
+        self.inputs.setFixedHeight(96)
+        self.out_dir = QLineEdit(placeholderText="Where the results go")
+        self.reference_dir = QLineEdit(placeholderText="Optional: clean pictures of the same names, to score against")
+        kinds = [(name, suffixes[0]) for name, suffixes in WRITE_FORMATS.items()]
+        self.format = combo("Format", [("Each input's own", None), *kinds])
+        self.overwrite = QCheckBox("Replace files that exist")
+        self._form = boxed(self._lay_out())
+        self.results = SheetView("Results", ["File", "PSNR", "Outcome"], 1)
+        self.results.setColumnWidth(0, 200)
+        self.results.setColumnWidth(1, 70)
+        self.summary, self.problem = label(), label(wrap=True)
+        self.problem.hide()
+        choices = buttons(self, "Run", "Close")
+        self.run = choices.buttons()[0]
+        progress = Progress(lambda: [self.worker], self._stop)
+        column(self._form, self.results, self.problem, row(self.summary, None, progress, choices), on=self, margin=12)
+        self.finished.connect(lambda: self.worker.close())
+
+    def accept(self) -> None:
+        inputs = [Path(self.inputs.item(index).text()) for index in range(self.inputs.count())]
+        recipe, out_dir, references = (box.text().strip() for box in (self.recipe, self.out_dir, self.reference_dir))
+        needs = {"a recipe": recipe or self._steps, "files or a folder as input": inputs, "an output folder": out_dir}
+        missing = [name for name, given in needs.items() if not given]
+        show_problem(self.problem, f"Choose {' and '.join(missing)}." if missing else "")
+        if missing:
+            return
+        extension, overwrite = self.format.currentData(), self.overwrite.isChecked()
+
+        def work() -> list[Result]:
+            return run_batch(
+                recipes.load(Path(recipe).expanduser()) if recipe else self._steps,
+                pair_up(inputs, Path(out_dir).expanduser(), extension),
+                reference_dir=Path(references).expanduser() if references else None,
+                overwrite=overwrite,
+                on_result=lambda result: self.worker.post(self._add, result),
+            )
+
+        def done(results: list[Result]) -> None:
+            failed = sum(bool(result.problem) for result in results)
+            self._rest(
+                f"{len(results) - failed} done, {failed} failed.{f' Scores are in {TABLE_NAME}.' * bool(references)}"
+            )
+
+        self.results.empty()
+        self._rest("", busy=True)
+        self.worker.submit(work, done, self._failed)
+
+    def _lay_out(self) -> QLayout:
+        def folder(title: str, box: QLineEdit) -> Callable[[], None]:
+            return lambda: choose_folder(self, title, lambda path: box.setText(str(path)))
+
+        def add(paths: list[Path]) -> None:
+            self.inputs.addItems([str(path) for path in paths])
+
+        def remove() -> None:
+            for item in self.inputs.selectedItems():
+                self.inputs.takeItem(self.inputs.row(item))
+
+        def recipe() -> None:
+            choose_files(self, "Recipe", RECIPES, lambda paths: self.recipe.setText(str(paths[0])))
+
+        editing = column(
+            button("Add files…", lambda: choose_files(self, "Add files", PICTURES, add, many=True)),
+            button("Add folder…", lambda: choose_folder(self, "Add folder", lambda path: add([path]))),
+            button("Remove", remove),
+        )
+        form = QFormLayout()
+        form.setContentsMargins(0, 0, 0, 0)
+        form.addRow("Recipe", row(self.recipe, button("Choose…", recipe)))
+        form.addRow("Inputs", row(self.inputs, editing))
+        for title, box in ("Output folder", self.out_dir), ("References", self.reference_dir):
+            box.setAccessibleName(title)
+            form.addRow(title, row(box, button("Choose…", folder(title, box))))
+        form.addRow("Format", row(self.format, self.overwrite, None))
+        return form
+
+    def _add(self, result: Result) -> None:
+        outcome = (
+            f"Failed: {result.problem}" if result.problem else " ".join([f"Saved {result.target.name}.", *result.notes])
+        )
+        psnr = score_cells(result.scores)[1] if result.scores else Number(None, "")
+        self.results.add([result.source.name, psnr, outcome])
+
+    def _rest(self, summary: str, busy: bool = False) -> None:
+        self.summary.setText(summary)
+        self._form.setEnabled(not busy)
+        self.run.setEnabled(not busy)
+
+    def _stop(self) -> None:
+        self.worker.cancel()
+        self._rest("Cancelled. Finished files are kept.")
+
+    def _failed(self, message: str) -> None:
+        self._rest("")
+        show_problem(self.problem, message)

@@ -1,0 +1,67 @@
+"""Dialogs that only tell: Image info, the log and About."""
+
+from contextlib import suppress
+from importlib import metadata
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QFormLayout, QPlainTextEdit, QTextBrowser, QWidget
+
+from app.dialogs.prompts import buttons, present
+from app.storage import RESOURCES, log_path
+from app.widgets.basics import column, label, logo, row
+from app.window.document import Document
+from imgcore.files import profile_name
+from imgcore.pixels import describe
+
+
+def show_image_info(parent: QWidget, document: Document) -> None:
+    assert document.frame
+    source, now = document.picture.metadata, document.frame.after.pixels
+    facts = {
+        "File": str(document.path or "none"),
+        "Format": source.format and f"{source.format}, {source.bits} bit{'s' * (source.bits != 1)} per sample",
+        "Page": f"{source.page + 1} of {source.pages}" if source.pages > 1 else "",
+        "As opened": describe(document.picture.pixels),
+        "Now": f"{describe(now)}, {now.nbytes / 1e6:.3g} MB",
+        "Profile": f"{profile_name(source.icc)} (used for display only)" if source.icc else "none (shown as sRGB)",
+        "Resolution": source.dpi and f"{source.dpi[0]:.4g} × {source.dpi[1]:.4g} dpi",
+        "EXIF": source.exif and "present",
+        "Notes": "\n".join(document.picture.notes),
+    }
+    dialog, form = QDialog(parent), QFormLayout(horizontalSpacing=14)
+    dialog.setWindowTitle("Image info")
+    dialog.setMinimumWidth(440)
+    for name, fact in facts.items():
+        if fact:
+            value = label(str(fact), wrap=True)
+            value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            form.addRow(label(name, quiet=True), value)
+    column(form, None, buttons(dialog, None, "Close"), on=dialog, margin=14)
+    present(dialog)
+
+
+def show_log(parent: QWidget) -> None:
+    dialog, text = QDialog(parent), QPlainTextEdit(readOnly=True, placeholderText="No problem has been logged.")
+    dialog.setWindowTitle("Log")
+    dialog.resize(760, 460)
+    text.setAccessibleName("Log")
+    with suppress(OSError):
+        text.appendPlainText(log_path().read_text(encoding="utf-8", errors="replace")[-50_000:])
+    where = label(str(log_path()), quiet=True, wrap=True)
+    where.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    column(where, text, buttons(dialog, None, "Close"), on=dialog, margin=14)
+    present(dialog)
+
+
+def show_about(parent: QWidget) -> None:
+    dialog, credits = QDialog(parent), QTextBrowser()
+    dialog.setWindowTitle("About RasterLab")
+    dialog.resize(640, 580)
+    credits.setAccessibleName("Credits")
+    credits.setMarkdown((RESOURCES / "CREDITS.md").read_text(encoding="utf-8"))
+    heading = column(
+        label(f"RasterLab {metadata.version('rasterlab')}", bold=True, scale=1.4),
+        label("Classic image processing, exact to the formula. Free software under the MIT licence.", wrap=True),
+    )
+    column(row(logo(56), heading), credits, buttons(dialog, None, "Close"), on=dialog, margin=14)
+    present(dialog)

@@ -1,0 +1,166 @@
+"""What the filter lab tries, and on which pictures."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QMenu, QTreeWidget, QTreeWidgetItem, QWidget
+
+from app.dialogs.prompts import PICTURES, buttons, choose_files
+from app.widgets.basics import button, column, label, row, show_problem, tooltip
+from app.window.document import Document
+from app.window.workspace import Workspace
+from imgcore import Error, operations
+from imgcore.pixels import Pixels, peak
+from imgcore.registry import Menu, Operation, lookup
+from imgcore.steps import value_text
+from imgcore.text import number_text
+from imgcore.trials import combinations, default_trials
+
+CHECKED, UNCHECKED, DATA = Qt.CheckState.Checked, Qt.CheckState.Unchecked, Qt.ItemDataRole.UserRole
+
+
+@dataclass(frozen=True)
+class Setup:
+    tabs: Sequence[str] = ()
+    """By document id."""
+    files: Sequence[Path] = ()
+    noises: Sequence[str] = ()
+    trials: Sequence[str] | None = None
+
+
+def default_noises(pixels: Pixels) -> list[str]:
+    level = number_text(25 * peak(pixels) / 255, 5)
+    return ["impulse_noise:share=0.05", f"uniform_noise:amplitude={level}", f"normal_noise:sigma={level}"]
+
+
+def default_setup(document: Document) -> Setup:
+    """The picture itself, unless it is the clean one: then noise is made from it."""
+    assert document.reference
+    if document.picture is document.reference.picture and not document.planned:
+        return Setup(noises=default_noises(document.picture.pixels))
+    return Setup(tabs=[document.id])
+
+
+class TrialList(QTreeWidget):
+    """Operations to tick, each with values to edit."""
+
+    edited = Signal()
+
+    def __init__(self, name: str, offered: Iterable[str], chosen: Sequence[str]) -> None:
+        super().__init__()
+        self.setRootIsDecorated(False)
+        self.setAccessibleName(name)
+        self.setHeaderLabels([name, "Values"])
+        self.setColumnWidth(0, 170)
+        self.setEditTriggers(QTreeWidget.EditTrigger.NoEditTriggers)
+        rest = [trial for trial in offered if not any(each.split(":")[0] == trial.split(":")[0] for each in chosen)]
+        for trial in *chosen, *rest:
+            self.add(trial, trial in chosen)
+        self.itemClicked.connect(lambda item, column: self.editItem(item, 1) if column else None)
+        self.itemChanged.connect(self.edited)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_F2 and (item := self.currentItem()):
+            self.editItem(item, 1)
+        else:
+            super().keyPressEvent(event)
+
+    def add(self, trial: str, ticked: bool = True) -> None:
+        op, _, values = trial.partition(":")
+        item, operation = QTreeWidgetItem([lookup(op).title, values]), lookup(op)
+        item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+        item.setCheckState(0, CHECKED if ticked else UNCHECKED)
+        item.setData(0, DATA, op)
+        item.setToolTip(
+            1, tooltip(f"Click or press F2 to edit. Parameters: {', '.join(operation.parameters) or 'none'}")
+        )
+        self.addTopLevelItem(item)
+        self.edited.emit()
+
+    def trials(self) -> list[str]:
+        items = filter(None, map(self.topLevelItem, range(self.topLevelItemCount())))
+        return [f"{item.data(0, DATA)}:{item.text(1)}" for item in items if item.checkState(0) == CHECKED]
+
+
+class LabSetupDialog(QDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace, setup: Setup) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Set up the filter lab")
+        self.resize(640, 600)
+        assert workspace.document.reference
+        self._clean = clean = workspace.document.reference.picture.pixels
+        self.pictures = QListWidget()
+        self.pictures.setAccessibleName("Degraded pictures")
+        self.pictures.setFixedHeight(84)
+        self.noises = TrialList("Noise", default_noises(clean), setup.noises)
+        self.noises.setFixedHeight(self.noises.header().sizeHint().height() + 3 * self.noises.sizeHintForRow(0) + 8)
+        self.filters = TrialList("Filter", default_trials(clean), setup.trials or default_trials(clean))
+        self.count, self.problem = label(), label(wrap=True)
+        for document in workspace.documents:
+            self._add_picture(document.name, document.id, document.id in setup.tabs)
+        self._add_files(setup.files)
+        add_files = button("Add files…", lambda: choose_files(self, "Add files", PICTURES, self._add_files, many=True))
+        add_filter = button("Add filter")
+        add_filter.setMenu(self._filter_menu())
+        choices = buttons(self, "Run")
+        self.run = choices.buttons()[0]
+        column(
+            row(label("Degraded pictures", bold=True), None, add_files), self.pictures,
+            label("Noise to generate from the reference", bold=True), self.noises,
+            row(label("Filters to try", bold=True), None, add_filter), self.filters,
+            label("Click values to edit them. A list: size=3/5/7. A range: sigma=0.5..3..0.25.", quiet=True),
+            self.problem, row(self.count, None, choices), on=self, margin=12,
+        )  # fmt: skip
+        for signal in (
+            self.pictures.itemChanged,
+            self.pictures.model().rowsInserted,
+            self.noises.edited,
+            self.filters.edited,
+        ):
+            signal.connect(self._check)
+        self._check()
+
+    def setup(self) -> Setup:
+        items = map(self.pictures.item, range(self.pictures.count()))
+        ticked = [item.data(DATA) for item in items if item.checkState() == CHECKED]
+        tabs, files = [t for t in ticked if isinstance(t, str)], [t for t in ticked if isinstance(t, Path)]
+        return Setup(tabs, files, self.noises.trials(), self.filters.trials())
+
+    def _add_picture(self, name: str, data: str | Path, ticked: bool) -> None:
+        item = QListWidgetItem(name)
+        item.setData(DATA, data)
+        item.setCheckState(CHECKED if ticked else UNCHECKED)
+        self.pictures.addItem(item)
+
+    def _add_files(self, paths: Sequence[Path]) -> None:
+        for path in paths:
+            self._add_picture(str(path), path, True)
+
+    def _filter_menu(self) -> QMenu:
+        menu = QMenu(self)
+        for family in Menu.SMOOTH, Menu.SHARPEN, Menu.ADJUST, Menu.HISTOGRAM, Menu.COLOUR, Menu.EDGES:
+            submenu = menu.addMenu(family.value)
+            for operation in operations().values():
+                if operation.menu is family:
+                    submenu.addAction(operation.title, partial(self._add_filter, operation))
+        return menu
+
+    def _add_filter(self, operation: Operation) -> None:
+        first = list(operation.resolve({}, self._clean).items())[:1]
+        self.filters.add(f"{operation.id}:" + "".join(f"{name}={value_text(value)}" for name, value in first))
+        self.filters.scrollToBottom()
+
+    def _check(self) -> None:
+        setup, count, problem = self.setup(), 0, ""
+        try:
+            pictures = len(setup.tabs) + len(setup.files) + combinations(setup.noises)
+            count = pictures and combinations(setup.trials or [], pictures)
+        except Error as error:
+            problem = str(error)
+        show_problem(self.problem, problem)
+        self.count.setText(f"{count:,} combinations" if count else "" if problem else "Tick a picture and a filter.")
+        self.run.setEnabled(bool(count))

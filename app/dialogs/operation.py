@@ -1,0 +1,165 @@
+"""The dialog of any operation, generated from its declaration."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+
+from PySide6.QtWidgets import QMenu
+
+from app.canvas.canvas import Canvas
+from app.dialogs.figures import CannyThresholds, Figure, TransferCurve
+from app.dialogs.prompts import buttons
+from app.dialogs.tool_dialog import ToolDialog
+from app.widgets.basics import button, formula, label, row, tooltip
+from app.widgets.form import Form, caption
+from app.window.frames import Steps
+from app.worker import Worker
+from imgcore import Error, recipes
+from imgcore.lab import find_best
+from imgcore.metrics import METRICS
+from imgcore.parameters import Value
+from imgcore.pixels import Pixels
+from imgcore.registry import Operation
+from imgcore.steps import Step
+
+
+class OperationDialog(ToolDialog):
+    """Edits step `index` of the current document, or adds one there if that is the end. `pixels` is its input."""
+
+    def __init__(self, canvas: Canvas, operation: Operation, index: int, pixels: Pixels) -> None:
+        super().__init__(canvas, operation.title)
+        self.operation, self._index, self._pixels = operation, index, pixels
+        self._steps = self.document.planned
+        self._memory = f"last/{operation.id}/{pixels.dtype}"
+        self.details = Worker()
+        """For stages, figures and plots, which follow the picture."""
+        self.form = Form(operation.parameters.values(), pixels, self.workspace.settings)
+        self.form.set_values(self._first_values())
+        self.figure: Figure | None = TransferCurve() if operation.is_tone else None
+        if operation.id == "canny":
+            self.figure = CannyThresholds(self.form, pixels, self.worker, self.complain)
+        self.numbers = label(wrap=True)
+        self.numbers.hide()
+        summary = label(operation.summary, wrap=True, quiet=True)
+        summary.setToolTip(operation.details and tooltip(operation.details))
+        reset = button("Reset", lambda: self.form.enter(self.form.defaults), "Back to the defaults")
+        self.best = button("Find best", tip="Search a parameter for the best score against the reference")
+        self.best.setMenu(QMenu(self.best))
+        self.best.menu().aboutToShow.connect(self._list_searches)
+        self.best.setVisible(False)
+        choices = buttons(self)
+        self.ok = choices.buttons()[0]
+        self.arrange(
+            summary, formula(operation.formula), *filter(None, [self.figure]), self.form, self.stages, self.numbers,
+            self.problem, self.progress, row(reset, self.best, None, choices),
+        )  # fmt: skip
+        self.best.setVisible(bool(self.document.reference and self._searchable()))
+        next(iter(self.form.fields.values()), self.ok).setFocus()
+        self.form.edited.connect(self._preview)
+        self.document.rendered.connect(self._rendered)
+        self.document.preview_failed.connect(self._failed)
+        self._preview()
+
+    def done(self, result: int) -> None:
+        steps = self._edited_steps() if result and self.ok.isEnabled() else None
+        if result and not steps:
+            return
+        self.document.rendered.disconnect(self._rendered)
+        self.document.preview_failed.disconnect(self._failed)
+        self.details.close()
+        if steps:
+            self.workspace.settings.set(self._memory, dict(steps[self._index].params))
+            verb = "Edit " if self._index < len(self._steps) else ""
+            self.document.commit(steps, verb + self.operation.title, self._index)
+        else:
+            self.document.end_preview()
+        super().done(result)
+
+    def _first_values(self) -> Mapping[str, Value]:
+        if self._index < len(self._steps):
+            return self._steps[self._index].params
+        if self.operation.id == "crop":  # another picture's rectangle would be of no use
+            area = self.workspace.selection
+            return {"x": area.x(), "y": area.y(), "width": area.width(), "height": area.height()} if area else {}
+        with suppress(Error):
+            return self.operation.check(self.workspace.settings.get(self._memory, {}))
+        return {}
+
+    def _edited_steps(self) -> Steps | None:
+        try:
+            step = Step(self.operation.id, self.form.values())
+        except Error as error:
+            self._refuse(str(error))
+            return None
+        return (*self._steps[: self._index], step, *self._steps[self._index + 1 :])
+
+    def _preview(self) -> None:
+        self.worker.cancel()
+        self.details.cancel()
+        if steps := self._edited_steps():
+            self._refuse("")
+            self.document.show_preview(steps, self._index)
+        else:
+            self.document.end_preview()
+
+    def _refuse(self, problem: str) -> None:
+        self.complain(problem.removeprefix(f"{self.operation.id}: "))
+        self.ok.setEnabled(not problem)
+
+    def _failed(self, message: str) -> None:
+        self.complain(message or "The preview was cancelled.")
+
+    def _rendered(self) -> None:
+        frame, history = self.document.frame, self.document.history
+        if not (frame and self.document.preview):
+            return
+        self._refuse(frame.problem)
+        if frame.problem:
+            return
+        steps = frame.request.steps[: self._index + 1]
+
+        def work() -> Callable[[], None] | None:
+            source, plan = self.operation.plan(self._pixels, steps[-1].params)
+            self.details.post(self.stages.offer, plan.stages)
+            if plan.figures:
+                self.details.post(self._show_numbers, plan.figures(history.replay(steps).pixels))
+            return self.figure.prepare(source, plan, steps[-1].params) if self.figure else None
+
+        self.details.submit(work, lambda draw: draw and draw(), self.complain)
+
+    def _show_numbers(self, figures: Mapping[str, str]) -> None:
+        self.numbers.setText("\n".join(f"{name}: {value}" for name, value in figures.items()))
+        self.numbers.show()
+
+    def _searchable(self) -> list[str]:
+        shown = (name for name, field in self.form.fields.items() if not field.isHidden())
+        return [name for name in shown if self.form.parameters[name].is_number and name != "seed"]
+
+    def _list_searches(self) -> None:
+        menu = self.best.menu()
+        menu.clear()
+        for name in self._searchable():
+            for metric in "psnr", "ssim":
+                menu.addAction(f"{caption(name)}, by {METRICS[metric]}", partial(self._search, name, metric))
+
+    def _search(self, name: str, metric: str) -> None:
+        steps, reference, pixels, frame = (
+            self._edited_steps(),
+            self.document.reference,
+            self._pixels,
+            self.document.frame,
+        )
+        if not (steps and reference and frame):
+            return
+        step, parameter = steps[self._index], self.operation.parameters[name]
+        later = [each.step for each in frame.replay.outcomes[self._index + 1 :] if not each.problem]
+
+        def result(value: Value) -> Pixels:
+            return recipes.run(Step(step.op, {**step.params, name: value}).run(pixels), later)
+
+        self.worker.submit(
+            lambda: find_best(parameter, pixels, reference.picture.pixels, metric, result),
+            lambda value: self.form.enter({name: value}),
+            self.complain,
+            "Searching",
+        )

@@ -1,0 +1,80 @@
+"""Find any command by its name or a synonym."""
+
+import re
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication, QDialog, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
+
+from app.widgets.basics import column, hint
+from app.window.actions import Entry
+
+
+def _words(text: str) -> str:
+    return re.sub(r"[\W_]+", " ", text.replace("&", "")).casefold().strip()
+
+
+def matches(entries: Sequence[Entry], query: str) -> list[Entry]:
+    """Names first, then synonyms, then menus; commands that can run before those that cannot."""
+    wanted = _words(query)
+    ranked = []
+    for entry in entries:
+        name, synonyms = _words(entry.name), _words(entry.command.synonyms)
+        everything = f"{name} {synonyms} {_words(entry.path)}"
+        tests = [
+            name.startswith(wanted),
+            wanted in name,
+            wanted.replace(" ", "") in synonyms.replace(" ", ""),
+            all(word in everything for word in wanted.split()),
+        ]
+        if any(tests):
+            ranked.append(((not entry.action.isEnabled(), tests.index(True)), entry))
+    return [entry for _, entry in sorted(ranked, key=lambda pair: pair[0])]
+
+
+class Palette(QDialog):
+    def __init__(self, parent: QWidget, entries: Sequence[Entry]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Find a command")
+        self.resize(560, 380)
+        self._entries, self.found = entries, list[Entry]()
+        self.query = QLineEdit(placeholderText="A name or a synonym: blur, high-pass, DVB…")
+        self.query.setAccessibleName("Command")
+        self.query.installEventFilter(self)
+        self.query.textChanged.connect(self._search)
+        self.query.returnPressed.connect(self._run)
+        self.list = QTreeWidget(columnCount=3)
+        self.list.setRootIsDecorated(False)
+        self.list.setHeaderHidden(True)
+        self.list.setAccessibleName("Matching commands")
+        self.list.header().setStretchLastSection(False)
+        self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.list.itemActivated.connect(self._run)
+        self._nothing = hint("No command matches. Try another word.")
+        column(self.query, self.list, self._nothing, on=self, margin=10)
+        self._search()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        keys = Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown
+        if isinstance(event, QKeyEvent) and event.key() in keys:
+            return QApplication.sendEvent(self.list, event)
+        return False
+
+    def _search(self) -> None:
+        self.found = matches(self._entries, self.query.text())
+        self.list.clear()
+        for entry in self.found:
+            item = QTreeWidgetItem(self.list, [entry.name, entry.path, entry.action.shortcut().toString()])
+            item.setDisabled(not entry.action.isEnabled())
+            for quiet in 1, 2:
+                item.setForeground(quiet, self.palette().placeholderText())
+        self.list.setCurrentIndex(self.list.model().index(0, 0))
+        self._nothing.setVisible(not self.found)
+
+    def _run(self) -> None:
+        index = self.list.currentIndex().row()
+        if index >= 0 and self.found[index].action.isEnabled():
+            self.accept()
+            self.found[index].action.trigger()

@@ -1,0 +1,106 @@
+"""Questions and file choosers. None blocks: a nested event loop would let workers' answers arrive in mid-call."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QWidget
+
+from app.storage import Settings
+from imgcore.files import READ_EXTENSIONS
+
+Filters = Mapping[str, Sequence[str]]
+"""Kinds of file by name, each with its extensions."""
+Role = QMessageBox.ButtonRole
+PICTURES: Filters = {"Pictures": READ_EXTENSIONS, "All files": [""]}
+RECIPES: Filters = {"Recipes": [".json"], "All files": [""]}
+
+
+def present(dialog: QDialog) -> None:
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()
+
+
+def buttons(dialog: QDialog, accept: str | None = "OK", reject: str = "Cancel") -> QDialogButtonBox:
+    box = QDialogButtonBox()
+    if accept:
+        box.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+    box.addButton(reject, QDialogButtonBox.ButtonRole.RejectRole).setAutoDefault(False)
+    box.accepted.connect(dialog.accept)
+    box.rejected.connect(dialog.reject)
+    return box
+
+
+def tell(parent: QWidget, text: str) -> None:
+    """Report a problem. Several in a row share one box."""
+    box = next((each for each in parent.findChildren(QMessageBox, "problem") if each.isVisible()), None)
+    if box is None:
+        box = _box(parent, QMessageBox.Icon.Warning, text)
+        box.setObjectName("problem")
+        present(box)
+    elif text not in box.text():
+        if len(box.text()) < 600:
+            box.setText(f"{box.text()}\n\n{text}")
+        else:
+            box.setDetailedText(f"{box.detailedText()}\n{text}".strip())
+
+
+def ask(parent: QWidget, text: str, answers: Mapping[str, Callable[[], object]], decline: str = "Cancel") -> None:
+    """The first answer is the default, and a second is the one that throws something away."""
+    box = _box(parent, QMessageBox.Icon.Question, text)
+    roles = Role.AcceptRole, Role.DestructiveRole
+    made = [box.addButton(name, role) for name, role in zip(answers, roles, strict=False)]
+    box.addButton(decline, Role.RejectRole)
+    box.setDefaultButton(made[0])
+    for button, answer in zip(made, answers.values(), strict=True):
+        button.clicked.connect(lambda _=False, answer=answer: answer(), Qt.ConnectionType.DirectConnection)
+    present(box)
+
+
+def choose_files(
+    parent: QWidget, title: str, filters: Filters, chosen: Callable[[list[Path]], object], many: bool = False
+) -> None:
+    dialog = _chooser(parent, title, filters, chosen)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles if many else QFileDialog.FileMode.ExistingFile)
+    present(dialog)
+
+
+def choose_folder(parent: QWidget, title: str, chosen: Callable[[Path], object]) -> None:
+    dialog = _chooser(parent, title, {}, lambda paths: chosen(paths[0]))
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+    present(dialog)
+
+
+def choose_target(parent: QWidget, title: str, name: str, filters: Filters, chosen: Callable[[Path], object]) -> None:
+    """Ask where to save. The name's extension follows the chosen kind of file."""
+    dialog = _chooser(parent, title, filters, lambda paths: chosen(paths[0]))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    kinds = dict(zip(dialog.nameFilters(), filters.values(), strict=True))
+    first = next((kind for kind, suffixes in kinds.items() if Path(name).suffix.lower() in suffixes), next(iter(kinds)))
+    dialog.selectNameFilter(first)
+    dialog.setDefaultSuffix(kinds[first][0])
+    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(kinds[kind][0]))
+    dialog.selectFile(name)
+    present(dialog)
+
+
+def _box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "RasterLab", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    return box
+
+
+def _chooser(parent: QWidget, title: str, filters: Filters, chosen: Callable[[list[Path]], object]) -> QFileDialog:
+    dialog = QFileDialog(parent, title, Settings().get("folder", ""))
+    dialog.setOption(QFileDialog.Option.HideNameFilterDetails, filters is PICTURES)
+    if filters:
+        dialog.setNameFilters([f"{kind} (*{' *'.join(suffixes)})" for kind, suffixes in filters.items()])
+
+    def accepted() -> None:
+        paths = [Path(name) for name in dialog.selectedFiles()]
+        Settings().set("folder", str(paths[0].parent))
+        chosen(paths)
+
+    dialog.accepted.connect(accepted)
+    return dialog

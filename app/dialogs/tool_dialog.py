@@ -1,0 +1,61 @@
+"""A dialog that works on the current document and leaves the canvas free for zooming and comparing."""
+
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
+from PySide6.QtWidgets import QDialog, QLayout
+
+from app.canvas.canvas import Canvas
+from app.dialogs.stages import StagePicker
+from app.widgets.basics import Part, column, label, show_problem
+from app.widgets.progress import Progress
+from app.worker import Worker
+
+WIDTH = 372
+
+
+class ToolDialog(QDialog):
+    def __init__(self, canvas: Canvas, title: str) -> None:
+        super().__init__(canvas.window(), Qt.WindowType.Tool)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.canvas, self.workspace, self.document = canvas, canvas.workspace, canvas.workspace.document
+        self.worker = Worker()
+        self.stages = StagePicker(canvas, title)
+        self.progress = Progress(lambda: [self.worker, self.stages.worker], self.cancel_work)
+        self.problem = label(wrap=True)
+        self.problem.hide()
+        self._refit = QTimer(self, singleShot=True)
+        self._refit.timeout.connect(self._fit_height)
+        self.workspace.switched.connect(self.reject)
+        self.workspace.set_dialog_open(True)
+
+    def arrange(self, *parts: Part) -> None:
+        """Lay the parts out, and take a place beside the picture."""
+        column(*parts, on=self, margin=12).setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
+        self.setFixedWidth(max(WIDTH, self.minimumSizeHint().width()))
+        self._fit_height()
+        window = self.canvas.window()
+        self.move(window.geometry().left() + 4, self.canvas.mapToGlobal(QPoint()).y())
+
+    def complain(self, text: str) -> None:
+        show_problem(self.problem, text[:1].upper() + text[1:])
+
+    def cancel_work(self) -> None:
+        self.worker.cancel()
+        self.stages.show_result()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest:  # rows come and go
+            self._refit.start()
+        return super().event(event)
+
+    def done(self, result: int) -> None:
+        self.workspace.switched.disconnect(self.reject)
+        self.worker.close()
+        self.stages.finish()
+        self.workspace.set_dialog_open(False)
+        super().done(result)
+        self.canvas.activateWindow()
+        self.canvas.setFocus()
+
+    def _fit_height(self) -> None:
+        self.setFixedHeight(max(self.heightForWidth(self.width()), self.minimumSizeHint().height()))

@@ -1,0 +1,1 @@
+"""The dockable panels. Each follows the current document of the workspace."""

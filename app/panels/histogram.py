@@ -1,0 +1,84 @@
+"""The histogram of what is on screen, with "before" faintly behind it."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtWidgets import QCheckBox
+
+from app import theme
+from app.panels.panel import Figures, Panel
+from app.widgets.basics import combo, label, row, tooltip
+from app.widgets.plot import Plot, faded
+from app.window.analysis import Analysis, Histograms
+from app.window.workspace import Workspace
+from imgcore.pixels import Values
+from imgcore.statistics import Distribution
+from imgcore.text import number_text
+
+_CHANNELS = [("All", "RGBY"), ("RGB", "RGB"), ("Red", "R"), ("Green", "G"), ("Blue", "B"), ("Luminance", "Y")]
+
+
+class HistogramPanel(Panel):
+    def __init__(self, workspace: Workspace, analysis: Analysis) -> None:
+        super().__init__(workspace, (300, 320))
+        self.histograms: Histograms | None = None
+        self.channels = combo("Channels", _CHANNELS)
+        self.log, self.cumulative = QCheckBox("Log"), QCheckBox("Cumulative")
+        self.plot = Plot("Histogram", y_axis=False)
+        self.figures = Figures(0.9)
+        self.figures.setToolTip(tooltip("Y is luminance. Clipped is the share of samples at 0 or at the peak."))
+        self.scope = label(quiet=True, scale=0.9)
+        self.curves = {(side, name): pg.PlotCurveItem() for side in ("before", "after") for name in "RGBY"}
+        for curve in self.curves.values():
+            self.plot.addItem(curve)
+        self.arrange(row(self.channels, None, self.log, self.cumulative), self.plot, self.scope, self.figures)
+        for signal in self.channels.currentIndexChanged, self.log.toggled, self.cumulative.toggled, self.plot.restyled:
+            signal.connect(self._draw)
+        analysis.histograms_ready.connect(self._take)
+        workspace.switched.connect(self._take)
+        self._take()
+
+    def _take(self, histograms: Histograms | None = None) -> None:
+        self.histograms = histograms
+        self.explain_absence(
+            "" if histograms else " " if self.workspace.current else "Open a picture to see its histogram."
+        )
+        self._draw()
+
+    def _heights(self, distribution: Distribution) -> Values:
+        counts = distribution.counts.astype(np.float64)
+        counts = np.cumsum(counts) if self.cumulative.isChecked() else counts
+        return np.log1p(counts) if self.log.isChecked() else counts
+
+    def _draw(self) -> None:
+        if not self.histograms:
+            return
+        after, before = self.histograms.after, self.histograms.before or {}
+        self.channels.setEnabled(len(after) > 1)
+        names = self.channels.currentData() if len(after) > 1 else "Y"
+        for (side, name), curve in self.curves.items():
+            distribution = (after if side == "after" else before).get(name) if name in names else None
+            curve.setVisible(distribution is not None)
+            if distribution:
+                style = {"pen": pg.mkPen(theme.ink(name)), "brush": None, "fillLevel": None}
+                if side == "before":
+                    style = {"pen": None, "brush": faded(name, 0.25 / len(names) ** 0.5), "fillLevel": 0}
+                curve.setData(distribution.edges, self._heights(distribution), stepMode="center", **style)
+        # "Before" may run off the top: its spikes at 0 and P would flatten the result.
+        edges, top = after["Y"].edges, max(self._heights(after[name]).max() for name in names)
+        self.plot.plotItem.setRange(xRange=(edges[0], edges[-1]), yRange=(0, 1.08 * top or 1), padding=0.008)
+        area = self.workspace.selection
+        notes = [
+            f"Selection, {area.width()}×{area.height()}" if area else "Whole picture",
+            *["shaded: before"] * bool(before),
+        ]
+        self.scope.setText(" · ".join(notes))
+        rows = [[name, *_figures(each)] for name, each in after.items()]
+        inks = {(index, 0): name for index, name in enumerate(after, 1)}
+        self.figures.fill([["", "Mean", "Dev.", "Min", "Max", "Clipped"], *rows], inks)
+
+
+def _figures(each: Distribution) -> list[str]:
+    def text(value: float) -> str:
+        return f"{value:.0f}" if 1000 <= abs(value) < 1e6 else number_text(value, 4 if abs(value) >= 1 else 3)
+
+    return [*map(text, (each.mean, each.deviation, each.minimum, each.maximum)), f"{each.clipped:.1%}"]

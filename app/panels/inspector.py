@@ -1,0 +1,139 @@
+"""Explain this pixel: the arithmetic by which a step made it."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPoint, QSignalBlocker, Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QGridLayout, QLayout, QSizePolicy, QSpinBox, QWidget
+
+from app import theme
+from app.canvas.canvas import Canvas
+from app.panels.panel import Panel
+from app.widgets.basics import Part, column, combo, label, row, scrolling
+from app.widgets.number_grid import NumberGrid
+from app.widgets.plot import Plot
+from app.worker import Worker
+from imgcore import ImageError
+from imgcore.explain import Explanation, explain
+from imgcore.text import number_text
+from imgcore.working import Working
+
+
+class InspectorPanel(Panel):
+    def __init__(self, canvas: Canvas, selected_step: Callable[[], int | None]) -> None:
+        super().__init__(canvas.workspace, (700, 250))
+        self._canvas, self._selected_step = canvas, selected_step
+        self.worker = Worker()
+        self.explanation: Explanation | None = None
+        self.title = label(bold=True)
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.position = [QSpinBox(maximum=2**30) for _ in "xy"]
+        for name, box in zip("xy", self.position, strict=True):
+            box.setAccessibleName(name)
+            box.setKeyboardTracking(False)
+            box.setFixedWidth(72)
+            box.valueChanged.connect(self._typed)
+        self.channel = combo("Channel", ())
+        self.channel.setSizeAdjustPolicy(self.channel.SizeAdjustPolicy.AdjustToContents)
+        self.channel.currentIndexChanged.connect(self._draw)
+        self.scroll_area = scrolling()
+        heading = row(self.title, label("x"), self.position[0], label("y"), self.position[1], self.channel)
+        heading.setStretch(0, 1)
+        self.arrange(heading, self.scroll_area)
+        canvas.picked.connect(self.refresh)
+        self.workspace.rendered.connect(self.refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def refresh(self) -> None:
+        self.worker.cancel()
+        frame, point = self.workspace.frame, self._canvas.marks.point
+        if not self.isVisible():
+            return
+        if not (frame and frame.request.steps):
+            self._absent("Apply an operation, then click a pixel to see how it was computed.")
+            return
+        if point is None:
+            self._absent("Click a pixel with the Explain pixel tool (I). Arrow keys then move it.")
+            return
+        document, steps = self.workspace.document, frame.request.steps
+        index = self._selected_step()
+        index = frame.request.focus if document.preview or index is None or index >= len(steps) else index
+        title = f"{'Preview' if document.preview else f'Step {index + 1}'}: {steps[index].label}"
+        history, x, y = document.history, point.x(), point.y()
+
+        def work() -> Explanation:
+            if frame.replay.outcomes[index].problem or not steps[index].enabled:
+                raise ImageError(f"Step {index + 1} is skipped. Choose another in the History panel.")
+            before, after = (history.replay(steps[:count]).pixels for count in (index, index + 1))
+            return explain(before, steps[index], x, y, after)
+
+        self.worker.submit(work, lambda explanation: self._take(title, explanation), self._absent)
+
+    def _absent(self, reason: str) -> None:
+        self.explanation = None
+        self.explain_absence(reason)
+
+    def _typed(self) -> None:
+        self._canvas.marks.point = QPoint(*(box.value() for box in self.position))
+        self._canvas.update()
+        self.refresh()
+
+    def _take(self, title: str, explanation: Explanation) -> None:
+        self.explanation = explanation
+        self.title.setText(title)
+        for box, value in zip(self.position, (explanation.x, explanation.y), strict=True):
+            with QSignalBlocker(box):
+                box.setValue(value)
+        with QSignalBlocker(self.channel):
+            chosen = self.channel.currentText()
+            self.channel.clear()
+            self.channel.addItems(list(explanation.channels))
+            self.channel.setCurrentText(chosen)
+        self.channel.setVisible(len(explanation.channels) > 1)
+        self.explain_absence("")
+        self._draw()
+
+    def _draw(self) -> None:
+        if not self.explanation:
+            return
+        working, page = self.explanation.channels[self.channel.currentText()], QWidget()
+        tables: list[Part] = []
+        for table in working.tables:
+            border = table.outside is not None and table.outside.any()
+            note = [label("hatched: from the border", quiet=True, scale=0.85)] if border else []
+            tables.append(column(label(table.title, quiet=True), NumberGrid(table), *note, None))
+        lines = column(label("Arithmetic", quiet=True), _lines(working), None)
+        # Large windows would push the arithmetic out of sight.
+        first = sum(table.values.shape[1] for table in working.tables) > 15
+        parts = [lines, *tables] if first else [*tables, *_curve(working), lines]
+        row(*parts, None, on=page, margin=2).setSpacing(20)
+        self.scroll_area.setWidget(page)
+
+
+def _lines(working: Working) -> QLayout:
+    grid = QGridLayout()
+    grid.setVerticalSpacing(3)
+    grid.setHorizontalSpacing(14)
+    for index, line in enumerate(working.lines):
+        last = index == len(working.lines) - 1
+        text = label(line.text, bold=last, wrap=len(line.text) > 56)
+        text.setMinimumWidth(340 if text.wordWrap() else 0)
+        grid.addWidget(text, index, 0)
+        grid.addWidget(label(number_text(line.value, 7), bold=last), index, 1, Qt.AlignmentFlag.AlignRight)
+    return grid
+
+
+def _curve(working: Working) -> list[Part]:
+    if not working.curve:
+        return []
+    plot, (levels, outputs) = Plot("Transfer curve", 150), working.curve
+    plot.setFixedWidth(260)
+    plot.line(levels, outputs.astype(np.float64), "B")
+    if np.isfinite(level := working.lines[0].value):
+        point = [level], [np.interp(level, levels, outputs)]
+        plot.addItem(pg.ScatterPlotItem(*point, size=9, pen=None, brush=theme.ink("orange")))
+    return [column(label("Transfer curve", quiet=True), plot)]

@@ -1,0 +1,124 @@
+"""Scores against the reference, before and after."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QCheckBox, QMenu, QSizePolicy
+
+from app.panels.panel import Figures, Panel
+from app.widgets.basics import boxed, button, column, combo, icon_button, label, row, scrolling, tooltip
+from app.widgets.fields import NumberBox
+from app.window.analysis import Analysis
+from app.window.workspace import Workspace
+from imgcore import Scores
+from imgcore.lab import merit
+from imgcore.metrics import METRICS, metric_text
+from imgcore.reports.tables import Cell, Number, Sheet, as_spreadsheet_text
+
+_CHANNELS = [("All colours", "rgb"), ("Y", "y"), ("Studio Y", "y_studio")]
+
+
+class MetricsPanel(Panel):
+    def __init__(self, workspace: Workspace, analysis: Analysis, references: QMenu) -> None:
+        super().__init__(workspace, (300, 300))
+        self._analysis = analysis
+        self.before: Scores | None = None
+        self.after: Scores | None = None
+        self.source = label(bold=True)
+        self.source.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.figures, self.convention = Figures(), label(quiet=True, wrap=True, scale=0.85)
+        self.channels = combo("The samples that are compared. Studio Y is 16..235, as in MATLAB.", _CHANNELS)
+        self.peak = NumberBox(0, 1e30)
+        self.peak.setSpecialValueText("auto")
+        self.peak.setKeyboardTracking(False)
+        self.peak.setAccessibleName("Peak")
+        self.peak.setToolTip(tooltip("P in PSNR and SSIM. With 0, that of the reference's depth."))
+        self.per_channel = QCheckBox("Per channel")
+        self.copy = icon_button("copy", "Copy the figures", self._copy)
+        change, self._choose = button("Change"), button("Choose a reference")
+        for each in change, self._choose:
+            each.setMenu(references)
+        scroll = scrolling()
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll.setWidget(boxed(column(self.figures, self.convention, None)))
+        heading = row(self.source, change)
+        heading.setStretch(0, 1)
+        self.arrange(
+            heading, scroll, row(self.channels, None, label("Peak"), self.peak), row(self.per_channel, None, self.copy),
+            remedy=[row(None, self._choose, None)],
+        )  # fmt: skip
+        self.channels.currentIndexChanged.connect(self._set_convention)
+        self.peak.valueChanged.connect(self._set_convention)
+        self.per_channel.toggled.connect(self._draw)
+        analysis.scores_ready.connect(self._take)
+        workspace.switched.connect(self._forget)
+        workspace.rendered.connect(self._outdate)
+        workspace.selection_changed.connect(self._outdate)
+        self._forget()
+
+    def _forget(self) -> None:
+        self.before = self.after = None
+        self._choose.setVisible(self.workspace.current is not None)
+        if not self.workspace.current:
+            self.explain_absence("Open a picture, then a clean reference to score it against.")
+        elif self.workspace.current.reference:
+            self.explain_absence("Scoring…")
+        else:
+            self.explain_absence("MSE, PSNR, MAE and SSIM need a clean picture to compare with.")
+
+    def _outdate(self) -> None:
+        """Figures are grey until they belong to the picture on screen."""
+        self.figures.setEnabled(False)
+        if not (self.after and self.workspace.current and self.workspace.current.reference):
+            self._forget()
+
+    def _set_convention(self) -> None:
+        self._analysis.channels, self._analysis.peak = self.channels.currentData(), self.peak.value() or None
+        self._outdate()
+        self._analysis.refresh()
+
+    def _take(self, before: Scores | str, after: Scores | str) -> None:
+        self.before = before if isinstance(before, Scores) and before is not after else None
+        self.after = after if isinstance(after, Scores) else None
+        self.explain_absence(after if isinstance(after, str) else "")
+        self.figures.setEnabled(True)
+        self._draw()
+
+    def _pairs(self) -> list[tuple[str, str, float | None, float | None]]:
+        """Title, metric, before and after."""
+        before, after = self.before, self.after
+        assert after
+        pairs = [(title, name, getattr(before, name, None), getattr(after, name)) for name, title in METRICS.items()]
+        for name in ("mse", "psnr", "mae") if self.per_channel.isChecked() and len(after.per_channel) > 1 else ():
+            for channel, errors in after.per_channel.items():
+                old = getattr(before and before.per_channel.get(channel), name, None)
+                pairs.append((f"{METRICS[name]} {channel}", name, old, getattr(errors, name)))
+        return [(title + " (dB)" * (name == "psnr"), name, old, new) for title, name, old, new in pairs]
+
+    def _draw(self) -> None:
+        reference = self.workspace.current and self.workspace.current.reference
+        if not (self.after and reference):
+            return
+        self.source.setText(f"Against {reference.name}")
+        self.source.setToolTip(tooltip(reference.name))
+        self.per_channel.setEnabled(len(self.after.per_channel) > 1)
+        self.convention.setText("Within the selection. " * bool(self.workspace.selection) + self.after.convention)
+        rows, inks = [["", "Before", "After", ""] if self.before else ["", "This picture"]], {}
+        for title, name, old, new in self._pairs():
+            if not self.before:
+                rows.append([title, metric_text(name, new)])
+                continue
+            verdict = "" if old is None or new is None else "same"
+            if verdict and merit(name, old) != merit(name, new):
+                verdict = "better" if merit(name, new) > merit(name, old) else "worse"
+                inks[len(rows), 3] = "G" if verdict == "better" else "R"
+            rows.append([title, metric_text(name, old), metric_text(name, new), verdict])
+        self.figures.fill(rows, inks)
+
+    def _copy(self) -> None:
+        if self.after:
+            rows: list[list[Cell]] = [
+                [title, *(Number(value, "") for value in (old, new))] for title, _, old, new in self._pairs()
+            ]
+            table = as_spreadsheet_text(Sheet(["Metric", "Before", "After"], rows))
+            QApplication.clipboard().setText(f"{table}{self.convention.text()}\n")
+            self.workspace.said.emit("Copied the figures.")

@@ -1,0 +1,48 @@
+"""Samples along a line: before, after and reference."""
+
+from PySide6.QtGui import QShowEvent
+
+from app.canvas.canvas import Canvas
+from app.panels.panel import Panel
+from app.widgets.basics import combo, label, row
+from app.widgets.plot import Plot
+from imgcore.display import profile
+from imgcore.pixels import peak
+
+
+class ProfilePanel(Panel):
+    def __init__(self, canvas: Canvas) -> None:
+        super().__init__(canvas.workspace, (700, 250))
+        self._canvas = canvas
+        self.title = label(bold=True)
+        self.channel = combo("Channel", [("Luminance", None), ("Red", 0), ("Green", 1), ("Blue", 2)])
+        self.plot = Plot("Line profile")
+        self.plot.plotItem.setLabel("bottom", "distance (px)")
+        self.arrange(row(self.title, None, self.channel), self.plot)
+        for signal in canvas.line_drawn, self.workspace.rendered, self.channel.currentIndexChanged, self.plot.restyled:
+            signal.connect(self._draw)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._draw()
+
+    def _draw(self) -> None:
+        frame, line = self.workspace.frame, self._canvas.marks.line
+        if not (frame and line and self.isVisible()):
+            self.explain_absence("Drag a line across the picture with the Line profile tool (L).")
+            return
+        self.explain_absence("")
+        start, end = (line.x1(), line.y1()), (line.x2(), line.y2())
+        self.title.setText(f"From {start} to {end}")
+        self.channel.setEnabled(frame.after.pixels.shape[2:] > (2,))
+        reference = frame.request.reference
+        series = [
+            ("Before", "disabled", frame.baseline.pixels if frame.baseline is not frame.after else None),
+            ("Reference", "orange", reference.picture.pixels if reference else None),
+            ("After", "B", frame.after.pixels),
+        ]
+        self.plot.clear()
+        self.plot.legend(colCount=3)
+        for name, ink, pixels in series:
+            if pixels is not None:
+                distance, values = profile(pixels, start, end, self.channel.currentData())
+                self.plot.line(distance, values * (peak(frame.after.pixels) / peak(pixels)), ink, name=name)

@@ -1,0 +1,108 @@
+"""Opening the editor, or saying what it lacks: Qt itself would abort the process."""
+
+import contextlib
+import ctypes
+import gc
+import logging
+import logging.handlers
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication
+
+_INSTALL = (
+    "Debian and Ubuntu: sudo apt install libegl1 libgl1 libglib2.0-0 libdbus-1-3 libfontconfig1 libxkbcommon-x11-0 "
+    "libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0\n"
+    "Fedora: sudo dnf install mesa-libEGL mesa-libGL fontconfig libxkbcommon-x11 "
+    "xcb-util-cursor xcb-util-wm xcb-util-keysyms"
+)
+
+
+def open_editor(images: Sequence[str], reference: str | None) -> int:
+    if problem := qt_problem():
+        print(f"rasterlab: {problem}", file=sys.stderr)
+        return 1
+    gc.disable()
+    from PySide6.QtWidgets import QApplication
+
+    from app.window.main_window import MainWindow
+    from app.worker import explain_failure
+
+    application = QApplication(sys.argv[:1])
+    prepare(application)
+    start_log()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # unsaved work is then offered back, as after any kill
+    window = MainWindow()
+    sys.excepthook = lambda kind, error, trace: window.workspace.failed.emit(explain_failure(error))
+    window.show()
+    gc.freeze()
+    window.opening.open([Path(image) for image in images], Path(reference) if reference else None)
+    window.recovery.offer()
+    return application.exec()
+
+
+def qt_problem(need_display: bool = True) -> str:
+    """Why no window can be opened, and what to do about it; empty if one can."""
+    try:
+        import PySide6.QtWidgets  # noqa: F401
+        from PySide6.QtCore import QLibraryInfo
+    except ImportError as error:
+        return f"Qt cannot be loaded: {error}\n{_INSTALL}"
+    platform = os.environ.get("QT_QPA_PLATFORM") or ("wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb")
+    if not need_display or not sys.platform.startswith("linux") or platform != "xcb":
+        return ""
+    remedy = (
+        "Run the editor from a desktop session or through `ssh -X`. The commands in `rasterlab --help` need no display."
+    )
+    if not os.environ.get("DISPLAY"):
+        return f"There is no display. {remedy}"
+    try:
+        ctypes.CDLL(f"{QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath)}/platforms/libqxcb.so")
+        xcb = ctypes.CDLL("libxcb.so.1")
+    except OSError as error:
+        return f"Qt lacks a system library: {error.__cause__ or error}\n{_INSTALL}"
+    xcb.xcb_connect.restype = ctypes.c_void_p
+    # Left open: an X server resets when its last client leaves, and could then refuse Qt.
+    if xcb.xcb_connection_has_error(ctypes.c_void_p(xcb.xcb_connect(None, None))):
+        return f"The display {os.environ['DISPLAY']} cannot be opened. {remedy}"
+    return ""
+
+
+def prepare(application: "QApplication") -> None:
+    from PySide6.QtCore import QTimer
+    from PySide6.QtGui import QIcon
+
+    from app import theme
+
+    application.setApplicationName("RasterLab")
+    application.setDesktopFileName("rasterlab")
+    application.setStyle("Fusion")
+    application.setWindowIcon(QIcon(theme.logo(128)))
+    # After each call into Qt the GUI thread queues for the GIL again; behind a busy worker, 5 ms a time would add up.
+    sys.setswitchinterval(0.0002)
+    # Left to itself, the collector runs on any thread, and Qt objects must die on the GUI thread.
+    gc.disable()
+    collector = QTimer(application, interval=100)
+    collector.timeout.connect(_collect)
+    collector.start()
+
+
+def _collect() -> None:
+    young, middle, _ = gc.get_count()
+    if young > 2000:
+        gc.collect(1 if middle >= 10 else 0)
+
+
+def start_log() -> None:
+    from app.storage import log_path
+
+    with contextlib.suppress(OSError):  # without a writable home, problems still reach standard error
+        log_path().parent.mkdir(parents=True, exist_ok=True)
+        handler = logging.handlers.RotatingFileHandler(log_path(), maxBytes=2**20, backupCount=1, encoding="utf-8")
+        handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+        logging.getLogger("rasterlab").addHandler(handler)

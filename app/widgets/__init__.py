@@ -1,0 +1,1 @@
+"""Small pieces that dialogs and panels share."""

@@ -1,0 +1,128 @@
+"""Labels, buttons and rows. Every label is plain text, so a file named <b> stays <b>."""
+
+import html
+from collections.abc import Callable, Iterable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QLabel, QLayout, QPushButton, QScrollArea, QToolButton, QWidget
+
+from app import theme
+
+Part = QWidget | QLayout | None
+"""None is a stretch."""
+
+
+def label(text: str = "", *, quiet: bool = False, wrap: bool = False, bold: bool = False, scale: float = 1) -> QLabel:
+    made = QLabel(text, wordWrap=wrap)
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    if quiet:
+        made.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    font = made.font()
+    font.setBold(bold)
+    font.setPointSizeF(font.pointSizeF() * scale)
+    made.setFont(font)
+    return made
+
+
+def hint(text: str = "") -> QLabel:
+    """What an empty panel says."""
+    made = label(text, quiet=True, wrap=True)
+    made.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    made.setMargin(8)
+    return made
+
+
+def formula(text: str) -> QLabel:
+    made = label(text, wrap=True)
+    made.setBackgroundRole(QPalette.ColorRole.Base)
+    made.setAutoFillBackground(True)
+    made.setMargin(7)
+    made.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    return made
+
+
+def logo(side: int) -> QLabel:
+    made = QLabel(scaledContents=True, pixmap=theme.logo(3 * side))
+    made.setFixedSize(side, side)
+    return made
+
+
+def menu_text(text: str) -> str:
+    """Text for a menu or tab, where & would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+def show_problem(where: QLabel, text: str) -> None:
+    """Show text in the colour of errors, or hide the label if there is none."""
+    palette = where.palette()
+    palette.setColor(QPalette.ColorRole.WindowText, theme.ink("R"))
+    where.setPalette(palette)
+    where.setText(text)
+    where.setVisible(bool(text))
+
+
+def tooltip(text: str) -> str:
+    """Text that wraps in a tooltip and is not read as markup."""
+    return f"<qt>{html.escape(text)}</qt>"
+
+
+def button(text: str, clicked: Callable[[], object] | None = None, tip: str = "") -> QPushButton:
+    made = QPushButton(text, autoDefault=False)
+    made.setToolTip(tip and tooltip(tip))
+    if clicked:
+        made.clicked.connect(lambda: clicked())
+    return made
+
+
+def icon_button(icon: str, name: str, clicked: Callable[[], object]) -> QToolButton:
+    made = QToolButton(autoRaise=True)
+    made.setToolTip(name)
+    made.setAccessibleName(name)
+    theme.set_icon(made, icon)
+    made.clicked.connect(lambda: clicked())
+    return made
+
+
+def combo(name: str, items: Iterable[tuple[str, object]]) -> QComboBox:
+    """A box of (text, value) choices; `name` is for tooltips and screen readers."""
+    made = QComboBox()
+    made.setToolTip(tooltip(name))
+    made.setAccessibleName(name)
+    for text, value in items:
+        made.addItem(text, value)
+    return made
+
+
+def row(*parts: Part, on: QWidget | None = None, margin: int = 0) -> QBoxLayout:
+    return _box(QBoxLayout.Direction.LeftToRight, parts, on, margin)
+
+
+def column(*parts: Part, on: QWidget | None = None, margin: int = 0) -> QBoxLayout:
+    return _box(QBoxLayout.Direction.TopToBottom, parts, on, margin)
+
+
+def boxed(layout: QLayout) -> QWidget:
+    made = QWidget()
+    made.setLayout(layout)
+    return made
+
+
+def scrolling() -> QScrollArea:
+    made = QScrollArea(widgetResizable=True)
+    made.setFrameShape(QScrollArea.Shape.NoFrame)
+    return made
+
+
+def _box(direction: QBoxLayout.Direction, parts: Iterable[Part], on: QWidget | None, margin: int) -> QBoxLayout:
+    box = QBoxLayout(direction, on)
+    box.setContentsMargins(margin, margin, margin, margin)
+    box.setSpacing(6)
+    for part in parts:
+        if part is None:
+            box.addStretch()
+        elif isinstance(part, QLayout):
+            box.addLayout(part)
+        else:
+            box.addWidget(part)
+    return box

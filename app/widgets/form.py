@@ -1,0 +1,78 @@
+"""A form generated from parameters."""
+
+from collections.abc import Iterable, Mapping
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFormLayout, QWidget
+
+from app.storage import Settings
+from app.widgets.basics import label, tooltip
+from app.widgets.fields import ChoiceField, Field, NumberField, SwitchField
+from app.widgets.grid_field import GridField
+from imgcore.parameters import Parameter, Value
+from imgcore.pixels import Pixels
+
+
+def caption(name: str) -> str:
+    return name.replace("_", " ").replace("color", "colour").replace("normalize", "normalise").capitalize()
+
+
+class Form(QWidget):
+    edited = Signal()
+
+    def __init__(self, parameters: Iterable[Parameter], pixels: Pixels, settings: Settings) -> None:
+        super().__init__()
+        self.parameters = {each.name: each for each in parameters}
+        self.defaults = {name: each.resolve({}, pixels) for name, each in self.parameters.items()}
+        self.fields: dict[str, Field] = {}
+        self._rows = QFormLayout(self)
+        self._rows.setContentsMargins(0, 0, 0, 0)
+        self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for name, parameter in self.parameters.items():
+            field = self.fields[name] = _field(parameter, pixels, settings)
+            field.edited.connect(self._edited)
+            if parameter.grid:
+                self._rows.addRow(field)
+                continue
+            title = label(caption(name))
+            title.setBuddy(field)
+            for part in title, field:
+                part.setToolTip(tooltip(parameter.help))
+            self._rows.addRow(title, field)
+        self.set_values(self.defaults)
+
+    def values(self) -> dict[str, Value]:
+        """A hidden row gives its default: the user could not mend a bad value there."""
+        hidden = self._hidden()
+        return {name: self.defaults[name] if name in hidden else each.value() for name, each in self.fields.items()}
+
+    def set_values(self, values: Mapping[str, Value]) -> None:
+        for name, value in values.items():
+            self.fields[name].set_value(value)
+        self._show_rows()
+
+    def enter(self, values: Mapping[str, Value]) -> None:
+        """Set values as if the user had."""
+        self.set_values(values)
+        self.edited.emit()
+
+    def _hidden(self) -> set[str]:
+        plain = {name: each.value() for name, each in self.fields.items() if not self.parameters[name].grid}
+        return {name for name, each in self.parameters.items() if not each.applies(plain)}
+
+    def _show_rows(self) -> None:
+        hidden = self._hidden()
+        for name, field in self.fields.items():
+            self._rows.setRowVisible(field, name not in hidden)
+
+    def _edited(self) -> None:
+        self._show_rows()
+        self.edited.emit()
+
+
+def _field(parameter: Parameter, pixels: Pixels, settings: Settings) -> Field:
+    if parameter.grid:
+        return GridField(parameter, settings)
+    if parameter.is_number:
+        return NumberField(parameter, pixels)
+    return SwitchField(parameter) if parameter.kind == "bool" else ChoiceField(parameter)

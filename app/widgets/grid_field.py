@@ -1,0 +1,167 @@
+"""The mask editor: presets, the user's own masks, and a grid that takes pasted numbers."""
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QKeySequence, QShortcut, QStandardItemModel
+from PySide6.QtWidgets import QApplication, QHeaderView, QInputDialog, QSpinBox, QTableWidget, QTableWidgetItem
+
+from app.storage import Settings
+from app.widgets.basics import button, column, combo, icon_button, label, row, show_problem
+from app.widgets.fields import Field
+from imgcore import Error, ParameterError
+from imgcore.grids import Rows, grid_text, parse_grid
+from imgcore.limits import MAX_MASK
+from imgcore.parameters import Parameter, Value
+from imgcore.text import exact_text
+
+_OWN = "My own"
+
+
+class GridField(Field):
+    def __init__(self, parameter: Parameter, settings: Settings) -> None:
+        super().__init__()
+        assert parameter.grid
+        self._grid, self._settings, self._key = parameter.grid, settings, f"grids/{parameter.name}"
+        self._preset = ""
+        self.presets = combo("A preset, or one that you have kept", ())
+        self.presets.setMaxVisibleItems(30)
+        self.presets.setPlaceholderText("Custom")
+        self.presets.setSizeAdjustPolicy(self.presets.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.presets.activated.connect(lambda: self._take(self.presets.currentData()))
+        self.forget = icon_button("delete", "Forget the chosen one of your own", self._forget)
+        self.table = QTableWidget()
+        self.table.setAccessibleName(parameter.help)
+        self.table.setFixedHeight(132)
+        self.table.setTabKeyNavigation(False)
+        for header, least in (self.table.horizontalHeader(), 40), (self.table.verticalHeader(), 18):
+            header.hide()
+            header.setMinimumSectionSize(least)
+            header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.table.itemChanged.connect(self._cell_edited)
+        for key, act in (QKeySequence.StandardKey.Paste, self.paste), (QKeySequence.StandardKey.Copy, self.copy):
+            QShortcut(key, self.table, act, context=Qt.ShortcutContext.WidgetShortcut)
+        self.sides = [self._side("Width"), self._side("Height")]
+        self.total, self.problem = label(quiet=True), label(wrap=True)
+        self.problem.hide()
+        paste = button("Paste", self.paste, "Take numbers copied from a spreadsheet, MATLAB or NumPy")
+        keep = button("Keep as…", self._keep, "Keep these numbers under a name")
+        top = row(self.presets, keep, self.forget)
+        top.setStretch(0, 1)
+        shape = [] if self._grid.width else [label("Size"), self.sides[0], label("×"), self.sides[1]]
+        column(top, self.table, row(*shape, self.total, None, paste), self.problem, on=self)
+        self.setFocusProxy(self.presets)
+        self._list_presets()
+
+    def value(self) -> Value:
+        if self._preset or not self.table.rowCount():
+            return self._preset
+        return grid_text(parse_grid(self._cells()))
+
+    def set_value(self, value: Value) -> None:
+        self._fill(self._grid.rows(value))
+        self._preset = str(value) if value in self._grid.presets else ""
+        self._select(value)
+
+    def paste(self) -> None:
+        self._take(QApplication.clipboard().text())
+
+    def copy(self) -> None:
+        QApplication.clipboard().setText("\n".join("\t".join(cells) for cells in self._cells()))
+
+    def _take(self, text: str) -> None:
+        try:
+            self.set_value(self._grid.normalized(text))
+        except Error as error:
+            show_problem(self.problem, f"Not taken: {error}.")
+        else:
+            self.edited.emit()
+
+    def _side(self, name: str) -> QSpinBox:
+        box = QSpinBox(minimum=1, maximum=MAX_MASK, singleStep=2)
+        box.setKeyboardTracking(False)
+        box.setAccessibleName(name)
+        box.setToolTip(name)
+        box.valueChanged.connect(self._resize)
+        return box
+
+    def _cells(self) -> list[list[str]]:
+        model = self.table.model()
+        return [[model.index(y, x).data() or "" for x in range(model.columnCount())] for y in range(model.rowCount())]
+
+    def _fill(self, rows: Rows) -> None:
+        shape = len(rows[0]) if rows else self._grid.width or 0, len(rows)
+        with QSignalBlocker(self.table):
+            self.table.setColumnCount(shape[0])
+            self.table.setRowCount(shape[1])
+            for y, numbers in enumerate(rows):
+                for x, number in enumerate(numbers):
+                    item = QTableWidgetItem(exact_text(number))
+                    item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
+                    if not self._grid.width and (2 * x + 1, 2 * y + 1) == shape:
+                        item.setBackground(self.palette().window())
+                    self.table.setItem(y, x, item)
+        for box, side in zip(self.sides, shape, strict=True):
+            with QSignalBlocker(box):
+                box.setValue(side)
+        self._describe(rows)
+
+    def _describe(self, rows: Rows) -> None:
+        self.total.setText("" if self._grid.width else f"sum {float(sum(map(sum, rows))):.4g}")
+        self.problem.hide()
+
+    def _resize(self) -> None:
+        """Grow with zeros, or shrink, about the centre."""
+        cells, (width, height) = self._cells(), (box.value() | 1 for box in self.sides)
+        top, left = (len(cells) - height) // 2, (len(cells[0]) - width) // 2
+        known = {(y, x): cell for y, line in enumerate(cells) for x, cell in enumerate(line)}
+        self._take(
+            "\n".join(
+                "\t".join(known.get((top + y, left + x), "0") for x in range(width)) + "\t" for y in range(height)
+            )
+        )
+
+    def _cell_edited(self) -> None:
+        self._preset = ""
+        self._select(None)
+        try:
+            self._describe(parse_grid(self._cells()))
+        except ParameterError:
+            self.total.clear()  # the dialog names the cell
+        self.edited.emit()
+
+    def _own(self) -> dict[str, str]:
+        return self._settings.get(self._key, {})
+
+    def _list_presets(self) -> None:
+        self.presets.clear()
+        groups = {group: {name: name for name in presets} for group, presets in self._grid.groups.items()}
+        model = self.presets.model()
+        assert isinstance(model, QStandardItemModel)
+        for group, entries in (groups | {_OWN: self._own()}).items():
+            if entries:
+                self.presets.addItem(group)
+                model.item(self.presets.count() - 1).setEnabled(False)
+            for name, value in entries.items():
+                self.presets.addItem(f"   {name}", value)
+
+    def _select(self, value: Value) -> None:
+        self.presets.setCurrentIndex(self.presets.findData(value) if value else -1)
+        self.forget.setEnabled(value in self._own().values())
+
+    def _keep(self) -> None:
+        try:
+            numbers = grid_text(self._grid.rows(self.value()))
+        except Error as error:
+            show_problem(self.problem, f"Not kept: {error}.")
+            return
+        name, accepted = QInputDialog.getText(self, "Keep as", "Name:")
+        if accepted and name.strip():
+            self._store(self._own() | {name.strip(): numbers})
+            self.set_value(numbers)
+
+    def _forget(self) -> None:
+        self._store({name: text for name, text in self._own().items() if name != self.presets.currentText().strip()})
+
+    def _store(self, own: dict[str, str]) -> None:
+        self._settings.set(self._key, own)
+        self._list_presets()
+        self._select(None)

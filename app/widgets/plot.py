@@ -1,0 +1,69 @@
+"""A pyqtgraph plot that follows the theme and stays where it is put."""
+
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QSize, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QApplication, QSizePolicy
+
+from app import theme
+from imgcore.pixels import Values
+
+
+def faded(ink: str, opacity: float) -> QColor:
+    colour = theme.ink(ink)
+    colour.setAlphaF(opacity)
+    return colour
+
+
+class Plot(pg.PlotWidget):  # type: ignore[misc]
+    restyled = Signal()
+
+    def __init__(self, name: str, height: int = 130, y_axis: bool = True) -> None:
+        super().__init__(enableMenu=False)
+        self._size = QSize(260, height)
+        self.setAccessibleName(name)
+        self.setMinimumHeight(min(height, 90))
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.plotItem.setMouseEnabled(False, False)
+        self.plotItem.hideButtons()
+        self.plotItem.showAxis("left", y_axis)
+        self.plotItem.setContentsMargins(2 if y_axis else 8, 6, 12, 2)
+        for side in "left", "bottom":
+            self.plotItem.getAxis(side).enableAutoSIPrefix(False)
+            self.plotItem.getAxis(side).setStyle(maxTickLevel=1)
+        self._restyle()
+
+    def sizeHint(self) -> QSize:
+        return self._size
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and "_size" in vars(self):
+            self._restyle()
+            self.restyled.emit()
+
+    def _restyle(self) -> None:
+        palette = QApplication.palette()
+        self.setBackground(palette.base().color())
+        for side in "left", "bottom":
+            self.plotItem.getAxis(side).setPen(theme.ink("disabled"))
+            self.plotItem.getAxis(side).setTextPen(palette.placeholderText().color())
+
+    def line(self, x: Values, y: Values, ink: str, **options: Any) -> None:
+        self.addItem(
+            pg.PlotCurveItem(x, y, pen=pg.mkPen(theme.ink(ink), width=1.5), antialias=True, connect="finite", **options)
+        )
+
+    def bars(self, edges: Values, heights: Values, ink: str = "Y") -> None:
+        """A faint histogram."""
+        self.addItem(pg.PlotCurveItem(edges, heights, stepMode="center", fillLevel=0, pen=None, brush=faded(ink, 0.22)))
+
+    def legend(self, **options: Any) -> None:
+        """Name the curves that are added from now on."""
+        legend = self.plotItem.addLegend(**{"offset": (-2, 2), "verticalSpacing": -7} | options)
+        palette = QApplication.palette()
+        backing = palette.base().color()
+        backing.setAlphaF(0.75)
+        legend.setBrush(backing)
+        legend.setLabelTextColor(palette.text().color())

@@ -1,0 +1,1 @@
+"""The main window, its documents and its commands."""

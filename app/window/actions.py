@@ -1,0 +1,116 @@
+"""Commands as data, and the Qt actions and menus that are made from them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QWidget
+
+from app import theme
+
+Keys: TypeAlias = str | QKeySequence.StandardKey
+
+
+@dataclass(frozen=True)
+class Command:
+    text: str
+    run: Callable[[], object]
+    enabled: Callable[[], object] = lambda: True
+    keys: Keys | Sequence[Keys] = ()
+    icon: str = ""
+    checked: Callable[[], bool] | None = None
+    group: str = ""
+    """Commands of one group exclude each other."""
+    synonyms: str = ""
+    tip: str = ""
+
+
+@dataclass(frozen=True)
+class Submenu:
+    title: str
+    items: "Sequence[Item] | Callable[[], Sequence[Command]]"
+    """A function, if they change: it is asked each time the menu opens."""
+    enabled: Callable[[], object] = lambda: True
+
+
+Item: TypeAlias = Command | Submenu | None
+"""None is a separator."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    command: Command
+    action: QAction
+    path: str
+
+    @property
+    def name(self) -> str:
+        return plain(self.command.text)
+
+
+def plain(text: str) -> str:
+    return text.replace("&", "").removesuffix("…")
+
+
+class Actions:
+    def __init__(self, owner: QWidget) -> None:
+        self._owner = owner
+        self._groups: dict[str, QActionGroup] = {}
+        self._submenus: list[tuple[Submenu, QMenu]] = []
+        self.entries: list[Entry] = []
+
+    def __getitem__(self, name: str) -> QAction:
+        return {entry.name: entry.action for entry in self.entries}[name]
+
+    def submenu(self, title: str) -> QMenu:
+        return {plain(submenu.title): menu for submenu, menu in self._submenus}[title]
+
+    def build(self, submenu: Submenu, path: str = "") -> QMenu:
+        menu, items = QMenu(submenu.title, self._owner), submenu.items
+        path = f"{path} › {plain(submenu.title)}" if path else plain(submenu.title)
+        self._submenus.append((submenu, menu))
+        if callable(items):
+            menu.aboutToShow.connect(lambda: _refill(menu, items()))
+            return menu
+        for item in items:
+            if item is None:
+                menu.addSeparator()
+            elif isinstance(item, Submenu):
+                menu.addMenu(self.build(item, path))
+            else:
+                self.entries.append(Entry(item, self._action(item), path))
+                menu.addAction(self.entries[-1].action)
+        return menu
+
+    def refresh(self) -> None:
+        for entry in self.entries:
+            entry.action.setEnabled(bool(entry.command.enabled()))
+            if entry.command.checked:
+                entry.action.setChecked(entry.command.checked())
+        for submenu, menu in self._submenus:
+            menu.menuAction().setEnabled(bool(submenu.enabled()))
+
+    def _action(self, command: Command) -> QAction:
+        action = QAction(command.text, self._owner, checkable=command.checked is not None, statusTip=command.tip)
+        listed = [command.keys] if isinstance(command.keys, str | QKeySequence.StandardKey) else command.keys
+        bindings = (
+            [QKeySequence(keys)] if isinstance(keys, str) else QKeySequence.keyBindings(keys) for keys in listed
+        )
+        # Twice the same key would be ambiguous, and do nothing.
+        action.setShortcuts(list({keys.toString(): keys for each in bindings for keys in each}.values()))
+        shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(plain(command.text) + f" ({shortcut})" * bool(shortcut))
+        if command.icon:
+            theme.set_icon(action, command.icon)
+        if command.group:
+            self._groups.setdefault(command.group, QActionGroup(self._owner)).addAction(action)
+        action.triggered.connect(lambda: command.run())
+        action.triggered.connect(lambda: self.refresh())
+        return action
+
+
+def _refill(menu: QMenu, commands: Sequence[Command]) -> None:
+    menu.clear()
+    for command in commands:
+        menu.addAction(command.text, command.run)

@@ -1,0 +1,70 @@
+"""Commands that add or change steps."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QDialog
+
+from app.canvas.canvas import Canvas
+from app.dialogs.circles import CirclesDialog
+from app.dialogs.operation import OperationDialog
+from app.worker import Worker
+from imgcore.pixels import Pixels
+from imgcore.registry import Operation
+from imgcore.steps import Step
+
+
+class Editing:
+    def __init__(self, canvas: Canvas) -> None:
+        self._canvas, self._workspace = canvas, canvas.workspace
+        self.worker = Worker()
+
+    def start(self, operation: Operation) -> None:
+        index = len(self._workspace.document.planned)
+        if operation.parameters:
+            self._open(index, lambda pixels: OperationDialog(self._canvas, operation, index, pixels))
+        else:
+            self._workspace.document.add(Step(operation.id))
+
+    def edit(self, index: int) -> None:
+        operation = self._workspace.document.planned[index].operation
+        self._open(index, lambda pixels: OperationDialog(self._canvas, operation, index, pixels))
+
+    def find_circles(self) -> None:
+        self._open(len(self._workspace.document.planned), lambda pixels: CirclesDialog(self._canvas, pixels))
+
+    def crop(self) -> None:
+        area = self._workspace.selection
+        assert area
+        self._workspace.select(None)
+        params = {"x": area.x(), "y": area.y(), "width": area.width(), "height": area.height()}
+        self._workspace.document.add(Step("crop", params))
+
+    def back_out(self) -> None:
+        """Stop the work in hand; or else end the preview; or else clear the canvas's marks."""
+        document = self._workspace.document
+        if not document.settled:
+            document.cancel()
+        elif document.preview:
+            document.end_preview()
+        else:
+            self._canvas.clear_marks()
+            self._workspace.select(None)
+
+    def _open(self, index: int, make: Callable[[Pixels], QDialog]) -> None:
+        """Show a dialog once the input of step `index` is at hand, unless the user has moved on by then."""
+        workspace, document = self._workspace, self._workspace.document
+        steps = document.planned
+
+        def unchanged() -> bool:
+            return workspace.current is document and workspace.editable and document.planned == steps
+
+        def show(pixels: Pixels) -> None:
+            if unchanged():
+                make(pixels).show()
+
+        def fetch() -> None:
+            if unchanged():
+                self.worker.submit(lambda: document.history.replay(steps[:index]).pixels, show, workspace.failed.emit)
+
+        document.end_preview()
+        document.when_settled(fetch)

@@ -1,0 +1,102 @@
+"""Recipes, reports and the clipboard."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtWidgets import QApplication
+
+from app.canvas.canvas import Canvas
+from app.canvas.painting import to_image, to_pixels
+from app.dialogs.prompts import RECIPES, choose_files, choose_target
+from app.window.analysis import cropped
+from app.window.frames import Steps
+from imgcore import recipes, write
+from imgcore.grids import pixels_as_text
+from imgcore.pixels import Pixels
+from imgcore.reports.pages import history_page
+from imgcore.reports.tables import write_text
+from imgcore.steps import Step
+
+Copied = TypeVar("Copied")
+
+
+class Exports:
+    def __init__(self, canvas: Canvas) -> None:
+        self._canvas, self._workspace = canvas, canvas.workspace
+
+    def steps(self) -> Steps:
+        """The current history with every parameter spelled out, and skipped steps switched off."""
+        document = self._workspace.current
+        return tuple(document.history.spelled_out(document.planned)) if document else ()
+
+    def load_recipe(self) -> None:
+        choose_files(self._canvas.window(), "Load recipe", RECIPES, lambda paths: self.apply_recipe(paths[0]))
+
+    def apply_recipe(self, path: Path) -> None:
+        workspace, document = self._workspace, self._workspace.document
+
+        def loaded(steps: list[Step]) -> None:
+            if document is workspace.current and workspace.editable:
+                document.commit((*document.planned, *steps), "Load recipe")
+
+        workspace.disk.submit(lambda: recipes.load(path), loaded, workspace.failed.emit)
+
+    def save_recipe(self) -> None:
+        text = recipes.dumps(self.steps())
+        self._export("Recipe", "recipe.json", lambda path: write_text(path, text))
+
+    def save_report(self) -> None:
+        document = self._workspace.document
+        name, history, steps = document.name, document.history, document.planned
+        reference = (document.reference.name, document.reference.picture.pixels) if document.reference else None
+        self._export(
+            "HTML report", "report.html", lambda path: write_text(path, history_page(name, history, steps, reference))
+        )
+
+    def save_view(self) -> None:
+        pixels = to_pixels(self._canvas.grab().toImage())
+        self._export("PNG", "view.png", lambda path: write(path, pixels))
+
+    def copy_command(self) -> None:
+        self._copy_program(recipes.as_command, "a command line")
+
+    def copy_python(self) -> None:
+        self._copy_program(recipes.as_python, "Python")
+
+    def copy_picture(self) -> None:
+        self._copy(to_image, QApplication.clipboard().setImage)
+
+    def copy_numbers(self) -> None:
+        self._copy(pixels_as_text, QApplication.clipboard().setText)
+
+    def _export(self, kind: str, ending: str, save: Callable[[Path], object]) -> None:
+        name, filters = f"{Path(self._workspace.document.name).stem} {ending}", {kind: [Path(ending).suffix]}
+        choose_target(
+            self._canvas.window(),
+            "Export",
+            name,
+            filters,
+            lambda path: self._workspace.export(path, lambda: save(path)),
+        )
+
+    def _copy_program(self, spell: Callable[[Steps, str, str, int], str], what: str) -> None:
+        document, frame = self._workspace.document, self._workspace.frame
+        target = "result.tif" if frame and frame.after.pixels.dtype.kind == "f" else "result.png"
+        text = spell(self.steps(), str(document.path or "input.png"), target, document.picture.metadata.page)
+        QApplication.clipboard().setText(text)
+        self._workspace.said.emit(f"Copied the history as {what}.")
+
+    def _copy(self, convert: Callable[[Pixels], Copied], put: Callable[[Copied], object]) -> None:
+        workspace, frame = self._workspace, self._workspace.frame
+        assert frame
+        pixels, what = (
+            cropped(frame.after.pixels, workspace.selection),
+            "selection" if workspace.selection else "picture",
+        )
+
+        def converted(copied: Copied) -> None:
+            put(copied)
+            workspace.said.emit(f"Copied the {what}.")
+
+        workspace.disk.submit(lambda: convert(pixels), converted, workspace.failed.emit, "Copying")

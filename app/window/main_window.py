@@ -1,0 +1,150 @@
+"""The main window puts the parts together. They talk through the workspace."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QMenu, QStackedWidget
+
+from app import theme
+from app.canvas.canvas import Canvas, Tool
+from app.canvas.view import Mode
+from app.dialogs.prompts import tell
+from app.panels.histogram import HistogramPanel
+from app.panels.history import HistoryPanel
+from app.panels.inspector import InspectorPanel
+from app.panels.lab import LabPanel
+from app.panels.metrics import MetricsPanel
+from app.panels.profile import ProfilePanel
+from app.panels.quick import QuickPanel
+from app.widgets.basics import boxed, column
+from app.window.actions import Actions
+from app.window.analysis import Analysis
+from app.window.docks import Docks
+from app.window.editing import Editing
+from app.window.exports import Exports
+from app.window.menus import Menus
+from app.window.opening import Opening, local_files
+from app.window.recovery import Recovery
+from app.window.saving import Saving
+from app.window.status import Status
+from app.window.tabs import Tabs
+from app.window.toolbar import Toolbar
+from app.window.welcome import Welcome
+from app.window.workspace import Workspace
+
+_TOOL_PANELS = {Tool.INSPECT: "Inspector", Tool.LINE: "Profile"}
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.workspace = workspace = Workspace(self)
+        self.set_theme(workspace.settings.get("theme", "system"))
+        self.analysis, self.canvas, self.tabs = Analysis(workspace), Canvas(workspace), Tabs(workspace)
+        self.opening, self.saving = Opening(self, workspace), Saving(self, workspace)
+        self.editing, self.exports = Editing(self.canvas), Exports(self.canvas)
+        self.recovery = Recovery(self, workspace)
+        self.welcome = Welcome(self.opening.choose, self.opening.open_example)
+        self._pages, editor = QStackedWidget(), column(self.tabs, self.canvas)
+        editor.setSpacing(0)
+        editor.setStretch(1, 1)
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(boxed(editor))
+        self.setCentralWidget(self._pages)
+        references = QMenu(self)
+        self._make_panels(references)
+        self.commands = Actions(self)
+        for submenu in Menus(self).all():
+            self.menuBar().addMenu(self.commands.build(submenu))
+        references.addActions(self.commands.submenu("Reference").actions())
+        self.commands["Flicker: hold to see before"].setAutoRepeat(False)
+        self.toolbar, self.status = Toolbar(self.canvas, self.commands), Status(self.canvas, self.analysis)
+        self.addToolBar(self.toolbar)
+        self.setStatusBar(self.status)
+        self.setAcceptDrops(True)
+        self.docks.restore()
+        self.tabs.close_requested.connect(self.saving.close)
+        workspace.failed.connect(lambda text: tell(self, text))
+        workspace.changed.connect(self._refresh)
+        self.docks.changed.connect(self._refresh)
+        QApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
+        self._refresh()
+
+    def set_mode(self, mode: Mode) -> None:
+        self.canvas.mode = mode
+        self.canvas.update()
+        self.workspace.compare(self.workspace.before, mode is Mode.DIFFERENCE)
+
+    def set_tool(self, tool: Tool) -> None:
+        self.canvas.tool = tool
+        self.canvas.setFocus()
+        if tool in _TOOL_PANELS:
+            self.docks.reveal(_TOOL_PANELS[tool])
+
+    def set_theme(self, name: str) -> None:
+        self.theme = name
+        self.workspace.settings.set("theme", name)
+        theme.apply(name)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if local_files(event.mimeData()) or event.mimeData().hasImage():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = local_files(event.mimeData())
+        if len(paths) == 1 and paths[0].suffix.lower() == ".json" and self.workspace.editable:
+            self.exports.apply_recipe(paths[0])
+        else:
+            self.opening.take(event.mimeData())
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        workspace = self.workspace
+        if unsaved := next((document for document in workspace.documents if document.modified), None):
+            event.ignore()
+            self.saving.close(unsaved, lambda: QTimer.singleShot(0, self, self.close))
+            return
+        self.docks.remember()
+        workspace.settings.flush()
+        for document in list(workspace.documents):
+            workspace.close(document)
+        for dialog in self.findChildren(QDialog):
+            if dialog.isVisible():
+                dialog.reject()
+        for worker in self.analysis.worker, self.editing.worker, self.inspector.worker, self.lab.worker, workspace.disk:
+            worker.close()
+        self.recovery.finish()
+
+    def _make_panels(self, references: QMenu) -> None:
+        workspace, analysis = self.workspace, self.analysis
+        self.history, self.quick = HistoryPanel(workspace, analysis), QuickPanel(workspace)
+        self.histogram, self.metrics = (
+            HistogramPanel(workspace, analysis),
+            MetricsPanel(workspace, analysis, references),
+        )
+        self.lab, self.profile = LabPanel(workspace, references), ProfilePanel(self.canvas)
+        self.inspector = InspectorPanel(self.canvas, lambda: self.history.index)
+        self.history.edit_requested.connect(self.editing.edit)
+        self.history.chosen.connect(self.inspector.refresh)
+        panels = {
+            "History": self.history,
+            "Quick adjust": self.quick,
+            "Histogram": self.histogram,
+            "Metrics": self.metrics,
+            "Lab": self.lab,
+            "Inspector": self.inspector,
+            "Profile": self.profile,
+        }
+        self.docks = Docks(self, panels, workspace.settings)
+
+    def _follow_system(self) -> None:
+        if self.theme == "system":
+            theme.apply(self.theme)
+
+    def _refresh(self) -> None:
+        document = self.workspace.current
+        self._pages.setCurrentIndex(int(document is not None))
+        # Qt puts the modified mark at [*], and takes a doubled one as plain text.
+        self.setWindowTitle(f"{document.name.replace('[*]', '[*][*]')}[*] – RasterLab" if document else "RasterLab")
+        self.setWindowModified(bool(document and document.modified))
+        self.commands.refresh()
+        self.commands["Undo"].setText(f"&Undo {document.stack.undoText() if document else ''}".strip())
+        self.commands["Redo"].setText(f"&Redo {document.stack.redoText() if document else ''}".strip())

@@ -1,0 +1,313 @@
+"""Every command of the editor, in the order of the menu bar."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QKeySequence
+
+from app import theme
+from app.canvas.canvas import Tool
+from app.canvas.view import Mode
+from app.dialogs.batch import BatchDialog
+from app.dialogs.information import show_about, show_image_info, show_log
+from app.dialogs.numbers import NumbersDialog
+from app.dialogs.palette import Palette
+from app.dialogs.preferences import show_display_range, show_preferences
+from app.dialogs.prompts import present
+from app.widgets.basics import menu_text
+from app.window.actions import Command, Item, Submenu
+from app.window.frames import Before
+from app.window.opening import SAMPLES
+from imgcore import operations
+from imgcore.registry import Menu
+
+if TYPE_CHECKING:
+    from app.window.main_window import MainWindow
+
+Key = QKeySequence.StandardKey
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._workspace = window, window.workspace
+
+    def all(self) -> list[Submenu]:
+        family = self._family
+        return [
+            Submenu("&File", self._file()),
+            Submenu("&Edit", self._edit()),
+            Submenu("&View", self._view()),
+            Submenu("&Adjust", [*family(Menu.ADJUST), None, *family(Menu.HISTOGRAM)]),
+            Submenu("&Image", self._image()),
+            Submenu("Fi&lter", [self._families(each) for each in (Menu.SMOOTH, Menu.SHARPEN, Menu.EDGES, Menu.NOISE)]),
+            Submenu("A&nalyse", self._analyse()),
+            Submenu("&Window", self._panels()),
+            Submenu("&Help", self._help()),
+        ]
+
+    def _shown(self) -> bool:
+        return self._workspace.frame is not None
+
+    def _editable(self) -> bool:
+        return self._workspace.editable
+
+    def _free(self) -> bool:
+        return not self._workspace.dialog_open
+
+    def _has_steps(self) -> bool:
+        return self._editable() and bool(self._workspace.document.planned)
+
+    def _has_reference(self) -> bool:
+        return self._shown() and self._workspace.document.reference is not None
+
+    def _family(self, menu: Menu) -> list[Item]:
+        return [
+            Command(
+                each.title + "…" * bool(each.parameters),
+                partial(self._window.editing.start, each),
+                self._editable,
+                synonyms=" ".join([each.id, *each.synonyms]),
+                tip=each.summary,
+            )
+            for each in operations().values()
+            if each.menu is menu
+        ]
+
+    def _families(self, menu: Menu) -> Submenu:
+        return Submenu(f"&{menu.value}", self._family(menu), self._editable)
+
+    def _file(self) -> list[Item]:
+        window, workspace, editable = self._window, self._workspace, self._editable
+        opening, saving, exports = window.opening, window.saving, window.exports
+
+        def recent() -> list[Command]:
+            return [Command(menu_text(path), partial(opening.open, [Path(path)])) for path in opening.recent]
+
+        def paged() -> bool:
+            return editable() and bool(workspace.document.path) and workspace.document.picture.metadata.pages > 1
+
+        examples = [
+            Command(name, partial(opening.open_example, name), self._free, synonyms="sample") for name in SAMPLES
+        ]
+        recipe: list[Item] = [
+            Command("&Load recipe…", exports.load_recipe, editable, synonyms="macro"),
+            Command("&Save history as recipe…", exports.save_recipe, self._has_steps, synonyms="macro"),
+            None,
+            Command("Copy as &command line", exports.copy_command, self._has_steps, synonyms="shell script"),
+            Command("Copy as &Python", exports.copy_python, self._has_steps, synonyms="script code"),
+        ]
+        export: list[Item] = [
+            Command("This &view as PNG…", exports.save_view, self._shown, synonyms="screenshot before after"),
+            Command("&History as HTML report…", exports.save_report, editable),
+        ]
+        return [
+            Command("&Open…", opening.choose, self._free, Key.Open, "open"),
+            Submenu("Open &recent", recent, lambda: self._free() and opening.recent),
+            Submenu("Open e&xample", examples, self._free),
+            Command("Open another &page…", opening.choose_page, paged, synonyms="frame multi-page"),
+            Command(
+                "&New from numbers…",
+                lambda: present(NumbersDialog(window, workspace)),
+                self._free,
+                Key.New,
+                synonyms="matrix grid",
+            ),
+            None,
+            Command("&Save", lambda: saving.save(workspace.document), editable, Key.Save, "save"),
+            Command("Save &as…", lambda: saving.save_as(workspace.document), editable, "Ctrl+Shift+S"),
+            Submenu("&Export", export, self._shown),
+            None,
+            Submenu("Rec&ipe", recipe, editable),
+            Command(
+                "&Batch…",
+                lambda: present(BatchDialog(window, exports.steps())),
+                self._free,
+                synonyms="folder many files",
+            ),
+            None,
+            Command(
+                "&Close", lambda: saving.close(workspace.document), lambda: workspace.current, ["Ctrl+W", Key.Close]
+            ),
+            Command("&Quit", window.close, keys="Ctrl+Q", synonyms="exit"),
+        ]
+
+    def _edit(self) -> list[Item]:
+        window, workspace, editable, editing = self._window, self._workspace, self._editable, self._window.editing
+        return [
+            Command(
+                "&Undo",
+                lambda: workspace.document.undo(),
+                lambda: editable() and workspace.document.can_undo,
+                Key.Undo,
+                "undo",
+            ),
+            Command(
+                "&Redo",
+                lambda: workspace.document.redo(),
+                lambda: editable() and workspace.document.can_redo,
+                ["Ctrl+Shift+Z", "Ctrl+Y"],
+                "redo",
+            ),
+            Command(
+                "&Edit last step…", lambda: editing.edit(len(workspace.document.planned) - 1), self._has_steps, "Ctrl+E"
+            ),
+            None,
+            Command("&Copy", window.exports.copy_picture, editable, Key.Copy, "copy"),
+            Command(
+                "Copy as &numbers", window.exports.copy_numbers, editable, "Ctrl+Shift+C", synonyms="matrix selection"
+            ),
+            Command("&Paste as new picture", window.opening.paste, self._free, Key.Paste),
+            Command("&Duplicate tab", window.opening.duplicate, editable, "Ctrl+D"),
+            None,
+            Command("Deselect or &stop", editing.back_out, editable, "Esc", synonyms="cancel end preview"),
+            None,
+            Command("Pre&ferences…", lambda: show_preferences(window, workspace), synonyms="settings cache memory"),
+        ]
+
+    def _view(self) -> list[Item]:
+        window, workspace, canvas, shown = self._window, self._workspace, self._window.canvas, self._shown
+
+        def mode(mode: Mode, keys: str, icon: str) -> Command:
+            return Command(
+                mode.value,
+                partial(window.set_mode, mode),
+                shown,
+                keys,
+                icon,
+                lambda: canvas.mode is mode,
+                "mode",
+                "compare",
+            )
+
+        def before(before: Before) -> Command:
+            return Command(
+                f"Before is the {before.value.lower()}",
+                lambda: workspace.compare(before, workspace.difference),
+                self._has_reference if before is Before.REFERENCE else shown,
+                checked=lambda: workspace.before is before,
+                group="before",
+            )
+
+        def look(name: str) -> Command:
+            return Command(
+                f"{name.capitalize()} theme",
+                partial(window.set_theme, name),
+                checked=lambda: window.theme == name,
+                group="theme",
+            )
+
+        return [
+            Command("Zoom &in", lambda: canvas.zoom_step(1), shown, ["Ctrl++", "Ctrl+="], "zoom-in"),
+            Command("Zoom &out", lambda: canvas.zoom_step(-1), shown, "Ctrl+-", "zoom-out"),
+            Command("&Fit in window", canvas.fit, shown, "Ctrl+0", "fit", synonyms="zoom"),
+            Command("&Actual pixels", lambda: canvas.zoom_to(1), shown, "Ctrl+1", "actual", synonyms="zoom 100%"),
+            None,
+            mode(Mode.AFTER, "F5", "after"),
+            mode(Mode.SPLIT, "F6", "split"),
+            mode(Mode.SIDE, "F7", "side"),
+            mode(Mode.DIFFERENCE, "F8", "difference"),
+            Command("Flicker: hold to see &before", canvas.start_flicker, shown, "B", synonyms="compare blink"),
+            None,
+            *map(before, Before),
+            None,
+            Command("Display &range…", lambda: show_display_range(canvas), shown, synonyms="window level 12-bit"),
+            Submenu("&Theme", [*map(look, theme.THEMES)]),
+        ]
+
+    def _tool(self, tool: Tool, keys: str, icon: str, synonyms: str) -> Command:
+        run, canvas = partial(self._window.set_tool, tool), self._window.canvas
+        return Command(tool.value, run, self._shown, keys, icon, lambda: canvas.tool is tool, "tool", synonyms)
+
+    def _image(self) -> list[Item]:
+        window, workspace = self._window, self._workspace
+        return [
+            *self._family(Menu.GEOMETRY),
+            Command(
+                "Crop to &selection",
+                window.editing.crop,
+                lambda: self._editable() and workspace.selection,
+                "Ctrl+Shift+X",
+            ),
+            None,
+            *self._family(Menu.COLOUR),
+            None,
+            *self._family(Menu.DRAW),
+            None,
+            Command(
+                "Image &info",
+                lambda: show_image_info(window, workspace.document),
+                self._shown,
+                "Ctrl+I",
+                synonyms="properties",
+            ),
+        ]
+
+    def _analyse(self) -> list[Item]:
+        window, workspace, opening, editable = self._window, self._workspace, self._window.opening, self._editable
+
+        def tabs() -> list[Command]:
+            others = (each for each in workspace.documents if each is not workspace.current)
+            return [Command(menu_text(each.name), partial(opening.reference_from_tab, each)) for each in others]
+
+        references: list[Item] = [
+            Command(
+                "Reference from a &file…", opening.choose_reference, editable, "Ctrl+R", synonyms="load clean PSNR MSE"
+            ),
+            Submenu("Reference from a &tab", tabs, lambda: editable() and len(workspace.documents) > 1),
+            Command("Use the &original as reference", opening.use_original, editable),
+            None,
+            Command(
+                "&Remove the reference",
+                lambda: workspace.document.set_reference(None),
+                lambda: editable() and self._has_reference(),
+            ),
+        ]
+        return [
+            Submenu("&Reference", references, editable),
+            Command(
+                "Filter &lab",
+                lambda: window.docks.reveal("Lab"),
+                keys="Ctrl+L",
+                icon="lab",
+                synonyms="sweep best denoise compare",
+            ),
+            Command(
+                "Find &circles…", window.editing.find_circles, editable, icon="circles", synonyms="Hough count coins"
+            ),
+            None,
+            self._tool(Tool.PAN, "H", "pan", "hand move"),
+            self._tool(Tool.SELECT, "S", "select", "selection region"),
+            self._tool(Tool.INSPECT, "I", "inspect", "inspector arithmetic"),
+            self._tool(Tool.LINE, "L", "profile", "plot"),
+        ]
+
+    def _panels(self) -> list[Item]:
+        docks, tabs = self._window.docks, self._window.tabs
+
+        def panel(title: str) -> Command:
+            return Command(f"{title} panel", partial(docks.toggle, title), checked=lambda: docks.is_open(title))
+
+        return [
+            *map(panel, docks.titles),
+            None,
+            Command("&Next tab", lambda: tabs.step(1), lambda: tabs.count() > 1, ["Ctrl+Tab", "Ctrl+PgDown"]),
+            Command(
+                "&Previous tab", lambda: tabs.step(-1), lambda: tabs.count() > 1, ["Ctrl+Shift+Backtab", "Ctrl+PgUp"]
+            ),
+            None,
+            Command("&Reset layout", docks.reset),
+        ]
+
+    def _help(self) -> list[Item]:
+        window = self._window
+        return [
+            Command(
+                "&Find a command…",
+                lambda: present(Palette(window, window.commands.entries)),
+                keys="Ctrl+K",
+                icon="command",
+            ),
+            Command("Open &log", lambda: show_log(window), synonyms="errors"),
+            Command("&About RasterLab", lambda: show_about(window), synonyms="credits licence version"),
+        ]

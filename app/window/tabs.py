@@ -1,0 +1,46 @@
+"""One tab per open picture."""
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QTabBar, QToolButton
+
+from app.widgets.basics import icon_button, menu_text, tooltip
+from app.window.document import Document
+from app.window.workspace import Workspace
+
+
+class Tabs(QTabBar):
+    close_requested = Signal(Document)
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.setAccessibleName("Open pictures")
+        self.setDocumentMode(True)
+        self.setExpanding(False)
+        self.setElideMode(Qt.TextElideMode.ElideMiddle)
+        self.currentChanged.connect(lambda index: workspace.switch(workspace.documents[index]))
+        for signal in workspace.opened, workspace.closed, workspace.changed:
+            signal.connect(self._follow)
+
+    def step(self, by: int) -> None:
+        self.setCurrentIndex((self.currentIndex() + by) % self.count())
+
+    def _close_button(self, index: int) -> QToolButton:
+        made = icon_button("close", "Close", lambda: self.close_requested.emit(self._workspace.documents[index]))
+        made.setFixedSize(18, 18)
+        made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        return made
+
+    def _follow(self) -> None:
+        documents = self._workspace.documents
+        with QSignalBlocker(self):
+            while self.count() > len(documents):
+                self.removeTab(self.count() - 1)
+            for index, document in enumerate(documents):
+                if index == self.count():
+                    self.addTab("")
+                    self.setTabButton(index, QTabBar.ButtonPosition.RightSide, self._close_button(index))
+                self.setTabText(index, menu_text(document.name) + "*" * document.modified)
+                self.setTabToolTip(index, tooltip(str(document.saved_to or document.path or document.name)))
+                if document is self._workspace.current:
+                    self.setCurrentIndex(index)

@@ -1,0 +1,63 @@
+"""The commands that are used all the time, and the controls of the comparison."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QStandardItemModel
+from PySide6.QtWidgets import QSizePolicy, QSpinBox, QToolBar, QToolButton, QWidget
+
+from app.canvas.canvas import Canvas
+from app.canvas.view import Mode
+from app.widgets.basics import combo
+from app.window.actions import Actions
+from app.window.frames import Before
+
+_GROUPS = [
+    ["Open", "Save"],
+    ["Undo", "Redo"],
+    ["Pan", "Select rectangle", "Explain pixel", "Line profile"],
+    ["Zoom out", "Zoom in", "Fit in window", "Actual pixels"],
+    [mode.value for mode in Mode],
+]
+
+
+class Toolbar(QToolBar):
+    def __init__(self, canvas: Canvas, commands: Actions) -> None:
+        super().__init__("Toolbar", movable=False, iconSize=QSize(20, 20))
+        self.setObjectName("Toolbar")
+        self.toggleViewAction().setVisible(False)
+        self._canvas, workspace = canvas, canvas.workspace
+        for group in _GROUPS:
+            self.addActions([commands[name] for name in group])
+            self.addSeparator()
+        self.before = combo("What the result is compared with", [(f"Before: {b.value.lower()}", b) for b in Before])
+        self.before.activated.connect(lambda: workspace.compare(self.before.currentData(), workspace.difference))
+        self.addWidget(self.before)
+        self.gain = QSpinBox(prefix="× ", minimum=1, maximum=10000, value=canvas.gain)
+        self.gain.setToolTip("Amplification of the difference")
+        self.gain.setAccessibleName(self.gain.toolTip())
+        self.gain.valueChanged.connect(self._amplify)
+        self._gain_slot = self.addWidget(self.gain)
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.addWidget(gap)
+        for name in "Filter lab", "Find circles", "Find a command":
+            labelled = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            labelled.setIconSize(self.iconSize())
+            commands[name].setIconText(name)
+            labelled.setDefaultAction(commands[name])
+            self.addWidget(labelled)
+        workspace.changed.connect(self._follow)
+        self._follow()
+
+    def _amplify(self, gain: int) -> None:
+        self._canvas.gain = gain
+        self._canvas.update()
+
+    def _follow(self) -> None:
+        workspace, model = self._canvas.workspace, self.before.model()
+        assert isinstance(model, QStandardItemModel)
+        model.item(self.before.findData(Before.REFERENCE)).setEnabled(
+            bool(workspace.current and workspace.current.reference)
+        )
+        self.before.setEnabled(workspace.current is not None)
+        self.before.setCurrentIndex(self.before.findData(workspace.before))
+        self._gain_slot.setVisible(workspace.difference)

@@ -1,0 +1,28 @@
+"""What the window shows while no picture is open."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from app.widgets.basics import button, column, hint, label, logo, row
+
+
+class Welcome(QWidget):
+    def __init__(self, choose: Callable[[], object], example: Callable[[], object]) -> None:
+        super().__init__()
+        self.setBackgroundRole(self.palette().ColorRole.Base)
+        self.setAutoFillBackground(True)
+        title = label("RasterLab", bold=True, scale=2.2)
+        title.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.open = button("Open a picture…", choose)
+        self.example = button("Try an example", example, "A clean photo as reference, with noise added as a step")
+        for each in self.open, self.example:
+            each.setMinimumSize(150, 36)
+        column(
+            None, row(None, logo(88), None), title,
+            hint("Apply a filter, see exactly what it did, and score it against a reference."),
+            row(None, self.open, self.example, None),
+            hint("You can also drop or paste a picture here. Ctrl+K finds any command."), None,
+            on=self, margin=24,
+        )  # fmt: skip
