@@ -81,7 +81,7 @@ def prepare(application: "QApplication") -> None:
 
     application.setApplicationName("RasterLab")
     application.setDesktopFileName("rasterlab")
-    application.setStyle("Fusion")
+    application.setStyle(theme.Style())
     application.setWindowIcon(QIcon(theme.logo(128)))
     # After each call into Qt the GUI thread queues for the GIL again; behind a busy worker, 5 ms a time would add up.
     sys.setswitchinterval(0.0002)

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QAbstractButton, QApplication
+from PySide6.QtWidgets import QAbstractButton, QApplication, QProxyStyle, QStyle, QStyleOption, QWidget
 
 from app.storage import RESOURCES
 
@@ -14,6 +14,7 @@ _PALETTE = {  # light, dark
     Role.Window: ("#f1f2f5", "#2a2d33"),
     Role.Base: ("#ffffff", "#1e2025"),
     Role.AlternateBase: ("#f5f6f9", "#25282e"),
+    Role.Midlight: ("#e1e4ea", "#353941"),
     Role.Button: ("#f6f7f9", "#383c44"),
     Role.WindowText: ("#1d2330", "#e6e8ec"),
     Role.Text: ("#1d2330", "#e6e8ec"),
@@ -38,6 +39,24 @@ _INKS = {
     "disabled": ("#9ba1ad", "#6f7581"),
 }
 SERIES = ("B", "orange", "G", "R", "purple", "teal", "Y")
+
+
+class Style(QProxyStyle):
+    """Fusion, whose empty check boxes would vanish on a dark palette."""
+
+    def __init__(self) -> None:
+        super().__init__("Fusion")
+
+    def drawPrimitive(
+        self, element: QStyle.PrimitiveElement, option: QStyleOption, painter: QPainter, widget: QWidget | None = None
+    ) -> None:
+        super().drawPrimitive(element, option, painter, widget)
+        if element == QStyle.PrimitiveElement.PE_IndicatorCheckBox:
+            painter.save()
+            painter.setPen(ink("disabled"))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
+            painter.restore()
 
 
 def apply(theme: str) -> None:

@@ -4,6 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -71,6 +72,7 @@ def sweep(
     if given is None:
         expand(default_trials(clean), len(pictures))
     rows: list[Trial] = []
+    warm = set()
 
     def add(row: Trial) -> None:
         rows.append(row)
@@ -90,6 +92,10 @@ def sweep(
             add(unfiltered)
             steps = expand(default_trials(pixels)) if given is None else given
             for index, step in enumerate(steps):
+                if (kind := (step.op, step.params.get("size"), pixels.dtype)) not in warm:
+                    warm.add(kind)
+                    with part(index / len(steps), index / len(steps)), suppress(ImageError, ParameterError):
+                        step.run(pixels[:2, :2])  # or the row's time would include compiling its kernel
                 with part(index / len(steps), (index + 1) / len(steps)):
                     add(_tried(name, step, clean, pixels))
     return rows

@@ -46,6 +46,8 @@ class View(QWidget):
         self.split = 0.5
         self.gain = 8
         self.flicker = False
+        self.covered = 0
+        """How much of the left side lies under a dialog."""
         self.marks = Marks()
         self._stand_in: tuple[Layer | None, str] | None = None
         self._strips: list[tuple[int, Layer]] = []
@@ -117,7 +119,8 @@ class View(QWidget):
         panes, ratio = self.panes(), self.devicePixelRatioF()
         if panes and self.viewport.fitted and not self.flicker:
             height, width = (max(pane.layer.pixels.shape[axis] for pane in panes) for axis in (0, 1))
-            self.viewport.fit(panes[0].area, width, height)
+            covered = self.covered * ratio if panes[0].area == panes[-1].area else 0
+            self.viewport.fit(panes[0].area, width, height, covered)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.ink("canvas"))
             for pane in panes:

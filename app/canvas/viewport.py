@@ -22,11 +22,13 @@ class Viewport:
     span: Span | None = None
     """The display range in units of P, or None for automatic."""
 
-    def fit(self, pane: QRectF, width: int, height: int) -> None:
-        zoom = min(max(pane.width() - 16, 1) / width, max(pane.height() - 16, 1) / height)
+    def fit(self, pane: QRectF, width: int, height: int, covered: float = 0) -> None:
+        """`covered` is a stretch at the pane's left to keep clear of."""
+        zoom = min(max(pane.width() - covered - 16, 1) / width, max(pane.height() - 16, 1) / height)
         # Only whole magnifications keep all pixels the same size.
         self.zoom = max(LEAST_ZOOM, zoom) if zoom < 1 else min(math.floor(zoom), 96)
-        self.offset = QPointF()
+        margin = (pane.width() - width * self.zoom) / 2
+        self.offset = QPointF(min(margin - covered - 8, 0) / self.zoom if covered else 0, 0)
 
     def origin(self, pane: QRectF, width: int, height: int) -> QPointF:
         """Where the picture's corner lies: on a whole device pixel, so that 100% is one to one."""

@@ -35,9 +35,9 @@ class BatchDialog(QDialog):
         self.format = combo("Format", [("Each input's own", None), *kinds])
         self.overwrite = QCheckBox("Replace files that exist")
         self._form = boxed(self._lay_out())
-        self.results = SheetView("Results", ["File", "PSNR", "Outcome"], 1)
-        self.results.setColumnWidth(0, 200)
-        self.results.setColumnWidth(1, 70)
+        self.results = SheetView("Results", ["File", "Outcome", "PSNR"], 2)
+        self.results.setColumnWidth(0, 170)
+        self.results.setColumnWidth(1, 400)
         self.summary, self.problem = label(), label(wrap=True)
         self.problem.hide()
         choices = buttons(self, "Run", "Close")
@@ -109,7 +109,7 @@ class BatchDialog(QDialog):
             f"Failed: {result.problem}" if result.problem else " ".join([f"Saved {result.target.name}.", *result.notes])
         )
         psnr = score_cells(result.scores)[1] if result.scores else Number(None, "")
-        self.results.add([result.source.name, psnr, outcome])
+        self.results.add([result.source.name, outcome, psnr])
 
     def _rest(self, summary: str, busy: bool = False) -> None:
         self.summary.setText(summary)

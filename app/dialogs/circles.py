@@ -55,6 +55,7 @@ class CirclesDialog(ToolDialog):
         self.count = label(bold=True)
         self.table = SheetView("Circles", circles_sheet([]).columns, 0)
         self.table.setFixedHeight(190)
+        self.table.header().setStretchLastSection(False)
         self.table.header().setSectionResizeMode(self.table.header().ResizeMode.Stretch)
         self.table.chosen.connect(self._highlight)
         self.export = button("Export CSV…", self._export)

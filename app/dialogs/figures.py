@@ -48,6 +48,7 @@ class TransferCurve(Figure):
             for ink, output in zip("RGB" if len(outputs) == 3 else "B", outputs, strict=True):
                 self.plot.line(levels, output.astype(np.float64), ink)
             self.plot.plotItem.setRange(xRange=(levels[0], levels[-1]), yRange=(0, top), padding=0.02)
+            self.plot.mark_levels(levels[0], levels[-1])
 
         return draw
 

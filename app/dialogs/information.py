@@ -37,6 +37,7 @@ def show_image_info(parent: QWidget, document: Document) -> None:
             value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             form.addRow(label(name, quiet=True), value)
     column(form, None, buttons(dialog, None, "Close"), on=dialog, margin=14)
+    dialog.resize(440, dialog.heightForWidth(440))
     present(dialog)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QMenu, QTreeWidget, QTreeWidgetItem, QWidget
 
@@ -75,6 +75,7 @@ class TrialList(QTreeWidget):
         item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
         item.setCheckState(0, CHECKED if ticked else UNCHECKED)
         item.setData(0, DATA, op)
+        item.setSizeHint(0, QSize(0, self.fontMetrics().height() + 8))
         item.setToolTip(
             1, tooltip(f"Click or press F2 to edit. Parameters: {', '.join(operation.parameters) or 'none'}")
         )
@@ -90,12 +91,12 @@ class LabSetupDialog(QDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, setup: Setup) -> None:
         super().__init__(parent)
         self.setWindowTitle("Set up the filter lab")
-        self.resize(640, 600)
+        self.resize(640, 590)
         assert workspace.document.reference
         self._clean = clean = workspace.document.reference.picture.pixels
         self.pictures = QListWidget()
         self.pictures.setAccessibleName("Degraded pictures")
-        self.pictures.setFixedHeight(84)
+        self.pictures.setFixedHeight(72)
         self.noises = TrialList("Noise", default_noises(clean), setup.noises)
         self.noises.setFixedHeight(self.noises.header().sizeHint().height() + 3 * self.noises.sizeHintForRow(0) + 8)
         self.filters = TrialList("Filter", default_trials(clean), setup.trials or default_trials(clean))

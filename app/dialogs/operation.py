@@ -1,10 +1,11 @@
 """The dialog of any operation, generated from its declaration."""
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QLabel, QMenu
 
 from app.canvas.canvas import Canvas
 from app.dialogs.figures import CannyThresholds, Figure, TransferCurve
@@ -18,9 +19,22 @@ from imgcore import Error, recipes
 from imgcore.lab import find_best
 from imgcore.metrics import METRICS
 from imgcore.parameters import Value
-from imgcore.pixels import Pixels
+from imgcore.pixels import Pixels, peak
 from imgcore.registry import Operation
 from imgcore.steps import Step
+
+
+def _formula(operation: Operation, pixels: Pixels) -> list[QLabel]:
+    """The formula, and a key to the symbols that all operations share."""
+    symbols = {
+        r"\bv\b|v⁴": "v: the sample",
+        r"\bP\b": f"P: the peak, {peak(pixels):g}",
+        r"\bz\b": "z: v/P",
+        r"\ba[0-7ᵢ]": "a0…a7: the neighbours, clockwise from top left",
+    }
+    key = " · ".join(meaning for pattern, meaning in symbols.items() if re.search(pattern, operation.formula))
+    made = formula(operation.formula.replace("), gy", ")\ngy"))
+    return [made, label(key, quiet=True, wrap=True, scale=0.85)] if key else [made]
 
 
 class OperationDialog(ToolDialog):
@@ -50,8 +64,8 @@ class OperationDialog(ToolDialog):
         choices = buttons(self)
         self.ok = choices.buttons()[0]
         self.arrange(
-            summary, formula(operation.formula), *filter(None, [self.figure]), self.form, self.stages, self.numbers,
-            self.problem, self.progress, row(reset, self.best, None, choices),
+            summary, *_formula(operation, pixels), *filter(None, [self.figure]), self.form, self.stages,
+            self.numbers, self.problem, self.progress, row(reset, self.best, None, choices),
         )  # fmt: skip
         self.best.setVisible(bool(self.document.reference and self._searchable()))
         next(iter(self.form.fields.values()), self.ok).setFocus()

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QDialog, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
@@ -68,6 +68,7 @@ class Palette(QDialog):
         for entry in self.found:
             item = QTreeWidgetItem(self.list, [entry.name, entry.path, entry.action.shortcut().toString()])
             item.setDisabled(not entry.action.isEnabled())
+            item.setSizeHint(0, QSize(0, self.fontMetrics().height() + 10))
             for quiet in 1, 2:
                 item.setForeground(quiet, self.palette().placeholderText())
         self.list.setCurrentIndex(self.list.model().index(0, 0))

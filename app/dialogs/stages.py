@@ -30,7 +30,8 @@ class StagePicker(QWidget):
         self.box.currentIndexChanged.connect(self._choose)
         self.save = icon_button("save", "Save this stage…", self._save)
         self.open = icon_button("open", "Open this stage as a tab", self._open)
-        row(label("Stage"), self.box, self.save, self.open, on=self).setStretch(1, 1)
+        self.caption = label("Stage")
+        row(self.caption, self.box, self.save, self.open, on=self).setStretch(1, 1)
         self.hide()
 
     def offer(self, stages: Mapping[str, Callable[[], Pixels]]) -> None:

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QDialog, QLayout
 from app.canvas.canvas import Canvas
 from app.dialogs.stages import StagePicker
 from app.widgets.basics import Part, column, label, show_problem
+from app.widgets.form import Form
 from app.widgets.progress import Progress
 from app.worker import Worker
 
@@ -30,7 +31,11 @@ class ToolDialog(QDialog):
 
     def arrange(self, *parts: Part) -> None:
         """Lay the parts out, and take a place beside the picture."""
-        column(*parts, on=self, margin=12).setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
+        layout = column(*parts, on=self, margin=12)
+        layout.insertSpacing(len(parts) - 1, 6)
+        layout.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
+        if form := self.findChild(Form):
+            self.stages.caption.setMinimumWidth(form.caption_width())
         self.setFixedWidth(max(WIDTH, self.minimumSizeHint().width()))
         self._fit_height()
         window = self.canvas.window()
@@ -46,6 +51,10 @@ class ToolDialog(QDialog):
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.LayoutRequest:  # rows come and go
             self._refit.start()
+        elif event.type() in (QEvent.Type.Move, QEvent.Type.Show, QEvent.Type.Hide):
+            overlap = self.canvas.mapFromGlobal(self.geometry().topRight()).x()
+            self.canvas.covered = overlap if self.isVisible() and 0 < overlap < self.canvas.width() / 3 else 0
+            self.canvas.update()
         return super().event(event)
 
     def done(self, result: int) -> None:

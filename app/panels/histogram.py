@@ -19,7 +19,7 @@ _CHANNELS = [("All", "RGBY"), ("RGB", "RGB"), ("Red", "R"), ("Green", "G"), ("Bl
 
 class HistogramPanel(Panel):
     def __init__(self, workspace: Workspace, analysis: Analysis) -> None:
-        super().__init__(workspace, (300, 320))
+        super().__init__(workspace, (300, 370))
         self.histograms: Histograms | None = None
         self.channels = combo("Channels", _CHANNELS)
         self.log, self.cumulative = QCheckBox("Log"), QCheckBox("Cumulative")
@@ -66,6 +66,7 @@ class HistogramPanel(Panel):
         # "Before" may run off the top: its spikes at 0 and P would flatten the result.
         edges, top = after["Y"].edges, max(self._heights(after[name]).max() for name in names)
         self.plot.plotItem.setRange(xRange=(edges[0], edges[-1]), yRange=(0, 1.08 * top or 1), padding=0.008)
+        self.plot.mark_levels(edges[0], edges[-1])
         area = self.workspace.selection
         notes = [
             f"Selection, {area.width()}×{area.height()}" if area else "Whole picture",

@@ -23,7 +23,7 @@ from imgcore.working import Working
 
 class InspectorPanel(Panel):
     def __init__(self, canvas: Canvas, selected_step: Callable[[], int | None]) -> None:
-        super().__init__(canvas.workspace, (700, 250))
+        super().__init__(canvas.workspace, (700, 225))
         self._canvas, self._selected_step = canvas, selected_step
         self.worker = Worker()
         self.explanation: Explanation | None = None

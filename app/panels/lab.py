@@ -55,13 +55,13 @@ class LabPanel(Panel):
         self.table.setIconSize(QSize(24, 24))
         self.table.header().setStretchLastSection(False)
         self.table.header().setSectionResizeMode(2, self.table.header().ResizeMode.Stretch)
-        for index, width in enumerate([110, 150, 0, 68, 56, 52, 62, 56]):
+        for index, width in enumerate([110, 140, 0, 66, 52, 48, 58, 52]):
             self.table.setColumnWidth(index, round(width * self.fontMetrics().horizontalAdvance("0") / 8))
         self.plot = LabPlot()
         split = QSplitter(childrenCollapsible=False)
         split.addWidget(self.table)
         split.addWidget(self.plot)
-        split.setSizes([6200, 3800])
+        split.setSizes([5600, 4400])
         split.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         progress = Progress(lambda: [self.worker], self._stop)
         heading = row(self.again, self.set_up, self.ranking, self.verdict, progress, self.apply, self.export)

@@ -51,5 +51,5 @@ class LabPlot(Plot):
         self._legend.setMaximumHeight(max(1, 18 * len(found)))
         if rows and (level := rows[0].value(metric)) is not None and math.isfinite(level):
             pen = pg.mkPen(theme.ink("disabled"), style=Qt.PenStyle.DashLine)
-            options = {"position": 0.75, "color": theme.ink("disabled"), "anchors": [(0.5, 1), (0.5, 1)]}
+            options = {"position": 0.2, "color": theme.ink("disabled"), "anchors": [(0.5, 1), (0.5, 1)]}
             self.addItem(pg.InfiniteLine(level, 0, pen, label="unfiltered", labelOpts=options))

@@ -18,7 +18,7 @@ _CHANNELS = [("All colours", "rgb"), ("Y", "y"), ("Studio Y", "y_studio")]
 
 class MetricsPanel(Panel):
     def __init__(self, workspace: Workspace, analysis: Analysis, references: QMenu) -> None:
-        super().__init__(workspace, (300, 300))
+        super().__init__(workspace, (300, 260))
         self._analysis = analysis
         self.before: Scores | None = None
         self.after: Scores | None = None

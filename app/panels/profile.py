@@ -12,7 +12,7 @@ from imgcore.pixels import peak
 
 class ProfilePanel(Panel):
     def __init__(self, canvas: Canvas) -> None:
-        super().__init__(canvas.workspace, (700, 250))
+        super().__init__(canvas.workspace, (700, 225))
         self._canvas = canvas
         self.title = label(bold=True)
         self.channel = combo("Channel", [("Luminance", None), ("Red", 0), ("Green", 1), ("Blue", 2)])

@@ -27,7 +27,7 @@ def _last(steps: Steps, op: str) -> int | None:
 
 class QuickPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, (260, 140))
+        super().__init__(workspace, (260, 130))
         self.fields: dict[str, NumberField] = {}
         form = QFormLayout()
         for op, (title, name) in _SLIDERS.items():

@@ -39,7 +39,15 @@ class Form(QWidget):
             for part in title, field:
                 part.setToolTip(tooltip(parameter.help))
             self._rows.addRow(title, field)
+        if not any(each.range.unit for each in self.parameters.values()):
+            for number in self.findChildren(NumberField):
+                number.unit.hide()
         self.set_values(self.defaults)
+
+    def caption_width(self) -> int:
+        """For rows outside the form that should line up with it."""
+        shown = [name for name, field in self.fields.items() if not (field.isHidden() or self.parameters[name].grid)]
+        return max((self.fontMetrics().horizontalAdvance(caption(name)) for name in shown), default=0)
 
     def values(self) -> dict[str, Value]:
         """A hidden row gives its default: the user could not mend a bad value there."""

@@ -44,10 +44,12 @@ class GridField(Field):
         self.problem.hide()
         paste = button("Paste", self.paste, "Take numbers copied from a spreadsheet, MATLAB or NumPy")
         keep = button("Keep as…", self._keep, "Keep these numbers under a name")
+        is_list = self._grid.width and not self._grid.height
+        grow = [label(parameter.help, quiet=True, wrap=True), button("Add row", self._add_row)] if is_list else []
         top = row(self.presets, keep, self.forget)
         top.setStretch(0, 1)
         shape = [] if self._grid.width else [label("Size"), self.sides[0], label("×"), self.sides[1]]
-        column(top, self.table, row(*shape, self.total, None, paste), self.problem, on=self)
+        column(top, self.table, row(*shape, *grow, self.total, None, paste), self.problem, on=self)
         self.setFocusProxy(self.presets)
         self._list_presets()
 
@@ -119,6 +121,10 @@ class GridField(Field):
             )
         )
 
+    def _add_row(self) -> None:
+        cells = self._cells()
+        self._take("\n".join(map("\t".join, [*cells, *(cells[-1:] or [["10"] * self.table.columnCount()])])))
+
     def _cell_edited(self) -> None:
         self._preset = ""
         self._select(None)
@@ -153,10 +159,18 @@ class GridField(Field):
         except Error as error:
             show_problem(self.problem, f"Not kept: {error}.")
             return
-        name, accepted = QInputDialog.getText(self, "Keep as", "Name:")
-        if accepted and name.strip():
-            self._store(self._own() | {name.strip(): numbers})
-            self.set_value(numbers)
+
+        def named(name: str) -> None:
+            if name.strip():
+                self._store(self._own() | {name.strip(): numbers})
+                self.set_value(numbers)
+
+        dialog = QInputDialog(self)
+        dialog.setWindowTitle("Keep as")
+        dialog.setLabelText("Name:")
+        dialog.textValueSelected.connect(named)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
 
     def _forget(self) -> None:
         self._store({name: text for name, text in self._own().items() if name != self.presets.currentText().strip()})

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QSize, Signal
 from PySide6.QtGui import QColor
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QSizePolicy
 
 from app import theme
 from imgcore.pixels import Values
+from imgcore.text import number_text
 
 
 def faded(ink: str, opacity: float) -> QColor:
@@ -29,7 +31,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.plotItem.setMouseEnabled(False, False)
         self.plotItem.hideButtons()
         self.plotItem.showAxis("left", y_axis)
-        self.plotItem.setContentsMargins(2 if y_axis else 8, 6, 12, 2)
+        self.plotItem.setContentsMargins(2 if y_axis else 12, 6, 20, 2)
         for side in "left", "bottom":
             self.plotItem.getAxis(side).enableAutoSIPrefix(False)
             self.plotItem.getAxis(side).setStyle(maxTickLevel=1)
@@ -58,6 +60,15 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def bars(self, edges: Values, heights: Values, ink: str = "Y") -> None:
         """A faint histogram."""
         self.addItem(pg.PlotCurveItem(edges, heights, stepMode="center", fillLevel=0, pen=None, brush=faded(ink, 0.22)))
+
+    def mark_levels(self, low: float, high: float) -> None:
+        """Label the ends and quarters of the x axis: 0, 64, 128, 192, 255."""
+        levels = np.linspace(low, high, 5)
+        if high - low > 16:
+            levels = np.minimum(np.ceil(levels), np.floor(high))
+        axis = self.plotItem.getAxis("bottom")
+        axis.setStyle(hideOverlappingLabels=False)
+        axis.setTicks([[(level, number_text(level, 3)) for level in levels]])
 
     def legend(self, **options: Any) -> None:
         """Name the curves that are added from now on."""

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QByteArray, QObject, QSize, Qt, Signal
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from app.storage import Settings
+from app.widgets.basics import icon_button, label, row
 
 Area = Qt.DockWidgetArea
 _SIZE = QSize(1440, 900)
@@ -14,6 +16,15 @@ _AREAS = {
     Area.RightDockWidgetArea: ["Histogram", "Metrics"],
     Area.BottomDockWidgetArea: ["Lab", "Inspector", "Profile"],
 }
+
+
+def _title_bar(dock: QDockWidget) -> QWidget:
+    bar, close = QWidget(autoFillBackground=True), icon_button("close", f"Close {dock.windowTitle()}", dock.close)
+    bar.setBackgroundRole(QPalette.ColorRole.Midlight)
+    close.setFixedSize(20, 20)
+    close.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    row(label(dock.windowTitle(), bold=True), None, close, on=bar).setContentsMargins(8, 1, 2, 1)
+    return bar
 
 
 class Docks(QObject):
@@ -29,6 +40,7 @@ class Docks(QObject):
             dock = self._docks[title] = QDockWidget(title, window)
             dock.setObjectName(title)
             dock.setWidget(panel)
+            dock.setTitleBarWidget(_title_bar(dock))
             dock.toggleViewAction().toggled.connect(self.changed)
         self.titles = list(panels)
         self.reset()

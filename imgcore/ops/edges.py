@@ -209,7 +209,12 @@ def rosenfeld(
 
 @operation("Wallis (Uolis)", Menu.EDGES, "gain·(P/255)·¼·ln(v⁴/(a1·a3·a5·a7))", synonyms="logarithmic, edge detection")
 def wallis(
-    pixels: Pixels, *, gain: Gain = 10, scaling: Scaling = "clip", border: Border = "mirror", fill: Fill = 0
+    pixels: Pixels,
+    *,
+    gain: Annotated[Gain, Range(-1e6, 1e6, slider=(0, 500))] = 10,
+    scaling: Scaling = "clip",
+    border: Border = "mirror",
+    fill: Fill = 0,
 ) -> Window:
     """A Laplacian of logarithms, which answers alike to an edge in shadow and in light.
 

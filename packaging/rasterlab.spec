@@ -1,0 +1,46 @@
+# PyInstaller's description of the one-folder build. Run: python3 packaging/launch.py --bundle
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import copy_metadata
+
+ROOT = Path(SPECPATH).parent
+# imagecodecs imports its sixty codecs by name. These are the ones that PNG, AVIF and TIFF files use.
+CODECS = "imagecodecs _shared _shared_cython _imcd _png _avif _jpeg8 _ljpeg _tiff _ccitt _deflate _zlib _zstd _lzma"
+CODECS = [f"imagecodecs.{name}" for name in (CODECS + " _webp _jpeg2k _jpegxl _lerc").split()]
+UNUSED_MODULES = """scipy skimage matplotlib pytest hypothesis mypy setuptools tkinter yaml rich pygments PIL.ImageTk
+    PIL.ImageQt PIL._imagingft pyqtgraph.opengl pyqtgraph.examples PySide6.QtNetwork PySide6.QtTest PySide6.QtDBus
+    numba.np.ufunc.tbbpool numba.np.ufunc.omppool""".split()
+UNUSED_FILES = re.compile(
+    r"translations|Qt6?(Qml|Quick|Pdf|Network|VirtualKeyboard|EglFS|EglFs)|egldeviceintegrations|[/\\]generic[/\\]"
+    r"|q(eglfs|linuxfb|vnc|vkkhrdisplay|minimal|gtk3|pdf|virtualkeyboard)|qtvirtualkeyboard|pyqtgraph.colors.maps"
+)
+
+analysis = Analysis(
+    [str(ROOT / "app" / "__main__.py")],
+    pathex=[str(ROOT)],
+    datas=[(str(ROOT / "resources"), "app/resources"), *copy_metadata("rasterlab")],
+    hiddenimports=[*CODECS, "_pi_heif"],
+    excludes=UNUSED_MODULES,
+    # Numba caches compiled code only for functions that have a source file.
+    module_collection_mode={"imgcore.kernels": "py"},
+)
+binaries, datas = ([each for each in listed if not UNUSED_FILES.search(each[0])] for listed in (analysis.binaries, analysis.datas))
+
+icon = None
+if sys.platform != "linux":  # there, the desktop entry names the icon
+    from PySide6.QtGui import QImage
+
+    icon = os.path.join(workpath, "icon.png")
+    QImage(str(ROOT / "resources" / "icon.svg")).save(icon)
+
+program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="rasterlab", icon=icon)
+folder = Path(COLLECT(program, binaries, datas, name="rasterlab").name)
+shutil.copy(ROOT / "LICENSE", folder)
+shutil.copy(ROOT / "resources" / "CREDITS.md", folder)
+if sys.platform == "linux":
+    shutil.copy(ROOT / "packaging" / "rasterlab.desktop", folder)
+    shutil.copy(ROOT / "resources" / "icon.svg", folder / "rasterlab.svg")

@@ -1,0 +1,134 @@
+"""Works the real window as a user would: through its actions, widgets and dialogs."""
+
+import time
+
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLineEdit
+
+from app.dialogs.tool_dialog import ToolDialog
+from app.widgets.form import Form
+from app.window.main_window import MainWindow
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+class Editor:
+    def __init__(self, size=(1366, 740)):
+        self.window = MainWindow()
+        self.workspace, self.canvas = self.window.workspace, self.window.canvas
+        self.window.showNormal()
+        self.window.resize(*size)
+        self.settle()
+
+    @property
+    def document(self):
+        return self.workspace.current
+
+    @property
+    def shown(self):
+        return self.workspace.frame.after.pixels
+
+    @property
+    def ops(self):
+        return [step.op for step in self.document.steps]
+
+    @property
+    def dialog(self):
+        """The topmost one."""
+        return QApplication.activeModalWidget() or next(iter(self.dialogs()), None)
+
+    def dialogs(self):
+        return [each for each in self.window.findChildren(QDialog) if each.isVisible()]
+
+    def busy(self):
+        window = self.window
+        owners = [window.editing, window.inspector, window.recovery, *self.workspace.documents, *self.dialogs()]
+        workers = [self.workspace.disk, *(each.worker for each in owners if hasattr(each, "worker"))]
+        for dialog in self.dialogs():
+            if isinstance(dialog, ToolDialog):
+                workers += [dialog.stages.worker, getattr(dialog, "details", dialog.worker)]
+        return window.analysis.busy or window.lab.busy or any(worker.task for worker in workers)
+
+    def until(self, condition, seconds=90):
+        deadline = time.monotonic() + seconds
+        while True:
+            QApplication.processEvents()
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+            if condition():
+                return
+            assert time.monotonic() < deadline, "the window did not come to rest"
+            time.sleep(0.001)
+
+    def settle(self):
+        for _ in range(2):
+            self.until(lambda: not self.busy())
+
+    def run(self, command, wait=True):
+        action = self.window.commands[command]
+        assert action.isEnabled(), f"{command} is disabled"
+        action.trigger()
+        if wait:
+            self.settle()
+        return self.dialog
+
+    def open(self, *paths, reference=None):
+        self.window.opening.open(paths, reference)
+        self.settle()
+
+    def fill(self, **values):
+        """Enter values into the topmost dialog's form."""
+        for name, value in values.items():
+            box = self.dialog.findChild(Form).fields[name].box
+            if isinstance(value, str):
+                box.setCurrentText(value)
+            elif isinstance(value, bool):
+                box.isChecked() == value or box.click()
+            else:
+                box.selectAll()
+                QTest.keyClicks(box, str(value))
+        self.settle()
+
+    def press(self, text, within=None, wait=True):
+        buttons = (within or self.dialog).findChildren(QAbstractButton)
+        found = [each for each in buttons if each.text().replace("&", "") == text and each.isVisible()]
+        assert found and found[0].isEnabled(), f"no live {text} among {[each.text() for each in buttons]}"
+        found[0].click()
+        if wait:
+            self.settle()
+
+    def apply(self, command, **values):
+        if self.run(command):
+            self.fill(**values)
+            self.press("OK")
+
+    def choose(self, path):
+        """Type a name into the open file chooser."""
+        chooser = self.dialog
+        assert isinstance(chooser, QFileDialog)
+        chooser.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        chooser.accept()
+        self.settle()
+
+    def at(self, x, y):
+        """Where the middle of a pixel is on the canvas."""
+        self.canvas.repaint()
+        point = self.canvas.place(self.canvas.panes()[-1]).point(x + 0.5, y + 0.5)
+        return QPointF(point / self.canvas.devicePixelRatioF()).toPoint()
+
+    def drag(self, start, end, widget=None):
+        widget = widget or self.canvas
+        QTest.mousePress(widget, LEFT, pos=start)
+        QTest.mouseMove(widget, (start + end) / 2)
+        QTest.mouseMove(widget, end)
+        QTest.mouseRelease(widget, LEFT, pos=end)
+        self.settle()
+
+    def quit(self):
+        for dialog in reversed(self.dialogs()):
+            dialog.reject()
+        for document in list(self.workspace.documents):
+            self.workspace.close(document)
+        self.window.close()
+        self.window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

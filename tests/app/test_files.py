@@ -1,0 +1,187 @@
+"""Opening, saving, recipes, reports, batch and the lab, through the window."""
+
+import csv
+import shlex
+
+import numpy as np
+import tifffile
+from numpy.testing import assert_array_equal
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QApplication, QLabel
+
+import imgcore
+from app import cli
+from imgcore import apply
+
+
+def words(dialog):
+    return " ".join(each.text() for each in dialog.findChildren(QLabel))
+
+
+def test_bad_files_get_one_message_and_the_good_one_opens(scored, tmp_path):
+    (tmp_path / "a & b.png").touch()
+    scored.open(tmp_path / "a & b.png", tmp_path / "clean.png", tmp_path / "missing.png")
+    (box,) = scored.dialogs()
+    assert "a & b.png" in box.text() and "missing.png" in box.text()
+    assert [document.name for document in scored.workspace.documents] == ["noisy.png", "clean.png"]
+
+
+def test_drop_paste_and_recent_files(scored, tmp_path, clean):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(tmp_path / "clean.png"))])
+    modifiers, button = Qt.KeyboardModifier.NoModifier, Qt.MouseButton.LeftButton
+    scored.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, button, modifiers))
+    scored.settle()
+    scored.run("Copy")
+    scored.run("Paste as new picture")
+    assert_array_equal(scored.shown, clean)
+    assert scored.document.modified and scored.window.tabs.tabText(2) == "Pasted picture*"
+    for title, index in ("Reference from a tab", 0), ("Open recent", 1):
+        menu = scored.window.commands.submenu(title)
+        menu.aboutToShow.emit()
+        menu.actions()[index].trigger()
+        scored.settle()
+    assert scored.document.name == scored.workspace.documents[2].reference.name == "noisy.png"
+
+
+def test_another_page_can_be_chosen(editor, tmp_path):
+    tifffile.imwrite(tmp_path / "stack.tif", np.arange(5, dtype=np.uint8).repeat(36).reshape(5, 6, 6))
+    editor.open(tmp_path / "stack.tif")
+    assert "5" in editor.window.status.notes.text()
+    editor.run("Open another page").setIntValue(4)
+    editor.press("OK")
+    assert (editor.shown == 3).all() and "4 of 5" in words(editor.run("Image info"))
+    editor.press("Close")
+    editor.run("Save")
+    editor.press("Replace")
+    assert "other 4 pages" in words(editor.dialog)
+
+
+def test_only_the_first_save_over_the_original_asks(scored, tmp_path, noisy):
+    scored.apply("Negative")
+    scored.run("Save")
+    scored.press("Cancel")
+    assert_array_equal(imgcore.read(tmp_path / "noisy.png").pixels, noisy)
+    scored.run("Save")
+    scored.press("Replace")
+    assert not scored.window.isWindowModified()
+    scored.apply("Mean")
+    assert scored.run("Save") is None
+    assert_array_equal(imgcore.read(tmp_path / "noisy.png").pixels, scored.shown)
+    scored.run("Undo")
+    assert scored.window.isWindowModified()
+
+
+def test_a_save_says_what_it_loses_and_takes_jpeg_options(scored, tmp_path):
+    scored.apply("Convert depth", depth="uint16")
+    scored.run("Save as")
+    scored.choose(tmp_path / "out.jpg")
+    assert "16-bit" in words(scored.dialog) and not (tmp_path / "out.jpg").exists()
+    scored.fill(quality=30, subsampling="4:2:0")
+    scored.press("Save anyway")
+    assert (tmp_path / "out.jpg").read_bytes() == imgcore.files.encode(
+        scored.shown, "jpg", quality=30, subsampling="4:2:0"
+    )
+
+
+def test_closing_asks_and_a_failed_save_keeps_the_work(scored, tmp_path):
+    scored.apply("Negative")
+    scored.window.close()
+    scored.press("Cancel")
+    assert scored.window.isVisible()
+    (tmp_path / "noisy.png").chmod(0o444)
+    scored.window.close()
+    scored.press("Save")
+    scored.press("Replace")
+    assert "read-only" in scored.dialog.text() and scored.document.modified
+    scored.press("OK")
+    scored.window.close()
+    scored.press("Save")
+    scored.press("Save as…")
+    scored.choose(tmp_path / "kept")
+    scored.until(lambda: not scored.window.isVisible())
+    assert (tmp_path / "kept.png").exists()
+
+
+def test_recipe_command_line_and_python_give_the_same_pixels(scored, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    scored.apply("Median", size=5)
+    scored.apply("Normal noise", sigma=7.5)
+    result = scored.shown
+    scored.run("Copy as command line")
+    assert cli.main(shlex.split(QApplication.clipboard().text())[1:]) == 0
+    assert_array_equal(imgcore.read("result.png").pixels, result)
+    scored.run("Copy as Python")
+    exec(QApplication.clipboard().text(), names := {})
+    assert_array_equal(names["pixels"], result)
+    scored.run("Save history as recipe")
+    scored.choose(tmp_path / "r.json")
+    scored.open(tmp_path / "noisy.png")
+    scored.run("Load recipe")
+    scored.choose(tmp_path / "r.json")
+    assert_array_equal(scored.shown, result)
+
+
+def test_the_view_and_the_history_are_exported(scored, tmp_path):
+    scored.apply("Median")
+    scored.run("This view as PNG")
+    scored.choose(tmp_path / "view.png")
+    assert imgcore.read(tmp_path / "view.png").pixels.shape[:2] == (scored.canvas.height(), scored.canvas.width())
+    scored.run("History as HTML report")
+    scored.choose(tmp_path / "report.html")
+    assert f"{scored.window.metrics.after.psnr:.2f}" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_batch_reports_a_bad_file_and_goes_on(scored, tmp_path, clean):
+    (tmp_path / "bad.png").write_text("no picture")
+    scored.apply("Negative")
+    dialog = scored.run("Batch")
+    scored.press("Run")
+    assert "output folder" in dialog.problem.text()
+    scored.press("Add folder…")
+    scored.choose(tmp_path)
+    dialog.out_dir.setText(str(tmp_path / "out"))
+    scored.press("Run")
+    assert dialog.summary.text() == "2 done, 1 failed." and len(dialog.results) == 3
+    assert_array_equal(imgcore.read(tmp_path / "out/clean.png").pixels, 255 - clean)
+
+
+def test_the_lab_finds_previews_applies_and_exports_the_winner(scored, clean, noisy, tmp_path):
+    lab = scored.window.lab
+    scored.run("Filter lab")
+    scored.press("Try the usual filters", lab)
+    rows = lab.run.rows
+    assert len(lab.table) == len(rows) > 30 and "Adaptive median" in lab.verdict.text()
+    lab.table.sortByColumn(4, Qt.SortOrder.DescendingOrder)
+    for number in reversed(lab.table.order()[:2]):
+        lab.table.choose(number)
+        scored.settle()
+        assert scored.document.preview and imgcore.compare(clean, scored.shown).mse == rows[number].scores.mse
+        scored.press("Apply", lab)
+        assert scored.document.steps == (rows[number].step,)
+    assert rows[number].scores.psnr == max(row.scores.psnr for row in rows)
+    lab.export.menu().actions()[2].trigger()
+    scored.choose(tmp_path / "table.csv")
+    assert len(list(csv.reader((tmp_path / "table.csv").read_text().splitlines()))) == len(rows) + 1
+
+
+def test_the_lab_takes_files_and_noise_and_refuses_too_much(scored, clean, tmp_path):
+    lab = scored.window.lab
+    scored.run("Filter lab")
+    scored.press("Set up…", lab)
+    dialog = scored.dialog
+    dialog.noises.topLevelItem(2).setCheckState(0, Qt.CheckState.Checked)
+    scored.press("Add files…")
+    scored.choose(tmp_path / "noisy.png")
+    for index in range(1, 6):
+        dialog.filters.topLevelItem(index).setCheckState(0, Qt.CheckState.Unchecked)
+    dialog.filters.topLevelItem(0).setText(1, "size=1..201,height=1..201")
+    assert "30,603" in dialog.problem.text() and not dialog.run.isEnabled()
+    dialog.filters.topLevelItem(0).setText(1, "size=3")
+    scored.press("Run")
+    assert [row.picture for row in lab.run.rows[::2]] == ["noisy.png", "noisy.png (2)", "Normal noise (sigma 25)"]
+    lab.table.choose(5)
+    scored.settle()
+    assert len(scored.workspace.documents) == 2
+    assert_array_equal(scored.shown, apply(apply(clean, "normal_noise"), "mean"))

@@ -1,0 +1,120 @@
+"""Whatever the user does, and however fast, the shown pixels equal a fresh replay of the steps."""
+
+from contextlib import suppress
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_state_machine_as_test
+from numpy.testing import assert_array_equal
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
+
+import imgcore
+from app.dialogs.operation import OperationDialog
+from imgcore.steps import Step
+from tests.support import picture
+
+STEPS = [Step("crop", {"x": 6}), Step("median"), Step("resize", {"scale": 0.4}), Step("negative")]
+TITLES = ["Mean", "Gamma", "Negative", "Crop", "Rotate", "Normal noise", "Greyscale"]
+
+
+def replayed(pixels, steps):
+    for step in steps:
+        with suppress(imgcore.Error):
+            pixels = imgcore.apply(pixels, step.op, **step.params) if step.enabled else pixels
+    return pixels
+
+
+def test_the_window_always_shows_a_fresh_replay(editor):
+    window, history, checked = editor.window, editor.window.history, []
+
+    def dialog():
+        return editor.dialog if isinstance(editor.dialog, OperationDialog) else None
+
+    def trigger(name):
+        window.commands[name].trigger()  # does nothing while it is disabled
+
+    class Session(RuleBasedStateMachine):
+        """Only `look` waits for the workers: every other rule races with them."""
+
+        def __init__(self):
+            super().__init__()
+            self.open(0)
+            editor.settle()
+
+        @rule(seed=st.integers(0, 3))
+        def open(self, seed):
+            editor.workspace.open(imgcore.Picture(picture((12, 14, 3), seed=seed)), "picture", None, STEPS[seed:])
+
+        @rule(title=st.sampled_from(TITLES), position=st.floats(0, 1), accept=st.booleans())
+        def operate(self, title, position, accept):
+            if editor.workspace.editable:
+                trigger(title)
+                editor.until(lambda: editor.document.settled and not window.editing.worker.task)
+                self.slide(position)
+                if accept:
+                    self.answer(True)
+
+        @rule(position=st.floats(0, 1))
+        def slide(self, position):
+            if dialog():
+                slider = next(iter(dialog().form.fields.values())).slider if dialog().form.fields else None
+                slider and slider.setValue(round(position * slider.maximum()))
+
+        @rule(accept=st.booleans())
+        def answer(self, accept):
+            if dialog():
+                dialog().done(int(accept))
+
+        @rule(name=st.sampled_from(["Undo", "Undo", "Redo", "Deselect or stop", "Next tab", "Difference", "Split"]))
+        def command(self, name):
+            trigger(name)
+
+        @precondition(lambda self: editor.document and editor.document.planned)
+        @rule(index=st.integers(0, 9), control=st.sampled_from(["edit", "up", "down", "delete", "toggle"]))
+        def change(self, index, control):
+            index %= len(editor.document.planned)
+            history.choose(index)
+            if control == "toggle":
+                item = history.list.topLevelItem(index + 1)
+                item.setCheckState(0, Qt.CheckState(2 - item.checkState(0).value))
+            else:
+                getattr(history, control).click()
+
+        @rule(value=st.sampled_from([0.5, 1, 2]))
+        def quick_adjust(self, value):
+            if window.quick.isEnabled():
+                window.quick.fields["gamma"].box.setValue(value)
+
+        @rule(budget=st.sampled_from([0, 600, 10**6]))
+        def evict(self, budget):
+            editor.workspace.cache.set_budget(budget)
+
+        @precondition(lambda self: len(editor.workspace.documents) > 1)
+        @rule()
+        def close(self):
+            editor.workspace.close(editor.document)
+
+        @rule()
+        def breathe(self):
+            QApplication.processEvents()
+
+        @rule()
+        def look(self):
+            editor.settle()
+            document = editor.document
+            steps = document.preview[0] if document.preview else document.steps
+            assert document.steps == document.planned and (dialog() or not document.preview)
+            assert_array_equal(editor.shown, replayed(document.picture.pixels, steps))
+            assert history.list.topLevelItemCount() == len(steps) + 1
+            checked.append(len(steps))
+
+        def teardown(self):
+            self.look()
+            for each in editor.dialogs():
+                each.reject()
+            while editor.document:
+                editor.workspace.close(editor.document)
+
+    run_state_machine_as_test(Session, settings=settings(max_examples=25, stateful_step_count=40))
+    assert max(checked) > len(STEPS)
