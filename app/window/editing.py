@@ -60,7 +60,9 @@ class Editing:
 
         def show(pixels: Pixels) -> None:
             if unchanged():
-                make(pixels).show()
+                dialog = make(pixels)
+                dialog.show()
+                dialog.activateWindow()  # not every window manager gives a tool window the keyboard
 
         def fetch() -> None:
             if unchanged():

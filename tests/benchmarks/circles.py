@@ -1,7 +1,5 @@
-"""Time Canny and the circle finder beside OpenCV and scikit-image: `python tests/benchmarks/circles.py`."""
+"""Time Canny and the circle finder beside OpenCV and scikit-image."""
 
-import time
-from collections.abc import Callable
 from functools import partial
 
 import cv2
@@ -11,6 +9,7 @@ from skimage import data, feature, transform
 from imgcore.circles import find_circles
 from imgcore.ops import canny
 from imgcore.pixels import Pixels
+from tests.benchmarks.timing import race
 
 
 def scene(width: int, height: int, least: int, most: int) -> Pixels:
@@ -23,17 +22,6 @@ def scene(width: int, height: int, least: int, most: int) -> Pixels:
         colour = rng.permutation([20, 130, 240]).tolist()
         cv2.circle(pixels, centre, round(radius), colour, cv2.FILLED, cv2.LINE_AA)
     return np.clip(pixels + 4 * rng.standard_normal(pixels.shape, np.float32), 0, 255).astype(np.uint8)
-
-
-def _by_turns(ours: Callable[[], object], theirs: Callable[[], object], turns: int = 3) -> tuple[float, float]:
-    """The best time of each. The first turn also pays for compiling, so it never wins."""
-    best = [float("inf")] * 2
-    for _ in range(turns):
-        for side, work in enumerate((ours, theirs)):
-            start = time.perf_counter()
-            work()
-            best[side] = min(best[side], time.perf_counter() - start)
-    return best[0], best[1]
 
 
 def _smooth_grey(pixels: Pixels) -> Pixels:
@@ -60,22 +48,17 @@ def _scikit(pixels: Pixels, least: int, most: int) -> object:
     return transform.hough_circle_peaks(transform.hough_circle(edges, radii), radii, least, least, total_num_peaks=24)
 
 
-def rows() -> list[tuple[str, str, float, float]]:
-    """(work, peer, our seconds, the peer's seconds)."""
+def rows():
     coins = "Circles, 384×303 grey coins, radii 12–44", data.coins(), 12, 44
     small = "Circles, 800×600 RGB, radii 15–70", scene(800, 600, 15, 70), 15, 70
     large = "Circles, 4000×3000 RGB, radii 20–400", scene(4000, 3000, 20, 400), 20, 400
-    opencv, scikit = ("OpenCV HoughCircles (ALT)", _opencv), ("scikit-image hough_circle", _scikit)
-    found = [
-        (work, name, *_by_turns(partial(find_circles, *arguments), partial(peer, *arguments)))
-        for (name, peer), cases in ((opencv, (coins, small, large)), (scikit, (coins, small)))
-        for work, *arguments in cases
-    ]
-    photo = large[1]
-    times = _by_turns(lambda: canny(photo), lambda: cv2.Canny(_smooth_grey(photo), 70, 100, L2gradient=True))
-    return [*found, ("Canny, 4000×3000 RGB", "OpenCV Canny (8-bit sums)", *times)]
-
-
-if __name__ == "__main__":
-    for work, peer, ours, theirs in rows():
-        print(f"{work:42} {1000 * ours:7.1f} ms   {peer:26} {1000 * theirs:7.1f} ms   ratio {ours / theirs:.2f}")
+    opencv, scikit = ("OpenCV HoughCircles (ALT)", _opencv, 2), ("scikit-image hough_circle", _scikit, 1 / 10)
+    for (name, peer, target), cases in (opencv, (coins, small, large)), (scikit, (coins, small)):
+        for work, *arguments in cases:
+            yield race(work, name, partial(find_circles, *arguments), partial(peer, *arguments), target)
+    yield race(
+        "Canny",
+        "OpenCV Canny (8-bit sums)",
+        lambda: canny(large[1]),
+        lambda: cv2.Canny(_smooth_grey(large[1]), 70, 100, L2gradient=True),
+    )

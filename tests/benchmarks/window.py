@@ -1,0 +1,133 @@
+"""The real window: start-up, slider to canvas, stalls, pan and zoom. Without a display, it is painted off screen."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QEventLoop, QPointF, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+import imgcore
+from app.startup import prepare
+from tests.app.driver import Editor
+from tests.benchmarks.timing import Row, by_turns, photo, race
+
+FIRST_WINDOW = """
+import os
+from app.window.welcome import Welcome
+Welcome.paintEvent = lambda *_: os._exit(0)
+from app.cli import main
+main([])
+"""
+
+
+class TimedEditor(Editor):
+    """Waits in a real event loop, and notes the longest time for which that loop did not turn."""
+
+    def __init__(self):
+        self.longest, self._last = 0, time.perf_counter()
+        self._pulse = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
+        self._pulse.timeout.connect(self._beat)
+        self._pulse.start()
+        super().__init__()
+
+    def _beat(self):
+        now = time.perf_counter()
+        self.longest, self._last = max(self.longest, 1000 * (now - self._last)), now
+
+    def until(self, condition, seconds=None):
+        loop = QEventLoop()
+        check = QTimer(interval=5)
+        check.timeout.connect(lambda: condition() and loop.quit())
+        check.start()
+        loop.exec()
+
+    def stall(self, work, act):
+        self.longest, self._last = 0, time.perf_counter()
+        act()
+        self.settle()
+        return Row(f"Longest stall: {work}", self.longest, "limit", 50, 1)
+
+    def latency(self, command, name, values):
+        """Each move comes as soon as the last is painted, while its histogram and metrics are still to come."""
+        dialog, times, waiting = self.run(command), [], list(values) * 5
+        field, shown = dialog.form.fields[name], self.workspace.frame
+
+        def move():
+            times.append(time.perf_counter())
+            field.box.setValue(waiting.pop())
+
+        def painted():
+            nonlocal shown
+            if self.workspace.frame is not shown:
+                shown, times[-1] = self.workspace.frame, 1000 * (time.perf_counter() - times[-1])
+                QTimer.singleShot(20, move if waiting else finished.clear)
+
+        finished = [False]
+        self.canvas.painted.connect(painted)
+        move()
+        self.until(lambda: not finished)
+        self.canvas.painted.disconnect(painted)
+        self.press("Cancel")
+        bare = by_turns(
+            *(partial(imgcore.apply, photo(), dialog.operation.id, **{name: v}) for v in values), seconds=0.7
+        )[0]
+        return Row(
+            f"Slider to canvas: {command}",
+            statistics.median(times),
+            "2 × bare + 16",
+            2 * statistics.median(bare) + 16,
+            1,
+        )
+
+    def pan_and_zoom(self):
+        height, width = self.shown.shape[:2]
+        for zoom in np.geomspace(self.canvas.width() / width, 8, 8):  # from filling the canvas's width
+            self.canvas.zoom_to(zoom)
+            self.canvas.viewport.pan(QPointF(1, 1), width, height)
+            self.canvas.repaint()
+
+
+def rows():
+    with tempfile.TemporaryDirectory() as name:
+        os.environ |= {"RASTERLAB_HOME": name}
+        if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+            os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        yield from _rows(Path(name))
+
+
+def _rows(folder):
+    def python(code):
+        return partial(subprocess.run, [sys.executable, "-c", code], check=True, stderr=subprocess.DEVNULL)
+
+    imports = python("import numpy, cv2, PySide6.QtWidgets, pyqtgraph, os; os._exit(0)")
+    yield race("Start to first window", "the four imports", python(FIRST_WINDOW), imports, 1.5)
+    imgcore.write(folder / "photo.png", photo())
+    imgcore.write(folder / "clean.jpg", imgcore.apply(photo(), "gaussian"))
+    application = QApplication([])
+    prepare(application)
+    editor = TimedEditor()
+    yield editor.stall("opening", lambda: editor.open(folder / "photo.png", reference=folder / "clean.jpg"))
+    yield editor.stall("opening a dialog, filtering", lambda: editor.apply("Gamma", gamma=2))
+    assert "numba" not in sys.modules
+    yield editor.stall("loading Numba, compiling", lambda: editor.apply("Median", size=7))
+    yield editor.stall("undoing", lambda: [editor.run("Undo") for _ in range(2)])
+    editor.document.mark_saved(folder / "saved.png", None)
+    yield editor.stall("saving", lambda: editor.run("Save"))
+    yield editor.latency("Gamma", "gamma", [0.5, 0.8, 1.5, 2.2])
+    yield editor.latency("Median", "size", [3, 5])
+    yield editor.latency("Gaussian blur", "sigma", [1.5, 2, 3])
+    yield editor.latency("Sobel", "gain", [0.5, 2, 1.5])
+    times = []
+    for pixels in np.tile(photo(), (3, 3, 1))[:8660, :11550], photo()[:866, :1155]:
+        editor.workspace.open(imgcore.Picture(np.ascontiguousarray(pixels)), "picture", saved=True)
+        editor.settle()
+        times.append(by_turns(editor.pan_and_zoom)[0][0] / 8)
+    yield Row("Pan and zoom at 100 megapixels, per frame", times[0], "at 1", times[1], 1.25)
+    editor.quit()
