@@ -87,7 +87,7 @@ def prepare(application: "QApplication") -> None:
     sys.setswitchinterval(0.0002)
     # Left to itself, the collector runs on any thread, and Qt objects must die on the GUI thread.
     gc.disable()
-    collector = QTimer(application, interval=100)
+    collector = QTimer(application, interval=50)
     collector.timeout.connect(_collect)
     collector.start()
 
@@ -95,7 +95,7 @@ def prepare(application: "QApplication") -> None:
 def _collect() -> None:
     young, middle, _ = gc.get_count()
     if young > 2000:
-        gc.collect(1 if middle >= 10 else 0)
+        gc.collect(1 if middle >= 3 else 0)
 
 
 def start_log() -> None:

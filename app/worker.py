@@ -2,9 +2,12 @@
 
 import functools
 import logging
+import os
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import ParamSpec, TypeVar
 
@@ -25,6 +28,13 @@ def explain_failure(error: BaseException) -> str:
     if isinstance(error, MemoryError) or "Insufficient memory" in str(error):
         return "There is not enough memory for this. Close other pictures, or lower the cache in Preferences."
     return f"RasterLab met an unexpected problem ({type(error).__name__}: {error}). Help > Open log has the details."
+
+
+def _give_way() -> None:
+    """With every core at work, the GUI thread goes first. Only Linux has a niceness per thread."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(10)
 
 
 class _Mailbox(QObject):
@@ -53,7 +63,7 @@ class Worker:
 
     def __init__(self, *, queued: bool = False) -> None:
         self._queued = queued
-        self._thread = ThreadPoolExecutor(1, thread_name_prefix="rasterlab")
+        self._thread = ThreadPoolExecutor(1, "rasterlab", _give_way)
         self._mailbox = _mailbox()
         self._tasks: list[Task] = []
         self._running = Task("")

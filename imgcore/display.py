@@ -58,6 +58,8 @@ class Pyramid:
         covered = left * step, top * step, min(right * step, width), min(bottom * step, height)
         if zoom < 1 and part.size:
             size = max(1, round((covered[2] - covered[0]) * zoom)), max(1, round((covered[3] - covered[1]) * zoom))
+            if zoom * step >= 0.5 and size != part.shape[1::-1]:  # OpenCV's area is only fast at whole ratios
+                part = cv2.resize(part, (2 * size[0], 2 * size[1]), interpolation=cv2.INTER_LINEAR)
             part = cv2.resize(part, size, interpolation=cv2.INTER_AREA)
         return part, covered
 

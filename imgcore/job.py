@@ -27,6 +27,10 @@ _job: contextvars.ContextVar["Job | None"] = contextvars.ContextVar("job", defau
 _span: contextvars.ContextVar[tuple[float, float] | None] = contextvars.ContextVar("span", default=(0.0, 1.0))
 _pool = ThreadPoolExecutor(max(1, THREADS - 1), thread_name_prefix="imgcore")
 
+# Once it has freed a block this large, glibc keeps smaller ones for reuse. Until then it hands each strip's
+# temporaries back to the system, and faulting them in again takes up to three times as long as the arithmetic.
+np.empty(31 * 2**20, np.uint8)
+
 
 class Job:
     """One piece of work that can be watched and cancelled from another thread."""

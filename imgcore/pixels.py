@@ -94,13 +94,11 @@ def quantize(values: Values, dtype: DTypeLike) -> Pixels:
     dtype = np.dtype(dtype)
     if values.dtype == dtype or dtype.kind == "f":
         return values.astype(dtype, copy=False)
-    if values.dtype.kind == "f":
-        values = np.rint(values)
-        np.fmax(values, 0, out=values)  # unlike clip, this also turns NaN into 0
-        clipped = np.minimum(values, PEAKS[dtype], out=values)
-    else:
-        clipped = np.clip(values, 0, min(int(PEAKS[dtype]), np.iinfo(values.dtype).max))
-    return np.asarray(clipped).astype(dtype)
+    if values.dtype.kind != "f":
+        return np.asarray(np.clip(values, 0, min(int(PEAKS[dtype]), np.iinfo(values.dtype).max)).astype(dtype))
+    clipped = np.clip(values, 0, PEAKS[dtype])
+    with np.errstate(invalid="ignore"):  # the cast makes 0 of NaN, on x86 and ARM alike
+        return np.asarray(np.rint(clipped, out=clipped).astype(dtype))
 
 
 def map_strips(work: Callable[[slice], Values], shape: tuple[int, ...], dtype: DTypeLike) -> Pixels:

@@ -1,19 +1,29 @@
 """Separable resampling with whole-number weights and one division, so that ties are exact."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from imgcore.pixels import Values, channel_count
 
 
-class Taps(NamedTuple):
+@dataclass(frozen=True)
+class Taps:
     """For each output position along one axis: source indices, their weights, and what the weights add up to."""
 
     sources: Values
     weights: Values
     total: float
+    length: int
+    """Of the source."""
+
+    @cached_property
+    def paired(self) -> tuple[Values, Values]:
+        """Sources and weights by tap, as the kernel takes them."""
+        sources, weights = (np.pad(each.T, ((0, each.shape[1] % 2), (0, 0))) for each in (self.sources, self.weights))
+        return np.ascontiguousarray(np.where(weights, sources, self.length), np.uint32), np.ascontiguousarray(weights)
 
 
 def interpolating(positions: Values, denominator: int, length: int, interpolation: str) -> Taps:
@@ -34,7 +44,7 @@ def interpolating(positions: Values, denominator: int, length: int, interpolatio
             r * r * (r - d),
         ]
     index = np.clip(first[:, None] + np.arange(len(weights)), 0, length - 1)
-    return Taps(index, np.stack(weights, axis=1), float(sum(weight[0] for weight in weights)))
+    return Taps(index, np.stack(weights, axis=1), float(sum(weight[0] for weight in weights)), length)
 
 
 def resizing(length: int, new: int, interpolation: str) -> Taps:
@@ -45,14 +55,20 @@ def resizing(length: int, new: int, interpolation: str) -> Taps:
     start = position[:, None] * length  # in units of 1/new of a source pixel
     index = start // new + np.arange(-(-length // new) + (length % new > 0))
     overlap = np.minimum((index + 1) * new, start + length) - np.maximum(index * new, start)
-    return Taps(np.minimum(index, length - 1), np.maximum(overlap, 0).astype(np.float64), length)
+    common = math.gcd(length, new)
+    return Taps(np.minimum(index, length - 1), np.maximum(overlap, 0) / common, length // common, length)
 
 
-def resample(source: Values, ys: Taps, xs: Taps, rows: slice) -> Values:
-    """These rows of the resampled picture, as float64."""
+def resample(source: Values, ys: Taps, xs: Taps, rows: slice, out: Values | None = None) -> Values:
+    """These rows of the resampled picture: as float64, or stored in `out` as pixels."""
     from imgcore.kernels import sampling
 
-    out = np.empty((rows.stop - rows.start, len(xs.sources), *source.shape[2:]))
-    lines, target = source.reshape(len(source), -1), out.reshape(len(out), -1)
-    sampling.resample(lines, channel_count(source), ys.sources[rows], ys.weights[rows], xs.sources, xs.weights, target)
-    return np.asarray(np.divide(out, ys.total * xs.total, out=out))
+    if out is None:
+        out = np.empty((rows.stop - rows.start, len(xs.sources), *source.shape[2:]))
+    total, channels, lines = ys.total * xs.total, channel_count(source), source.reshape(len(source), -1)
+    # With small whole weights, float32 holds every sum and cannot round a quotient onto a tie.
+    kind = np.float32 if source.dtype == out.dtype == np.uint8 and total <= 2**14 else np.float64
+    down = ys.sources[rows], ys.weights[rows].astype(kind)
+    along = xs.paired[0] * np.uint32(channels), xs.paired[1].astype(kind)
+    sampling.resample(lines, *down, *along, (0,) * channels, kind(total), out.reshape(len(out), -1))
+    return out

@@ -1,9 +1,10 @@
 """The runner of window operations: borders, strips, threads, scaling and rounding."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Annotated, Literal, NamedTuple, TypeAlias
+from typing import Annotated, Any, Literal, NamedTuple, TypeAlias
 
 import cv2
 import numpy as np
@@ -102,8 +103,20 @@ class Window(Plan):
         with part(0, 0.5 if self.scaling == "stretch" else 0):
             span = self.span(pixels) if self.scaling == "stretch" else (0, 0)
 
+        def finished(raw: Values) -> Pixels:
+            return quantize(self._scaled(times(raw, self.factor), pixels, span), pixels.dtype)
+
+        @functools.cache
+        def table(dtype: np.dtype[Any]) -> Pixels:
+            """`finished` of every number of a narrow type, in the order of their bit patterns."""
+            return finished(np.arange(256**dtype.itemsize, dtype=f"u{dtype.itemsize}").view(dtype))
+
         def strip(rows: slice) -> None:
-            out[rows, columns] = quantize(self._scaled(self.values(pixels, rows), pixels, span), pixels.dtype)
+            raw = self._raw(pixels, rows)
+            if raw.itemsize <= 2 and (self.factor != 1 or self.scaling != "clip"):
+                out[rows, columns] = cv2.LUT(raw.view(f"u{raw.itemsize}"), table(raw.dtype))
+            else:
+                out[rows, columns] = finished(raw)
             if watch:
                 watch.strip_done(rows.start, out[rows])
 
@@ -115,11 +128,14 @@ class Window(Plan):
 
     def values(self, pixels: Pixels, rows: slice) -> Values:
         """The results for these rows, before scaling. With `keep`, only for the windows that lie inside."""
+        return times(self._raw(pixels, rows), self.factor)
+
+    def _raw(self, pixels: Pixels, rows: slice) -> Values:
         if self.border == "keep":
             block = pixels[rows.start - self.reach.top : rows.stop + self.reach.bottom]
         else:
             block = padded(pixels, rows, self.reach, self.border, self.fill)
-        return times(self.compute(block), self.factor)
+        return self.compute(block)
 
     def span(self, pixels: Pixels) -> tuple[float, float]:
         """The extremes of the results over all channels, before scaling."""

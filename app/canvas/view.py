@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from enum import Enum
 
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
@@ -52,6 +52,8 @@ class View(QWidget):
         self._stand_in: tuple[Layer | None, str] | None = None
         self._strips: list[tuple[int, Layer]] = []
         self._layers = LayerPainter()
+        self._repaint_soon = QTimer(self, singleShot=True, interval=80)  # a repaint per strip would slow the filter
+        self._repaint_soon.timeout.connect(self.update)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(240, 160)
         workspace.switched.connect(self._switched)
@@ -171,4 +173,5 @@ class View(QWidget):
 
     def _add_strip(self, top: int, strip: Layer) -> None:
         self._strips.append((top, strip))
-        self.update()
+        if not self._repaint_soon.isActive():
+            self._repaint_soon.start()

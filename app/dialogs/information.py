@@ -1,7 +1,6 @@
 """Dialogs that only tell: Image info, the log and About."""
 
 from contextlib import suppress
-from importlib import metadata
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFormLayout, QPlainTextEdit, QTextBrowser, QWidget
@@ -55,6 +54,8 @@ def show_log(parent: QWidget) -> None:
 
 
 def show_about(parent: QWidget) -> None:
+    from importlib import metadata  # slow to import
+
     dialog, credits = QDialog(parent), QTextBrowser()
     dialog.setWindowTitle("About RasterLab")
     dialog.resize(640, 580)

@@ -26,7 +26,11 @@ class ToolDialog(QDialog):
         self.problem.hide()
         self._refit = QTimer(self, singleShot=True)
         self._refit.timeout.connect(self._fit_height)
+        self._entrance = QTimer(self, singleShot=True, interval=5)
+        self._entrance.timeout.connect(self.show)
+        self._entrance.timeout.connect(self.activateWindow)  # not every window manager gives a tool the keyboard
         self.workspace.switched.connect(self.reject)
+        self.destroyed.connect(vars(self).clear)  # or reference cycles would keep its pictures
         self.workspace.set_dialog_open(True)
 
     def arrange(self, *parts: Part) -> None:
@@ -40,6 +44,10 @@ class ToolDialog(QDialog):
         self._fit_height()
         window = self.canvas.window()
         self.move(window.geometry().left() + 4, self.canvas.mapToGlobal(QPoint()).y())
+
+    def appear(self) -> None:
+        """After the main window has repainted: both in one turn of the event loop would be felt."""
+        self._entrance.start()
 
     def complain(self, text: str) -> None:
         show_problem(self.problem, text[:1].upper() + text[1:])
@@ -59,6 +67,7 @@ class ToolDialog(QDialog):
 
     def done(self, result: int) -> None:
         self.workspace.switched.disconnect(self.reject)
+        self._entrance.stop()
         self.worker.close()
         self.stages.finish()
         self.workspace.set_dialog_open(False)

@@ -2,10 +2,10 @@
 
 import time
 from collections import deque
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QSplitter
 
@@ -57,11 +57,8 @@ class LabPanel(Panel):
         self.table.header().setSectionResizeMode(2, self.table.header().ResizeMode.Stretch)
         for index, width in enumerate([110, 140, 0, 66, 52, 48, 58, 52]):
             self.table.setColumnWidth(index, round(width * self.fontMetrics().horizontalAdvance("0") / 8))
-        self.plot = LabPlot()
-        split = QSplitter(childrenCollapsible=False)
+        self._split = split = QSplitter(childrenCollapsible=False)
         split.addWidget(self.table)
-        split.addWidget(self.plot)
-        split.setSizes([5600, 4400])
         split.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         progress = Progress(lambda: [self.worker], self._stop)
         heading = row(self.again, self.set_up, self.ranking, self.verdict, progress, self.apply, self.export)
@@ -69,13 +66,21 @@ class LabPanel(Panel):
         self.arrange(heading, split, remedy=[row(None, self._choose, self.start, self._first_set_up, None)])
         self.table.chosen.connect(self._show)
         self.table.clicked.connect(lambda: self._show())
-        self.plot.picked.connect(lambda trial: self.run and self.table.choose(self.run.rows.index(trial)))
-        self.plot.restyled.connect(self._mark)
         self.ranking.currentIndexChanged.connect(self._mark)
         workspace.changed.connect(self._enable)
         workspace.rendered.connect(self._enable)
         workspace.closed.connect(self._closed)
         self._enable()
+
+    @cached_property
+    def plot(self) -> LabPlot:
+        """Made on first use, to keep it out of the start-up time."""
+        plot = LabPlot()
+        plot.picked.connect(lambda trial: self.run and self.table.choose(self.run.rows.index(trial)))
+        plot.restyled.connect(self._mark, Qt.ConnectionType.QueuedConnection)
+        self._split.addWidget(plot)
+        self._split.setSizes([5600, 4400])
+        return plot
 
     @property
     def busy(self) -> bool:

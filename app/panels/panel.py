@@ -1,10 +1,10 @@
 """What panels share: a hint while they have nothing to show, and a small table of figures."""
 
+import html
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QGridLayout, QLabel, QStackedWidget, QWidget
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtWidgets import QLabel, QSizePolicy, QStackedWidget, QWidget
 
 from app import theme
 from app.widgets.basics import Part, column, hint, label
@@ -34,30 +34,29 @@ class Panel(QStackedWidget):
         self.setCurrentWidget(self.hint_page if text else self._content)
 
 
-class Figures(QWidget):
-    """A header row, a header column and numbers. Labels are reused, so that following a slider is cheap."""
+class Figures(QLabel):
+    """A header row, a header column and numbers. One label: a grid of them is too slow to follow a slider."""
 
     def __init__(self, scale: float = 1) -> None:
-        super().__init__()
-        self._scale = scale
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(2, 0, 2, 0)
-        self._grid.setVerticalSpacing(2)
-        self._cells: dict[tuple[int, int], QLabel] = {}
+        super().__init__(textFormat=Qt.TextFormat.RichText)
+        self.setFont(label(scale=scale).font())
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.rows: Sequence[Sequence[str]] = []
+        self._inks: dict[tuple[int, int], str] = {}
 
     def fill(self, rows: Sequence[Sequence[str]], inks: dict[tuple[int, int], str]) -> None:
-        self.rows = rows
-        texts = {(y, x): text for y, cells in enumerate(rows) for x, text in enumerate(cells)}
-        for at in sorted(texts.keys() - self._cells.keys()):
-            cell = self._cells[at] = label(quiet=not at[0], scale=self._scale)
-            cell.setAlignment(Qt.AlignmentFlag.AlignRight if at[1] else Qt.AlignmentFlag.AlignLeft)
-            self._grid.addWidget(cell, *at)
-        for at, cell in self._cells.items():
-            cell.setText(texts.get(at, ""))
-            cell.setVisible(at in texts)
-            palette = QPalette()
-            if at in inks:
-                palette.setColor(QPalette.ColorGroup.Active, QPalette.ColorRole.WindowText, theme.ink(inks[at]))
-                palette.setColor(QPalette.ColorGroup.Inactive, QPalette.ColorRole.WindowText, theme.ink(inks[at]))
-            cell.setPalette(palette)
+        def cell(y: int, x: int) -> str:
+            colour = (
+                theme.ink(inks[y, x]) if (y, x) in inks else None if y else self.palette().placeholderText().color()
+            )
+            style = f' style="color:{colour.name()}"' if colour else ""
+            return f'<td align="{"right" if x else "left"}"{style}><nobr>{html.escape(rows[y][x])}</nobr></td>'
+
+        self.rows, self._inks = rows, inks
+        lines = ("".join(cell(y, x) for x in range(len(cells))) for y, cells in enumerate(rows))
+        self.setText(f'<table width="100%" cellspacing="0" cellpadding="1"><tr>{"</tr><tr>".join(lines)}</tr></table>')
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and vars(self).get("rows"):
+            self.fill(self.rows, self._inks)

@@ -1,10 +1,13 @@
 """Samples along a line: before, after and reference."""
 
+from functools import cached_property
+
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 
 from app.canvas.canvas import Canvas
 from app.panels.panel import Panel
-from app.widgets.basics import combo, label, row
+from app.widgets.basics import column, combo, label, row
 from app.widgets.plot import Plot
 from imgcore.display import profile
 from imgcore.pixels import peak
@@ -16,11 +19,19 @@ class ProfilePanel(Panel):
         self._canvas = canvas
         self.title = label(bold=True)
         self.channel = combo("Channel", [("Luminance", None), ("Red", 0), ("Green", 1), ("Blue", 2)])
-        self.plot = Plot("Line profile")
-        self.plot.plotItem.setLabel("bottom", "distance (px)")
-        self.arrange(row(self.title, None, self.channel), self.plot)
-        for signal in canvas.line_drawn, self.workspace.rendered, self.channel.currentIndexChanged, self.plot.restyled:
+        self._body = column(row(self.title, None, self.channel))
+        self.arrange(self._body)
+        for signal in canvas.line_drawn, self.workspace.rendered, self.channel.currentIndexChanged:
             signal.connect(self._draw)
+
+    @cached_property
+    def plot(self) -> Plot:
+        """Made on first use, to keep it out of the start-up time."""
+        plot = Plot("Line profile")
+        plot.plotItem.setLabel("bottom", "distance (px)")
+        plot.restyled.connect(self._draw, Qt.ConnectionType.QueuedConnection)
+        self._body.addWidget(plot)
+        return plot
 
     def showEvent(self, event: QShowEvent) -> None:
         self._draw()

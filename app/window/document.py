@@ -18,7 +18,7 @@ from imgcore.pixels import Pixels
 from imgcore.plans import Watch
 from imgcore.steps import Step
 
-_SLOW = 0.15
+_SLOW = 0.25
 """Seconds after which finished strips are shown without waiting for the rest."""
 
 

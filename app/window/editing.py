@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QDialog
-
 from app.canvas.canvas import Canvas
 from app.dialogs.circles import CirclesDialog
 from app.dialogs.operation import OperationDialog
+from app.dialogs.tool_dialog import ToolDialog
 from app.worker import Worker
 from imgcore.pixels import Pixels
 from imgcore.registry import Operation
@@ -50,7 +49,7 @@ class Editing:
             self._canvas.clear_marks()
             self._workspace.select(None)
 
-    def _open(self, index: int, make: Callable[[Pixels], QDialog]) -> None:
+    def _open(self, index: int, make: Callable[[Pixels], ToolDialog]) -> None:
         """Show a dialog once the input of step `index` is at hand, unless the user has moved on by then."""
         workspace, document = self._workspace, self._workspace.document
         steps = document.planned
@@ -60,9 +59,7 @@ class Editing:
 
         def show(pixels: Pixels) -> None:
             if unchanged():
-                dialog = make(pixels)
-                dialog.show()
-                dialog.activateWindow()  # not every window manager gives a tool window the keyboard
+                make(pixels).appear()
 
         def fetch() -> None:
             if unchanged():

@@ -10,25 +10,44 @@ from imgcore.pixels import Values
 
 @kernel
 def resample(
-    lines: Values, channels: int, ys: Values, y_weights: Values, xs: Values, x_weights: Values, out: Values
+    lines: Values,
+    ys: Values,
+    y_weights: Values,
+    xs: Values,
+    x_weights: Values,
+    channels: tuple[int, ...],
+    total: float,
+    out: Values,
 ) -> None:
-    """Weighted sums down the columns, then along the rows. `lines` and `out` have their channels interleaved."""
-    line = np.empty(lines.shape[1], out.dtype)
+    """Weighted sums down the columns, then along the rows, divided by `total`; rounded and clipped for integers.
+
+    `lines` and `out` have their channels interleaved. `xs` has an even number of taps, counts samples, and points
+    just past the line where a weight is 0: or a NaN would spread. `channels` is a tuple because the compiler then
+    knows its length, and unrolls the loop over it.
+    """
+    kind = x_weights.dtype
+    line, sums = np.empty(lines.shape[1] + len(channels), kind), np.empty(out.shape[1], kind)
+    zero, top = kind.type(0), kind.type(256.0**out.itemsize - 1)
     for y in range(out.shape[0]):
-        line[:] = 0
+        line[:], sums[:] = 0, 0
         for k in range(ys.shape[1]):
             weight, source = y_weights[y, k], lines[ys[y, k]]
             if weight != 0:
-                for i in range(len(line)):
+                for i in range(len(source)):
                     line[i] += weight * source[i]
+        for k in range(0, len(xs), 2):
+            lefts, rights, left_weights, right_weights = xs[k], xs[k + 1], x_weights[k], x_weights[k + 1]
+            for x in range(len(lefts)):
+                a, b, p, q = np.uint64(lefts[x]), np.uint64(rights[x]), left_weights[x], right_weights[x]
+                for c in range(len(channels)):
+                    sums[np.uint64(x * len(channels) + c)] += p * line[a + np.uint64(c)] + q * line[b + np.uint64(c)]
         target = out[y]
-        for x in range(xs.shape[0]):
-            for c in range(channels):
-                total = 0.0
-                for k in range(xs.shape[1]):
-                    if x_weights[x, k] != 0:
-                        total += x_weights[x, k] * line[np.uint64(xs[x, k] * channels + c)]
-                target[np.uint64(x * channels + c)] = total
+        if out.itemsize > 2:
+            for i in range(len(sums)):
+                target[i] = sums[i] / total
+        else:
+            for i in range(len(sums)):
+                target[i] = min(max(np.rint(sums[i] / total), zero), top)
 
 
 @inline

@@ -22,6 +22,30 @@ def _decay(x: np.float32) -> np.float32:
     return e * e
 
 
+@inline
+def _patch_sums(squares: Values, first: int, columns: Values, sums: Values) -> None:
+    """Sums over square patches of a ring of rows that starts at `first`."""
+    patch = len(squares)
+    _add_three(squares[first % patch], squares[(first + 1) % patch], squares[(first + 2) % patch], columns)
+    for k in range(3, patch, 2):
+        _add_two(squares[(first + k) % patch], squares[(first + k + 1) % patch], columns)
+    _add_three(columns, columns[1:], columns[2:], sums)
+    for k in range(3, patch, 2):
+        _add_two(columns[k:], columns[k + 1 :], sums)
+
+
+@inline
+def _add_three(a: Values, b: Values, c: Values, out: Values) -> None:
+    for i in range(len(out)):
+        out[i] = a[i] + (b[i] + c[i])
+
+
+@inline
+def _add_two(a: Values, b: Values, out: Values) -> None:
+    for i in range(len(out)):
+        out[i] += a[i] + b[i]
+
+
 @kernel
 def add_neighbours(
     plane: Values, dy: int, penalties: Values, patch: int, scale: float, bias: float, shifts: Values, weights: Values
@@ -47,25 +71,16 @@ def add_neighbours(
             y = row - patch + 1
             if y < 0:
                 continue
-            total = square
             if patch > 1:
-                total, first = sums, squares[y % patch]
-                for i in range(wide):
-                    columns[i] = first[i]
-                for k in range(1, patch, 2):
-                    a, b = squares[(y + k) % patch], squares[(y + k + 1) % patch]
-                    for i in range(wide):
-                        columns[i] += a[i] + b[i]
+                _patch_sums(squares, y, columns, sums)
+            else:
                 for i in range(width):
-                    sums[i] = columns[i]
-                for k in range(1, patch, 2):
-                    a, b = columns[k:], columns[k + 1 :]
-                    for i in range(width):
-                        sums[i] += a[i] + b[i]
+                    sums[i] = square[i]
             here, there = plane[y + margin + radius, radius + margin :], plane[y + margin + dy, dx + margin :]
             shift, weight = shifts[y], weights[y]
             for i in range(width):
-                excess = total[i] * scale32 - bias32
-                w = _decay((excess if excess > f32(0) else f32(0)) + penalty)
-                shift[i] += w * (there[i] - here[i])
-                weight[i] += w
+                excess = sums[i] * scale32 - bias32
+                sums[i] = _decay((excess if excess > f32(0) else f32(0)) + penalty)
+            for i in range(width):  # joined with the loop above, neither would vectorise
+                shift[i] += sums[i] * (there[i] - here[i])
+                weight[i] += sums[i]

@@ -118,7 +118,7 @@ def chroma_subsample(
     def thinning(length: int, step: int) -> Taps:
         index = np.arange(0, length, step)[:, None] + np.arange(step if downsample == "average" else 1)
         inside = index < length
-        return Taps(np.minimum(index, length - 1), inside / inside.sum(axis=1, keepdims=True), 1)
+        return Taps(np.minimum(index, length - 1), inside / inside.sum(axis=1, keepdims=True), 1, length)
 
     def filling(length: int, step: int) -> Taps:
         # In quarter pixels. Halfway between two samples, nearest takes the earlier one, that of its own block.

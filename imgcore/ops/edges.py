@@ -12,7 +12,7 @@ from imgcore.job import parallel, strips
 from imgcore.limits import MAX_WINDOW
 from imgcore.masks import correlate, signed
 from imgcore.parameters import Range
-from imgcore.pixels import Pixels, Values, extremes, grey, is_float, map_strips, peak
+from imgcore.pixels import Pixels, Values, channel_count, extremes, grey, is_float, map_strips, peak
 from imgcore.plans import Whole
 from imgcore.registry import Menu, operation
 from imgcore.text import rational
@@ -73,10 +73,11 @@ def _gradient(
     def component(axis: int) -> Callable[[], Pixels]:
         return lambda: replace(plan, compute=lambda b: _derivatives(b, operator)[axis], scaling="offset").run(pixels)
 
-    stages = {"gx + mid-grey": component(0), "gy + mid-grey": component(1)}
-    compute = lambda block: magnitude(*_derivatives(block, operator))  # noqa: E731
-    plan = Window(_REACH[operator], compute, border, fill, scaling, rational(gain), working, stages=stages)
-    return plan
+    def compute(block: Pixels) -> Values:
+        return magnitude(*_derivatives(block, operator))
+
+    plan = Window(_REACH[operator], compute, border, fill, scaling, rational(gain), working)
+    return replace(plan, stages={"gx + mid-grey": component(0), "gy + mid-grey": component(1)})
 
 
 @operation("Roberts", Menu.EDGES, "gx = v − a4, gy = a5 − a3", synonyms="cross, gradient, edge detection")
@@ -153,18 +154,11 @@ def kirsch(
     floor = 0 if is_float(pixels) else 1
 
     def compute(block: Pixels) -> Values:
-        # 5·three − 3·(all − three) = 8·three − 3·all, so only the largest and smallest sum of three matter.
-        a = _ring(signed(block))
-        pairs = [a[i] + a[i + 1] for i in (0, 2, 4, 6)]
-        threes = (pair + a[i % 8] for k, pair in enumerate(pairs) for i in (2 * k - 1, 2 * k + 2))
-        high = next(threes)
-        low = high.copy()
-        for three in threes:
-            np.maximum(high, three, out=high)
-            np.minimum(low, three, out=low)
-        total = 3 * (pairs[0] + pairs[1] + pairs[2] + pairs[3])
-        strongest = np.maximum(8 * high - total, total - 8 * low)
-        return np.asarray(np.maximum(strongest, np.full_like(strongest[:1], floor), out=strongest))
+        from imgcore.kernels import compass
+
+        out = np.empty(Reach.of(3).inner(block).shape, signed(block[:0]).dtype)
+        compass.kirsch(block.reshape(len(block), -1), channel_count(block), floor, out.reshape(len(out), -1))
+        return out
 
     def working(window: Values) -> Working:
         a = np.array([each.item() for each in _ring(window)])

@@ -4,12 +4,14 @@ import functools
 from typing import Annotated, Literal
 
 import cv2
+import numpy as np
 
 from imgcore import rotation
 from imgcore.errors import ImageError, ParameterError
+from imgcore.job import parallel, strips
 from imgcore.limits import check_size
 from imgcore.parameters import Auto, Extent, Level, Range, When
-from imgcore.pixels import Pixels, map_strips, size_text
+from imgcore.pixels import Pixels, size_text
 from imgcore.plans import Whole
 from imgcore.registry import Menu, operation
 from imgcore.resampling import resample, resizing
@@ -97,7 +99,9 @@ def resize(
 
     def compute() -> Pixels:
         ys, xs = resizing(old_height, shape[0], interpolation), resizing(old_width, shape[1], interpolation)
-        return map_strips(lambda rows: resample(pixels, ys, xs, rows), shape + pixels.shape[2:], pixels.dtype)
+        out = np.empty(shape + pixels.shape[2:], pixels.dtype)
+        parallel(lambda rows: resample(pixels, ys, xs, rows, out[rows]), strips(out.shape))
+        return out
 
     return Whole(compute)
 

@@ -20,7 +20,7 @@ _BAND = 64
 """Rows that share a random stream. Changing this would change the pixels of saved recipes."""
 
 
-def _noise(pixels: Pixels, share: float, seed: int, hit: Callable[[Pixels, np.random.Generator], Values]) -> Whole:
+def _noise(pixels: Pixels, share: float, seed: int, hit: Callable[[Pixels, "np.random.Generator"], Values]) -> Whole:
     def compute() -> Pixels:
         out = np.empty_like(pixels)
 

@@ -39,16 +39,17 @@ class Editor:
         return QApplication.activeModalWidget() or next(iter(self.dialogs()), None)
 
     def dialogs(self):
-        return [each for each in self.window.findChildren(QDialog) if each.isVisible()]
+        return [each for each in QApplication.topLevelWidgets() if isinstance(each, QDialog) and each.isVisible()]
 
     def busy(self):
-        window = self.window
-        owners = [window.editing, window.inspector, window.recovery, *self.workspace.documents, *self.dialogs()]
+        window, dialogs = self.window, self.dialogs()
+        owners = [window.editing, window.inspector, window.recovery, *self.workspace.documents, *dialogs]
         workers = [self.workspace.disk, *(each.worker for each in owners if hasattr(each, "worker"))]
-        for dialog in self.dialogs():
+        for dialog in dialogs:
             if isinstance(dialog, ToolDialog):
                 workers += [dialog.stages.worker, getattr(dialog, "details", dialog.worker)]
-        return window.analysis.busy or window.lab.busy or any(worker.task for worker in workers)
+        appearing = self.workspace.dialog_open and not dialogs
+        return appearing or window.analysis.busy or window.lab.busy or any(worker.task for worker in workers)
 
     def until(self, condition, seconds=90):
         deadline = time.monotonic() + seconds

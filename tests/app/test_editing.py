@@ -4,6 +4,7 @@ import dataclasses
 import json
 import logging
 import threading
+import weakref
 
 import numpy as np
 import pytest
@@ -282,3 +283,16 @@ def test_commands_are_found_by_synonym(scored, query, name):
     QTest.keyClick(palette.query, Qt.Key.Key_Return)
     scored.settle()
     assert scored.dialog.windowTitle() == name
+
+
+def test_a_finished_dialog_keeps_no_picture_outside_the_cache(scored):
+    """The editor never runs a full garbage collection while a tab is in use, so cycles must not hold pixels."""
+    scored.workspace.cache.set_budget(0)
+    scored.apply("Mean")
+    held = {}
+    for operation in imgcore.operations().values():
+        if operation.parameters and operation.id != "nl_means":
+            held[operation.id] = weakref.ref(scored.run(operation.title)._pixels)
+            scored.press("Cancel")
+    scored.run("Undo")
+    assert [op for op, pixels in held.items() if pixels() is not None] == []

@@ -50,7 +50,7 @@ def test_the_window_always_shows_a_fresh_replay(editor):
         def operate(self, title, position, accept):
             if editor.workspace.editable:
                 trigger(title)
-                editor.until(lambda: editor.document.settled and not window.editing.worker.task)
+                editor.until(lambda: dialog() or not editor.busy())
                 self.slide(position)
                 if accept:
                     self.answer(True)

@@ -13,7 +13,7 @@ from tests.benchmarks.timing import Row, photo, race
 WINDOWS = (
     "mean:size=101 median:size=7 median:size=31 gaussian:sigma=10 sobel:scaling=stretch kirsch local_equalize:size=15"
 )
-WINDOWS += " binomial:passes=10 adaptive_median bilateral unsharp:sigma=5 laplacian_sharpen:normalize=true"
+WINDOWS += " binomial:passes=10 adaptive_median bilateral unsharp:sigma=10 laplacian_sharpen:normalize=true"
 
 
 def peak_megabytes(work):

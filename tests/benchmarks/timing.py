@@ -29,10 +29,13 @@ class Row(NamedTuple):
         cells = [self.work, figure(self.ours), "", "", ""]
         if self.theirs:
             ratio = self.ours / self.theirs
-            cells[2:4] = f"{self.peer}: {figure(self.theirs)}", f"{ratio:.2f}" if ratio > 0.3 else f"1/{1 / ratio:.1f}"
+            cells[2:4] = (
+                f"{self.peer}: {figure(self.theirs)}",
+                f"{ratio:.2f}" if ratio > 0.3 and (self.target or 1) >= 1 else f"1/{1 / ratio:.1f}",
+            )
         if self.target:
-            cells[4] = f"{self.target:g}" if self.target > 0.3 else f"1/{1 / self.target:g}"
-            cells[4] = cells[4][:4] + " **missed**" * (self.ours / self.theirs > self.target)
+            cells[4] = f"{self.target:g}" if self.target >= 1 else f"1/{1 / self.target:g}"
+            cells[4] += " **missed**" * (self.ours / self.theirs > self.target)
         return f"| {' | '.join([*cells, self.agreement])} |"
 
 
@@ -59,9 +62,9 @@ def by_turns(*works, seconds=1.5):
     return [statistics.median(each[1:] or each) for each in times], results
 
 
-def race(work, peer, ours, theirs, target=None, levels=None, margin=0):
+def race(work, peer, ours, theirs, target=None, levels=None, margin=0, seconds=1.5):
     """With `levels`, the results must agree that closely, `margin` pixels from the edge."""
-    (mine, other), results = by_turns(ours, theirs)
+    (mine, other), results = by_turns(ours, theirs, seconds=seconds)
     agreement = ""
     if levels is not None:
         a, b = (each[margin:-margin, margin:-margin] if margin else each for each in results)

@@ -57,6 +57,7 @@ class TimedEditor(Editor):
     def latency(self, command, name, values):
         """Each move comes as soon as the last is painted, while its histogram and metrics are still to come."""
         dialog, times, waiting = self.run(command), [], list(values) * 5
+        op = dialog.operation.id
         field, shown = dialog.form.fields[name], self.workspace.frame
 
         def move():
@@ -75,9 +76,7 @@ class TimedEditor(Editor):
         self.until(lambda: not finished)
         self.canvas.painted.disconnect(painted)
         self.press("Cancel")
-        bare = by_turns(
-            *(partial(imgcore.apply, photo(), dialog.operation.id, **{name: v}) for v in values), seconds=0.7
-        )[0]
+        bare = by_turns(*(partial(imgcore.apply, photo(), op, **{name: v}) for v in values), seconds=0.7)[0]
         return Row(
             f"Slider to canvas: {command}",
             statistics.median(times),
@@ -86,17 +85,19 @@ class TimedEditor(Editor):
             1,
         )
 
-    def pan_and_zoom(self):
-        height, width = self.shown.shape[:2]
-        for zoom in np.geomspace(self.canvas.width() / width, 8, 8):  # from filling the canvas's width
-            self.canvas.zoom_to(zoom)
-            self.canvas.viewport.pan(QPointF(1, 1), width, height)
-            self.canvas.repaint()
+    def frame_time(self, zooms):
+        def pan_and_zoom():
+            for zoom in zooms:
+                self.canvas.zoom_to(zoom)
+                self.canvas.viewport.pan(QPointF(1, 1), *self.shown.shape[1::-1])
+                self.canvas.repaint()
+
+        return by_turns(pan_and_zoom)[0][0] / len(zooms)
 
 
 def rows():
     with tempfile.TemporaryDirectory() as name:
-        os.environ |= {"RASTERLAB_HOME": name}
+        os.environ |= {"RASTERLAB_HOME": name, "PYTHONDONTWRITEBYTECODE": ""}  # an installed copy has its bytecode
         if sys.platform == "linux" and not os.environ.get("DISPLAY"):
             os.environ["QT_QPA_PLATFORM"] = "offscreen"
         yield from _rows(Path(name))
@@ -107,14 +108,15 @@ def _rows(folder):
         return partial(subprocess.run, [sys.executable, "-c", code], check=True, stderr=subprocess.DEVNULL)
 
     imports = python("import numpy, cv2, PySide6.QtWidgets, pyqtgraph, os; os._exit(0)")
-    yield race("Start to first window", "the four imports", python(FIRST_WINDOW), imports, 1.5)
+    yield race("Start to first window", "the four imports", python(FIRST_WINDOW), imports, 1.5, seconds=15)
     imgcore.write(folder / "photo.png", photo())
     imgcore.write(folder / "clean.jpg", imgcore.apply(photo(), "gaussian"))
     application = QApplication([])
     prepare(application)
     editor = TimedEditor()
     yield editor.stall("opening", lambda: editor.open(folder / "photo.png", reference=folder / "clean.jpg"))
-    yield editor.stall("opening a dialog, filtering", lambda: editor.apply("Gamma", gamma=2))
+    yield editor.stall("opening a dialog", lambda: editor.run("Gamma"))
+    yield editor.stall("filtering", lambda: editor.fill(gamma=2) or editor.press("OK"))
     assert "numba" not in sys.modules
     yield editor.stall("loading Numba, compiling", lambda: editor.apply("Median", size=7))
     yield editor.stall("undoing", lambda: [editor.run("Undo") for _ in range(2)])
@@ -128,6 +130,9 @@ def _rows(folder):
     for pixels in np.tile(photo(), (3, 3, 1))[:8660, :11550], photo()[:866, :1155]:
         editor.workspace.open(imgcore.Picture(np.ascontiguousarray(pixels)), "picture", saved=True)
         editor.settle()
-        times.append(by_turns(editor.pan_and_zoom)[0][0] / 8)
-    yield Row("Pan and zoom at 100 megapixels, per frame", times[0], "at 1", times[1], 1.25)
+        times.append(editor.frame_time([0.7, 0.85, 1, 2, 8]))  # at these, both fill the canvas
+        if len(times) == 1:
+            far = editor.frame_time([0.07, 0.1, 0.2, 0.3, 0.45])
+    yield Row("Pan and zoom at 100 megapixels, 70% to 800%, per frame", times[0], "at 1 megapixel", times[1], 1.25)
+    yield Row("Pan and zoom at 100 megapixels, 7% to 45%, per frame", far)
     editor.quit()
