@@ -1,10 +1,10 @@
 # PyInstaller's description of the one-folder build. Run: python3 packaging/launch.py --bundle
-import os
 import re
 import shutil
 import sys
 from pathlib import Path
 
+from PyInstaller.depend.bindepend import get_imports
 from PyInstaller.utils.hooks import copy_metadata
 
 ROOT = Path(SPECPATH).parent
@@ -28,13 +28,20 @@ analysis = Analysis(
     # Numba caches compiled code only for functions that have a source file.
     module_collection_mode={"imgcore.kernels": "py"},
 )
-binaries, datas = ([each for each in listed if not UNUSED_FILES.search(each[0])] for listed in (analysis.binaries, analysis.datas))
+binaries = [each for each in analysis.binaries if not UNUSED_FILES.search(each[0])]
+datas = [each for each in analysis.datas if not UNUSED_FILES.search(each[0])]
+
+if sys.platform == "linux":  # drop the system libraries, GTK among them, that only the files left out above needed
+    loose = {name for name, _, kind in binaries if kind == "BINARY" and "/" not in name and "python" not in name}
+    roots = [source for name, source, kind in binaries if name not in loose and kind != "SYMLINK"]
+    needed = {Path(name).name for source in roots for name, _ in get_imports(source)}
+    binaries = [each for each in binaries if each[0] not in loose - needed]
 
 icon = None
 if sys.platform != "linux":  # there, the desktop entry names the icon
     from PySide6.QtGui import QImage
 
-    icon = os.path.join(workpath, "icon.png")
+    icon = str(Path(workpath) / "icon.png")
     QImage(str(ROOT / "resources" / "icon.svg")).save(icon)
 
 program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="rasterlab", icon=icon)
