@@ -46,7 +46,7 @@ def open_editor(images: Sequence[str], reference: str | None) -> int:
     return application.exec()
 
 
-def qt_problem(need_display: bool = True) -> str:
+def qt_problem() -> str:
     """Why no window can be opened, and what to do about it; empty if one can."""
     try:
         import PySide6.QtWidgets  # noqa: F401
@@ -54,7 +54,7 @@ def qt_problem(need_display: bool = True) -> str:
     except ImportError as error:
         return f"Qt cannot be loaded: {error}\n{_INSTALL}"
     platform = os.environ.get("QT_QPA_PLATFORM") or ("wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb")
-    if not need_display or not sys.platform.startswith("linux") or platform != "xcb":
+    if not sys.platform.startswith("linux") or platform != "xcb":
         return ""
     remedy = (
         "Run the editor from a desktop session or through `ssh -X`. The commands in `rasterlab --help` need no display."

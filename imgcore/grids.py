@@ -10,7 +10,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from imgcore.errors import ParameterError
+from imgcore.errors import ImageError, ParameterError
+from imgcore.limits import MAX_COPIED
 from imgcore.pixels import Pixels, colours, planes
 from imgcore.text import NUMBER, exact_text, parse_number, plain, quote, rational
 
@@ -68,6 +69,8 @@ def pixels_from_text(text: str, depth: str = "auto") -> Pixels:
 
 def pixels_as_text(pixels: Pixels) -> str:
     """Tab-separated rows; colour channels follow one another, with an empty line between."""
+    if pixels.shape[0] * pixels.shape[1] > MAX_COPIED:
+        raise ImageError(f"At most {MAX_COPIED:,} pixels can be copied as numbers. Select a smaller rectangle.")
     return "\n\n".join("\n".join("\t".join(map(_sample, row)) for row in plane) for plane in planes(colours(pixels)))
 
 

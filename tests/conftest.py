@@ -4,11 +4,24 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from app.startup import qt_problem
+
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+
+QT_PROBLEM = qt_problem()
+pytest_plugins = [] if QT_PROBLEM else ["pytestqt.plugin"]
+collect_ignore = ["app/window"] if QT_PROBLEM else []
+if QT_PROBLEM and os.environ.get("CI"):
+    raise pytest.UsageError(QT_PROBLEM)
+
+
+def pytest_terminal_summary(terminalreporter):
+    if QT_PROBLEM:
+        terminalreporter.write_line(f"THE WINDOW WAS NOT TESTED. {QT_PROBLEM}", yellow=True, bold=True)
 
 
 @pytest.fixture(scope="session")

@@ -63,8 +63,9 @@ class HistogramPanel(Panel):
                 if side == "before":
                     style = {"pen": None, "brush": faded(name, 0.25 / len(names) ** 0.5), "fillLevel": 0}
                 curve.setData(distribution.edges, self._heights(distribution), stepMode="center", **style)
-        # "Before" may run off the top: its spikes at 0 and P would flatten the result.
-        edges, top = after["Y"].edges, max(self._heights(after[name]).max() for name in names)
+        # "Before", and the spikes of clipped samples, may run off the top: they would flatten the rest.
+        edges, heights = after["Y"].edges, np.array([self._heights(after[name]) for name in names])
+        top = min(heights.max(), 1.5 * heights[:, 1:-1].max(initial=0) or np.inf)
         self.plot.plotItem.setRange(xRange=(edges[0], edges[-1]), yRange=(0, 1.08 * top or 1), padding=0.008)
         self.plot.mark_levels(edges[0], edges[-1])
         area = self.workspace.selection

@@ -87,8 +87,8 @@ class HistoryPanel(Panel):
             is_new = index >= len(document.planned)
             rows.append(
                 _Row(
-                    f"{index + 1}. {step.operation.title}{' (preview)' * is_new}",
-                    f"Skipped: {problem}" if problem else step.settings[:200],
+                    f"{index + 1}. {step.operation.title}",
+                    f"Skipped: {problem}" if problem else "Preview: " * is_new + step.settings[:200],
                     psnr(outcome.key) if outcome and step.enabled and not problem else "",
                     None if is_new else step.enabled,
                     bool(problem),

@@ -55,7 +55,7 @@ class LabPanel(Panel):
         self.table.setIconSize(QSize(24, 24))
         self.table.header().setStretchLastSection(False)
         self.table.header().setSectionResizeMode(2, self.table.header().ResizeMode.Stretch)
-        for index, width in enumerate([110, 140, 0, 66, 52, 48, 58, 52]):
+        for index, width in enumerate([110, 168, 0, 66, 52, 48, 58, 52]):
             self.table.setColumnWidth(index, round(width * self.fontMetrics().horizontalAdvance("0") / 8))
         self._split = split = QSplitter(childrenCollapsible=False)
         split.addWidget(self.table)

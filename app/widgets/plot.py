@@ -59,7 +59,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
     def bars(self, edges: Values, heights: Values, ink: str = "Y") -> None:
         """A faint histogram."""
-        self.addItem(pg.PlotCurveItem(edges, heights, stepMode="center", fillLevel=0, pen=None, brush=faded(ink, 0.22)))
+        self.addItem(pg.PlotCurveItem(edges, heights, stepMode="center", fillLevel=0, pen=None, brush=faded(ink, 0.32)))
 
     def mark_levels(self, low: float, high: float) -> None:
         """Label the ends and quarters of the x axis: 0, 64, 128, 192, 255."""

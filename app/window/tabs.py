@@ -17,7 +17,7 @@ class Tabs(QTabBar):
         self.setAccessibleName("Open pictures")
         self.setDocumentMode(True)
         self.setExpanding(False)
-        self.setElideMode(Qt.TextElideMode.ElideMiddle)
+        self.setElideMode(Qt.TextElideMode.ElideNone)  # many tabs scroll, and each keeps a name to read
         self.currentChanged.connect(lambda index: workspace.switch(workspace.documents[index]))
         for signal in workspace.opened, workspace.closed, workspace.changed:
             signal.connect(self._follow)
@@ -40,7 +40,8 @@ class Tabs(QTabBar):
                 if index == self.count():
                     self.addTab("")
                     self.setTabButton(index, QTabBar.ButtonPosition.RightSide, self._close_button(index))
-                self.setTabText(index, menu_text(document.name) + "*" * document.modified)
+                name = self.fontMetrics().elidedText(document.name, Qt.TextElideMode.ElideMiddle, 190)
+                self.setTabText(index, menu_text(name) + "*" * document.modified)
                 self.setTabToolTip(index, tooltip(str(document.saved_to or document.path or document.name)))
                 if document is self._workspace.current:
                     self.setCurrentIndex(index)

@@ -103,3 +103,11 @@ def test_commands_import_neither_qt_nor_numba(arguments):
     done = subprocess.run([sys.executable, "-X", "importtime", "-m", "app", *arguments], capture_output=True, text=True)
     assert done.returncode == 0 and "app.cli" in done.stderr
     assert "PySide6" not in done.stderr and "numba" not in done.stderr
+
+
+def test_without_a_display_the_editor_says_so(monkeypatch, capsys):
+    monkeypatch.setattr("sys.platform", "linux")
+    for name in "DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM":
+        monkeypatch.delenv(name, raising=False)
+    assert main([]) == 1
+    assert "no display" in (message := capsys.readouterr().err) or "apt install" in message

@@ -40,7 +40,7 @@ def running(tmp_path, home, clean, noisy):
     @contextmanager
     def run(script):
         command = [sys.executable, "-c", START + script, str(tmp_path)]
-        with subprocess.Popen(command, cwd=Path(__file__).parents[2], stdout=subprocess.PIPE, text=True) as process:
+        with subprocess.Popen(command, cwd=Path(__file__).parents[3], stdout=subprocess.PIPE, text=True) as process:
             try:
                 assert process.stdout.readline() == "ready\n"
                 yield

@@ -1,0 +1,66 @@
+"""Make the pictures in docs/images from the real window. No display is needed: `python -m docs.screenshots`."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+import imgcore
+from app.canvas.painting import to_pixels
+from app.startup import prepare
+from tests.app.driver import LEFT, Editor
+
+
+def save(editor: Editor, name: str) -> None:
+    QTest.qWait(300)
+    picture = editor.window.grab()
+    if dialog := editor.dialog:
+        area = QRect(editor.canvas.mapTo(editor.window, QPoint()), dialog.size())
+        area.moveLeft(6)
+        with QPainter(picture) as painter:
+            painter.fillRect(area.adjusted(-1, -1, 3, 3), QColor(0, 0, 0, 90))
+            painter.drawPixmap(area, dialog.grab())
+    imgcore.write(Path(__file__).parent / "images" / f"{name}.jpg", to_pixels(picture.toImage()), quality=90)
+
+
+def take(editor: Editor) -> None:
+    editor.run("Reset layout")
+    editor.run("Noisy cat")
+    editor.run("Convolve")
+    editor.dialog.form.enter({"mask": "lowpass_3"})
+    editor.settle()
+    save(editor, "dialog")
+    editor.press("Cancel")
+    editor.run("Filter lab")
+    lab = editor.window.lab
+    editor.press("Try the usual filters", lab)
+    lab.table.sortByColumn(4, Qt.SortOrder.DescendingOrder)
+    lab.table.choose(lab.table.order()[0])
+    editor.settle()
+    save(editor, "lab")
+    editor.run("Lab panel")
+    editor.run("Coins")
+    editor.run("Find circles").table.choose(0)
+    save(editor, "circles")
+    editor.press("Close")
+    editor.run("Dark theme")
+    editor.run("New from numbers").text.setPlainText("4 4 4 8 8 8 8\n" * 5)
+    editor.press("OK")
+    editor.run("Convolve").form.enter({"mask": "sharpen_2"})
+    editor.press("OK")
+    editor.run("Side by side")
+    editor.run("Explain pixel")
+    QTest.mouseClick(editor.canvas, LEFT, pos=editor.at(2, 0))
+    editor.settle()
+    save(editor, "inspector")
+
+
+with tempfile.TemporaryDirectory() as home:
+    os.environ |= {"RASTERLAB_HOME": home, "QT_QPA_PLATFORM": "offscreen"}
+    prepare(application := QApplication([]))
+    take(editor := Editor((1480, 800)))
+    editor.quit()
