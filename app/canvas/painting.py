@@ -21,7 +21,7 @@ def to_image(pixels: Pixels, span: Span = (0, 1), icc: bytes | None = None) -> Q
     """An sRGB image, with `span` (in units of P) as black to white."""
     shown = to_bytes(pixels, (span[0] * peak(pixels), span[1] * peak(pixels)))
     shown = np.ascontiguousarray(shown[..., [0, 0, 0, 1]] if channel_count(shown) == 2 else shown)
-    image = QImage(shown.data, shown.shape[1], shown.shape[0], shown.strides[0], _FORMATS[channel_count(shown)])
+    image = QImage(shown.data, shown.shape[1], shown.shape[0], shown[0].nbytes, _FORMATS[channel_count(shown)])
     target = QImage.Format.Format_ARGB32 if image.hasAlphaChannel() else QImage.Format.Format_RGB32
     if not icc or (space := _colour_space(icc)) is None:
         return image.convertToFormat(target)

@@ -131,13 +131,15 @@ class OperationDialog(ToolDialog):
         if frame.problem:
             return
         steps = frame.request.steps[: self._index + 1]
+        # The work may outlive the dialog, and with it these attributes.
+        pixels, figure, post, offer = self._pixels, self.figure, self.details.post, self.stages.offer
 
         def work() -> Callable[[], None] | None:
-            source, plan = self.operation.plan(self._pixels, steps[-1].params)
-            self.details.post(self.stages.offer, plan.stages)
+            source, plan = steps[-1].operation.plan(pixels, steps[-1].params)
+            post(offer, plan.stages)
             if plan.figures:
-                self.details.post(self._show_numbers, plan.figures(history.replay(steps).pixels))
-            return self.figure.prepare(source, plan, steps[-1].params) if self.figure else None
+                post(self._show_numbers, plan.figures(history.replay(steps).pixels))
+            return figure.prepare(source, plan, steps[-1].params) if figure else None
 
         self.details.submit(work, lambda draw: draw and draw(), self.complain)
 

@@ -133,7 +133,7 @@ def _curve(working: Working) -> list[Part]:
     plot, (levels, outputs) = Plot("Transfer curve", 150), working.curve
     plot.setFixedWidth(260)
     plot.line(levels, outputs.astype(np.float64), "B")
-    if np.isfinite(level := working.lines[0].value):
-        point = [level], [np.interp(level, levels, outputs)]
+    point = [level := working.lines[0].value], [np.interp(level, levels, outputs)]
+    if np.isfinite(point).all():
         plot.addItem(pg.ScatterPlotItem(*point, size=9, pen=None, brush=theme.ink("orange")))
     return [column(label("Transfer curve", quiet=True), plot)]

@@ -221,3 +221,10 @@ def test_closing_a_tab_frees_its_pixels(scored):
     scored.press("Discard")
     scored.until(lambda: gc.collect() >= 0 and not any(each() is not None for each in held), 10)
     assert scored.workspace.cache.used == 0
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 2), (1, 5, 2), (5, 1, 2), (1, 1, 3), (1, 1)])
+def test_the_thinnest_pictures_are_painted(editor, shape):
+    show(editor, np.full(shape, 255, np.uint8))
+    editor.canvas.repaint()
+    assert (on_screen(editor) == 255).all()
