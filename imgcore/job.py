@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+import cv2
 import numpy as np
 
 from imgcore.errors import Cancelled
@@ -48,6 +49,11 @@ class Job:
 
     def __exit__(self, *_: object) -> None:
         _job.reset(self._token)
+
+
+def use_own_threads_only() -> None:
+    """Stop OpenCV from starting more threads, in the whole process. Strips already keep every core busy."""
+    cv2.setNumThreads(1)
 
 
 def checkpoint(done: float | None = None) -> None:

@@ -144,7 +144,8 @@ class Window(Plan):
 
     def _strips(self, pixels: Pixels) -> list[slice]:
         reach = self.reach
-        least = 3 * (reach.top + reach.bottom) or 1  # or else most of the work would go into the overlap
+        overlap = reach.top + reach.bottom
+        least = max(3 * overlap, min(8 * overlap, 144), 1)  # or else most of the work would go into the overlap
         if self.border != "keep":
             return strips(pixels.shape, least)
         if pixels.shape[0] <= reach.top + reach.bottom or pixels.shape[1] <= reach.left + reach.right:

@@ -46,8 +46,7 @@ class View(QWidget):
         self.split = 0.5
         self.gain = 8
         self.flicker = False
-        self.covered = 0
-        """How much of the left side lies under a dialog."""
+        self._covered = 0
         self.marks = Marks()
         self._stand_in: tuple[Layer | None, str] | None = None
         self._strips: list[tuple[int, Layer]] = []
@@ -78,6 +77,15 @@ class View(QWidget):
         """Show one picture (a stage, or by default the result) whatever the compare mode. No caption ends that."""
         self._stand_in = None if caption is None else (layer, caption)
         self.update()
+
+    def keep_clear(self, width: int) -> None:
+        """Fit the picture beside a dialog that covers this much of the left side, in a later turn."""
+
+        def refit() -> None:
+            self._covered = width
+            self.update()
+
+        QTimer.singleShot(40, self, refit)
 
     def panes(self) -> list[Pane]:
         frame, ratio = self.workspace.frame, self.devicePixelRatioF()
@@ -121,7 +129,7 @@ class View(QWidget):
         panes, ratio = self.panes(), self.devicePixelRatioF()
         if panes and self.viewport.fitted and not self.flicker:
             height, width = (max(pane.layer.pixels.shape[axis] for pane in panes) for axis in (0, 1))
-            covered = self.covered * ratio if panes[0].area == panes[-1].area else 0
+            covered = self._covered * ratio if panes[0].area == panes[-1].area else 0
             self.viewport.fit(panes[0].area, width, height, covered)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.ink("canvas"))

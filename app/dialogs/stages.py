@@ -18,9 +18,9 @@ from imgcore.pixels import Pixels
 
 
 class StagePicker(QWidget):
-    def __init__(self, canvas: Canvas, title: str) -> None:
+    def __init__(self, canvas: Canvas) -> None:
         super().__init__()
-        self._canvas, self._workspace, self._title = canvas, canvas.workspace, title
+        self._canvas, self._workspace = canvas, canvas.workspace
         self._stages: Mapping[str, Callable[[], Pixels]] = {}
         self._shown: Layer | None = None
         self.result_caption: str | None = None

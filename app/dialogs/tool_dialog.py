@@ -20,7 +20,7 @@ class ToolDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.canvas, self.workspace, self.document = canvas, canvas.workspace, canvas.workspace.document
         self.worker = Worker()
-        self.stages = StagePicker(canvas, title)
+        self.stages = StagePicker(canvas)
         self.progress = Progress(lambda: [self.worker, self.stages.worker], self.cancel_work)
         self.problem = label(wrap=True)
         self.problem.hide()
@@ -61,8 +61,7 @@ class ToolDialog(QDialog):
             self._refit.start()
         elif event.type() in (QEvent.Type.Move, QEvent.Type.Show, QEvent.Type.Hide):
             overlap = self.canvas.mapFromGlobal(self.geometry().topRight()).x()
-            self.canvas.covered = overlap if self.isVisible() and 0 < overlap < self.canvas.width() / 3 else 0
-            self.canvas.update()
+            self.canvas.keep_clear(overlap if self.isVisible() and 0 < overlap < self.canvas.width() / 3 else 0)
         return super().event(event)
 
     def done(self, result: int) -> None:

@@ -76,7 +76,7 @@ class LabPanel(Panel):
     def plot(self) -> LabPlot:
         """Made on first use, to keep it out of the start-up time."""
         plot = LabPlot()
-        plot.picked.connect(lambda trial: self.run and self.table.choose(self.run.rows.index(trial)))
+        plot.picked.connect(lambda trial: self.table.choose(self.run.rows.index(trial)) if self.run else None)
         plot.restyled.connect(self._mark, Qt.ConnectionType.QueuedConnection)
         self._split.addWidget(plot)
         self._split.setSizes([5600, 4400])

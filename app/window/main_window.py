@@ -38,7 +38,8 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.workspace = workspace = Workspace(self)
-        self.set_theme(workspace.settings.get("theme", "system"))
+        self.theme = workspace.settings.get("theme", "system")
+        theme.apply(self.theme)
         self.analysis, self.canvas, self.tabs = Analysis(workspace), Canvas(workspace), Tabs(workspace)
         self.opening, self.saving = Opening(self, workspace), Saving(self, workspace)
         self.editing, self.exports = Editing(self.canvas), Exports(self.canvas)

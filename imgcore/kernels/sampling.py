@@ -16,7 +16,7 @@ def resample(
     xs: Values,
     x_weights: Values,
     channels: tuple[int, ...],
-    total: float,
+    total: np.floating,
     out: Values,
 ) -> None:
     """Weighted sums down the columns, then along the rows, divided by `total`; rounded and clipped for integers.

@@ -34,7 +34,7 @@ class Row(NamedTuple):
                 f"{ratio:.2f}" if ratio > 0.3 and (self.target or 1) >= 1 else f"1/{1 / ratio:.1f}",
             )
         if self.target:
-            cells[4] = f"{self.target:g}" if self.target >= 1 else f"1/{1 / self.target:g}"
+            cells[4] = f"{self.target:g}" if self.target >= 1 else f"1/{1 / self.target:.2g}"
             cells[4] += " **missed**" * (self.ours / self.theirs > self.target)
         return f"| {' | '.join([*cells, self.agreement])} |"
 
@@ -47,7 +47,7 @@ def photo():
 
 
 def by_turns(*works, seconds=1.5):
-    """Each one's median milliseconds and its result. The first turn, which compiles, counts only if it is slow anyway."""
+    """Each one's median milliseconds and its result. The first turn compiles, and counts only if it is the last."""
     times, results, start = [[] for _ in works], [None] * len(works), time.perf_counter()
     while len(times[0]) < 3 or (time.perf_counter() - start < seconds and len(times[0]) < 40):
         for index, work in enumerate(works):
