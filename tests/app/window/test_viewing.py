@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QColorSpace, QWheelEvent
+from PySide6.QtGui import QColorSpace, QImage, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -22,9 +22,8 @@ from tests.app.driver import LEFT, Editor
 def on_screen(editor, pane=-1):
     """What is painted where the picture lies, at a zoom of 1."""
     editor.run("Actual pixels")
-    screen = to_pixels(
-        editor.canvas.grab().toImage().convertToFormat(editor.canvas.grab().toImage().Format.Format_RGB888)
-    )
+    editor.document.viewport.offset = QPointF()  # it may have been fitted beside a dialog
+    screen = to_pixels(editor.canvas.grab().toImage().convertToFormat(QImage.Format.Format_RGB888))
     pane = editor.canvas.panes()[pane]
     corner, (height, width) = editor.canvas.place(pane).origin.toPoint(), pane.layer.pixels.shape[:2]
     return screen[corner.y() : corner.y() + height, corner.x() : corner.x() + width]
