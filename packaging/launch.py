@@ -37,7 +37,8 @@ def install(extra: str) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The libraries could not be installed: see pip's message above, then run this again.")
-    stamp.write_text(wanted)
+    for done in stamp, ENVIRONMENT / "installed-editor":
+        done.write_text(wanted)
 
 
 def main(arguments: list[str]) -> int:

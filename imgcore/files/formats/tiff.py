@@ -1,5 +1,6 @@
 """Reading TIFF. tifffile gives the samples as stored; what they mean is worked out here."""
 
+import itertools
 from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
@@ -83,10 +84,22 @@ def _check(page: "TiffPage", size: int) -> None:
         raise Unreadable(f"its kind of TIFF colour ({kind}) is not supported. Export it as RGB or grey")
     if page.dtype is None or page.dtype.kind not in "buif":
         raise Unreadable(f"its kind of {_bits(page)}-bit TIFF sample is not supported")
-    # Some codecs fill in what is missing. Uncompressed data is measured as it is read, for its counts are often wrong.
-    ends = (start + count for start, count in zip(page.dataoffsets, page.databytecounts, strict=False))
-    if not page.dataoffsets or (page.compression != _UNCOMPRESSED and max(ends) > size):
+    # Some codecs fill in what is missing, and so does tifffile.
+    if not page.dataoffsets or _end_of_data(page) > size:
         raise Unreadable(CUT_SHORT)
+
+
+def _end_of_data(page: "TiffPage") -> int:
+    """The counts of uncompressed data are often too large, so they are cut down to what the pixels need."""
+    counts = list(page.databytecounts)
+    if page.compression == _UNCOMPRESSED:
+        width, rows = (page.tilewidth, page.tilelength) if page.is_tiled else (page.imagewidth, page.rowsperstrip)
+        line = -(-width * _bits(page) * (page.samplesperpixel if page.planarconfig == 1 else 1) // 8)
+        tops = [0] if page.is_tiled else range(0, page.imagelength, rows or page.imagelength)
+        needs = [line * (rows if page.is_tiled else min(rows, page.imagelength - top)) for top in tops]
+        counts = [min(count or need, need) for count, need in zip(counts, itertools.cycle(needs), strict=False)]
+    ends = (start + count for start, count in zip(page.dataoffsets, counts, strict=False) if start)
+    return max(ends, default=0)
 
 
 def _needs_libtiff(page: "TiffPage") -> bool:
