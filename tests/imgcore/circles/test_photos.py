@@ -33,7 +33,7 @@ def f1(found, labels):
 @pytest.fixture(scope="module")
 def photos():
     if not (DATA / "circles.json").exists():
-        pytest.skip("the labelled photos are not in ../shared/data")
+        pytest.skip("the labelled photos are not beside this checkout")
     labels = json.loads((DATA / "circles.json").read_text())
     return [(imgcore.pixels.colours(imgcore.read(DATA / name).pixels), photo) for name, photo in labels.items()]
 

@@ -34,7 +34,7 @@ def python(code, *arguments):
     return subprocess.run([sys.executable, "-c", code, *arguments], cwd=ROOT, capture_output=True, text=True)
 
 
-@pytest.mark.skipif(not (SHARED / "checks/files.py").exists(), reason="the real pictures in ../shared are absent")
+@pytest.mark.skipif(not (SHARED / "checks/files.py").exists(), reason="the real pictures are not beside this checkout")
 def test_real_files():
     fault = runpy.run_path(str(SHARED / "checks/files.py"))["fault"]
     wanted = json.loads((SHARED / "data/files.json").read_text())
