@@ -96,7 +96,7 @@ def _end_of_data(page: "TiffPage") -> int:
         width, rows = (page.tilewidth, page.tilelength) if page.is_tiled else (page.imagewidth, page.rowsperstrip)
         line = -(-width * _bits(page) * (page.samplesperpixel if page.planarconfig == 1 else 1) // 8)
         tops = [0] if page.is_tiled else range(0, page.imagelength, rows or page.imagelength)
-        needs = [line * (rows if page.is_tiled else min(rows, page.imagelength - top)) for top in tops]
+        needs = (line * (rows if page.is_tiled else min(rows, page.imagelength - top)) for top in tops)
         counts = [min(count or need, need) for count, need in zip(counts, itertools.cycle(needs), strict=False)]
     ends = (start + count for start, count in zip(page.dataoffsets, counts, strict=False) if start)
     return max(ends, default=0)
