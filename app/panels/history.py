@@ -75,7 +75,8 @@ class HistoryPanel(Panel):
         document, frame = self.workspace.document, self.workspace.frame
 
         def psnr(key: str) -> str:
-            return metric_text("psnr", self._analysis.psnr[key]) if key in self._analysis.psnr else ""
+            value = self._analysis.psnr.get(key)
+            return "" if value is None else metric_text("psnr", value)
 
         rows = [_Row("Original", psnr=psnr(document.history.key))]
         outcomes = iter(frame.replay.outcomes if frame else ())

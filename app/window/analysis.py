@@ -46,8 +46,8 @@ class Analysis(QObject):
         self.worker = Worker()
         self.channels: Channels = "rgb"
         self.peak: float | None = None
-        self.psnr: dict[str, float] = {}
-        """Of the whole picture after each step, by the picture's key."""
+        self.psnr: dict[str, float | None] = {}
+        """Of the whole picture after each step, by the picture's key. None if its size is not the reference's."""
         self.readout: Callable[[int, int], str] | None = None
         self._memory: dict[Hashable, Any] = {}
         self._soon = QTimer(self, singleShot=True, interval=10)  # the canvas paints first
@@ -123,7 +123,9 @@ class Analysis(QObject):
         except ImageError as error:
             return str(error)
 
-    def _score_steps(self, frame: Frame, history: History, options: dict[str, Any], psnr: dict[str, float]) -> None:
+    def _score_steps(
+        self, frame: Frame, history: History, options: dict[str, Any], psnr: dict[str, float | None]
+    ) -> None:
         assert frame.request.reference
         clean = frame.request.reference.picture.pixels
         for count, key in enumerate([history.key, *(outcome.key for outcome in frame.replay.outcomes)]):
@@ -131,9 +133,9 @@ class Analysis(QObject):
                 pixels = (
                     frame.after.pixels if key == frame.after.key else history.replay(frame.request.steps[:count]).pixels
                 )
-                if pixels.shape[:2] == clean.shape[:2]:
-                    psnr[key] = compare(clean, pixels, ssim=False, **options).psnr
-                    self.worker.post(self.psnr_ready.emit)
+                fits = pixels.shape[:2] == clean.shape[:2]
+                psnr[key] = compare(clean, pixels, ssim=False, **options).psnr if fits else None
+                self.worker.post(self.psnr_ready.emit)
 
 
 def _readout(frame: Frame, history: History) -> Callable[[int, int], str] | None:
