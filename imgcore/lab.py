@@ -17,7 +17,7 @@ from imgcore.metrics import HIGHER_IS_BETTER, Scores, compare
 from imgcore.parameters import Parameter, Value
 from imgcore.pixels import Pixels, checked
 from imgcore.steps import Step
-from imgcore.trials import default_trials, expand
+from imgcore.trials import combinations, default_trials, expand
 
 Source: TypeAlias = Pixels | str | os.PathLike[str] | Callable[[], Pixels]
 """Pixels, or a file or function that gives them when their turn comes."""
@@ -70,7 +70,7 @@ def sweep(
     given = None if trials is None else expand(trials, len(pictures))
     clean = load(reference)
     if given is None:
-        expand(default_trials(clean), len(pictures))
+        combinations(default_trials(clean), len(pictures))
     rows: list[Trial] = []
     warm = set()
 

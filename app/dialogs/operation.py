@@ -14,6 +14,7 @@ from app.dialogs.tool_dialog import ToolDialog
 from app.widgets.basics import button, formula, label, row, tooltip
 from app.widgets.form import Form, caption
 from app.window.frames import Steps
+from app.window.workspace import crop_params
 from app.worker import Worker
 from imgcore import Error, recipes
 from imgcore.lab import find_best
@@ -60,7 +61,6 @@ class OperationDialog(ToolDialog):
         self.best = button("Find best", tip="Search a parameter for the best score against the reference")
         self.best.setMenu(QMenu(self.best))
         self.best.menu().aboutToShow.connect(self._list_searches)
-        self.best.setVisible(False)
         choices = buttons(self)
         self.ok = choices.buttons()[0]
         self.arrange(
@@ -94,7 +94,7 @@ class OperationDialog(ToolDialog):
             return self._steps[self._index].params
         if self.operation.id == "crop":  # another picture's rectangle would be of no use
             area = self.workspace.selection
-            return {"x": area.x(), "y": area.y(), "width": area.width(), "height": area.height()} if area else {}
+            return crop_params(area) if area else {}
         with suppress(Error):
             return self.operation.check(self.workspace.settings.get(self._memory, {}))
         return {}

@@ -53,7 +53,7 @@ class LabRun:
     def sources(self) -> dict[str, Source]:
         return {name: subject.pixels for name, subject in self._subjects.items()}
 
-    def show(self, row: Trial, apply: bool, still_wanted: Callable[[], bool] = lambda: True) -> None:
+    def show(self, row: Trial, apply: bool, still_wanted: Callable[[], bool]) -> None:
         """Preview or apply a row in its picture's tab. A new tab is opened if that one has been changed or closed."""
         subject, workspace = self._subjects[row.picture], self._workspace
 

@@ -57,9 +57,9 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             pg.PlotCurveItem(x, y, pen=pg.mkPen(theme.ink(ink), width=1.5), antialias=True, connect="finite", **options)
         )
 
-    def bars(self, edges: Values, heights: Values, ink: str = "Y") -> None:
+    def bars(self, edges: Values, heights: Values) -> None:
         """A faint histogram."""
-        self.addItem(pg.PlotCurveItem(edges, heights, stepMode="center", fillLevel=0, pen=None, brush=faded(ink, 0.32)))
+        self.addItem(pg.PlotCurveItem(edges, heights, stepMode="center", fillLevel=0, pen=None, brush=faded("Y", 0.32)))
 
     def mark_levels(self, low: float, high: float) -> None:
         """Label the ends and quarters of the x axis: 0, 64, 128, 192, 255."""

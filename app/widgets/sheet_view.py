@@ -34,7 +34,6 @@ class SheetView(QTreeView):
         self.setModel(self._model)
         self.setEditTriggers(QTreeView.EditTrigger.NoEditTriggers)
         self.header().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        self.header().setResizeContentsPrecision(100)
         self.setSortingEnabled(True)
         self.selectionModel().selectionChanged.connect(self.chosen)
 

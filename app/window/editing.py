@@ -6,6 +6,7 @@ from app.canvas.canvas import Canvas
 from app.dialogs.circles import CirclesDialog
 from app.dialogs.operation import OperationDialog
 from app.dialogs.tool_dialog import ToolDialog
+from app.window.workspace import crop_params
 from app.worker import Worker
 from imgcore.pixels import Pixels
 from imgcore.registry import Operation
@@ -35,8 +36,7 @@ class Editing:
         area = self._workspace.selection
         assert area
         self._workspace.select(None)
-        params = {"x": area.x(), "y": area.y(), "width": area.width(), "height": area.height()}
-        self._workspace.document.add(Step("crop", params))
+        self._workspace.document.add(Step("crop", crop_params(area)))
 
     def back_out(self) -> None:
         """Stop the work in hand; or else end the preview; or else clear the canvas's marks."""

@@ -13,13 +13,10 @@ from app.window.document import Document
 from app.window.workspace import Workspace
 from imgcore import Picture, write
 from imgcore.files import WRITE_FORMATS
+from imgcore.files.targets import TARGETS
 from imgcore.pixels import is_float
 
 Then = Callable[[], object]
-
-
-def _writable(path: Path) -> bool:
-    return any(path.suffix.lower() in suffixes for suffixes in WRITE_FORMATS.values())
 
 
 class Saving:
@@ -31,7 +28,7 @@ class Saving:
     def save(self, document: Document, then: Then = lambda: None) -> None:
         if document.saved_to:
             self._write(document, document.saved_to, then, agreed=self._agreed.get(document.id))
-        elif document.path and _writable(document.path):
+        elif document.path and document.path.suffix.lower() in TARGETS:
             path = document.path
             ask(
                 self._window,

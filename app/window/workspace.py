@@ -15,6 +15,10 @@ from imgcore.history import DEFAULT_BUDGET, Cache
 from imgcore.steps import Step
 
 
+def crop_params(area: QRect) -> dict[str, int]:
+    return {"x": area.x(), "y": area.y(), "width": area.width(), "height": area.height()}
+
+
 class Workspace(QObject):
     opened = Signal(Document)
     closed = Signal(Document)
@@ -117,7 +121,7 @@ class Workspace(QObject):
             self.switch(self.documents[min(index, len(self.documents) - 1)] if self.documents else None)
         self.closed.emit(document)
         document.close()
-        QTimer.singleShot(200, self, gc.collect)  # finished dialogs and their pictures hang in reference cycles
+        QTimer.singleShot(200, self, gc.collect)  # the only full collection: it frees what cycles still hold
 
     def export(self, path: Path, write: Callable[[], object]) -> None:
         """Write a file on the worker, and say how that went."""
