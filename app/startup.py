@@ -30,8 +30,8 @@ def open_editor(images: Sequence[str], reference: str | None) -> int:
     gc.disable()
     from PySide6.QtWidgets import QApplication
 
+    from app.model.worker import explain_failure
     from app.window.main_window import MainWindow
-    from app.worker import explain_failure
 
     application = QApplication(sys.argv[:1])
     prepare(application)
@@ -42,7 +42,7 @@ def open_editor(images: Sequence[str], reference: str | None) -> int:
     window.show()
     gc.freeze()
     window.opening.open([Path(image) for image in images], Path(reference) if reference else None)
-    window.recovery.offer()
+    window.opening.offer_recovery(window.recovery)
     return application.exec()
 
 
@@ -101,7 +101,7 @@ def _collect() -> None:
 
 
 def start_log() -> None:
-    from app.storage import log_path
+    from app.model.storage import log_path
 
     with contextlib.suppress(OSError):  # without a writable home, problems still reach standard error
         log_path().parent.mkdir(parents=True, exist_ok=True)

@@ -1,13 +1,13 @@
 """RasterLab's engine: classic image processing on NumPy arrays. The names below are its public surface."""
 
 from imgcore import ops
-from imgcore.circles import Circle, find_circles
 from imgcore.errors import Cancelled, Error, FileError, ImageError, ParameterError
 from imgcore.files import Picture, read, write
-from imgcore.lab import Trial, sweep
-from imgcore.metrics import Scores, compare
-from imgcore.registry import apply, operations
-from imgcore.statistics import histogram
+from imgcore.framework.registry import apply, operations
+from imgcore.lab.sweeps import Trial, sweep
+from imgcore.measure.circles import Circle, find_circles
+from imgcore.measure.metrics import Scores, compare
+from imgcore.measure.statistics import histogram
 
 __all__ = [
     "Cancelled",

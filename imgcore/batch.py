@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from imgcore import recipes
+from imgcore.editing import recipes
 from imgcore.errors import Cancelled, Error, FileError
 from imgcore.files import READ_EXTENSIONS, WRITE_FORMATS, losses, read, write
+from imgcore.framework.steps import Step
 from imgcore.job import parallel
-from imgcore.metrics import METRICS, Scores, compare
+from imgcore.measure.metrics import METRICS, Scores, compare
 from imgcore.reports.tables import Sheet, as_csv, score_cells, write_text
-from imgcore.steps import Step
 
 TABLE_NAME = "metrics.csv"
 _PICTURES_AT_ONCE = 4

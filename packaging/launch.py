@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 TASKS = {
-    "--test": ("test", ["pytest"]),
+    "--test": ("test", ["pytest", "--numprocesses=auto", "--maxprocesses=4"]),
     "--benchmark": ("test", ["tests.benchmarks"]),
     "--bundle": ("bundle", ["PyInstaller", "--noconfirm", "packaging/rasterlab.spec"]),
 }

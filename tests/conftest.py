@@ -13,8 +13,8 @@ settings.register_profile(
 settings.load_profile("quick")
 
 QT_PROBLEM = qt_problem()
-pytest_plugins = [] if QT_PROBLEM else ["pytestqt.plugin"]
-collect_ignore = ["app/window"] if QT_PROBLEM else []
+pytest_plugins = [] if QT_PROBLEM else ["pytestqt.plugin", "tests.app.fixtures"]
+collect_ignore = ["app/model", "app/window", "promises/test_home.py"] if QT_PROBLEM else []
 if QT_PROBLEM and os.environ.get("CI"):
     raise pytest.UsageError(QT_PROBLEM)
 

@@ -8,8 +8,8 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QColorSpace, QImage, QPainter, QPen
 
-from app.window.frames import Layer
-from imgcore.display import Span, to_bytes
+from app.model.frames import Layer
+from imgcore.algorithms.display import Span, to_bytes
 from imgcore.pixels import Pixels, channel_count, colours, peak
 from imgcore.text import number_text
 

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QWidget
 from app import theme
 from app.canvas.overlays import Marks, paint_caption, paint_divider
 from app.canvas.painting import LayerPainter, Placement
-from app.canvas.viewport import Viewport
-from app.window.frames import Frame, Layer
-from app.window.workspace import Workspace
-from imgcore.display import Span
+from app.model.frames import Frame, Layer
+from app.model.viewport import Viewport
+from app.model.workspace import Workspace
+from imgcore.algorithms.display import Span
 
 
 class Mode(Enum):
@@ -72,6 +72,11 @@ class View(QWidget):
         assert frame
         lows, highs = zip(frame.before.span, frame.after.span, strict=True)
         return self.viewport.span or (min(lows), max(highs))
+
+    def set_mode(self, mode: Mode) -> None:
+        self.mode = mode
+        self.update()
+        self.workspace.compare(self.workspace.before, mode is Mode.DIFFERENCE)
 
     def show_alone(self, caption: str | None, layer: Layer | None = None) -> None:
         """Show one picture (a stage, or by default the result) whatever the compare mode. No caption ends that."""

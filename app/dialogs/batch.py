@@ -6,13 +6,13 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLayout, QLineEdit, QListWidget, QWidget
 
 from app.dialogs.prompts import PICTURES, RECIPES, buttons, choose_files, choose_folder
+from app.model.frames import Steps
+from app.model.worker import Worker
 from app.widgets.basics import boxed, button, column, combo, label, row, show_problem
 from app.widgets.progress import Progress
 from app.widgets.sheet_view import SheetView
-from app.window.frames import Steps
-from app.worker import Worker
-from imgcore import recipes
 from imgcore.batch import TABLE_NAME, Result, pair_up, run_batch
+from imgcore.editing import recipes
 from imgcore.files import WRITE_FORMATS
 from imgcore.reports.tables import Number, score_cells
 

@@ -12,12 +12,13 @@ from app.dialogs.tool_dialog import ToolDialog
 from app.widgets.basics import button, label, row
 from app.widgets.form import Form
 from app.widgets.sheet_view import SheetView
-from imgcore import Circle, circles
+from imgcore import Circle
+from imgcore.framework.parameters import Auto, Parameter, Range
+from imgcore.framework.steps import Step
 from imgcore.limits import MAX_RADIUS
-from imgcore.parameters import Auto, Parameter, Range
+from imgcore.measure import circles
 from imgcore.pixels import Pixels
 from imgcore.reports.tables import as_csv, circles_sheet, write_text
-from imgcore.steps import Step
 
 _METHODS = (
     "Each edge pixel votes for the two centres along its gradient (gradient), for centres all around it (full), "

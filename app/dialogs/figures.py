@@ -8,15 +8,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from app import theme
+from app.model.worker import Worker
 from app.widgets.basics import button, column, label, row
 from app.widgets.form import Form
 from app.widgets.plot import Plot
-from app.worker import Worker
-from imgcore.edgemap import auto_thresholds, maxima_histogram
-from imgcore.parameters import Value
+from imgcore.algorithms.edgemap import auto_thresholds, maxima_histogram
+from imgcore.framework.parameters import Value
+from imgcore.framework.plans import Plan, Tone
+from imgcore.measure.statistics import Distribution, distributions
 from imgcore.pixels import Pixels, Values, peak
-from imgcore.plans import Plan, Tone
-from imgcore.statistics import Distribution, distributions
 
 
 class Figure(QWidget):

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFormLayout, QPlainTextEdit, QTextBrowser, QWidget
 
 from app.dialogs.prompts import buttons, present
-from app.storage import RESOURCES, log_path
+from app.model.document import Document
+from app.model.storage import RESOURCES, log_path
 from app.widgets.basics import column, label, logo, row
-from app.window.document import Document
 from imgcore.files import profile_name
 from imgcore.pixels import describe
 

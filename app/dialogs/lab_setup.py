@@ -10,15 +10,15 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QMenu, QTreeWidget, QTreeWidgetItem, QWidget
 
 from app.dialogs.prompts import PICTURES, buttons, choose_files
+from app.model.document import Document
+from app.model.workspace import Workspace
 from app.widgets.basics import button, column, label, row, show_problem, tooltip
-from app.window.document import Document
-from app.window.workspace import Workspace
 from imgcore import Error, operations
+from imgcore.framework.registry import Menu, Operation, lookup
+from imgcore.framework.steps import value_text
+from imgcore.lab.trials import combinations, default_trials
 from imgcore.pixels import Pixels, peak
-from imgcore.registry import Menu, Operation, lookup
-from imgcore.steps import value_text
 from imgcore.text import number_text
-from imgcore.trials import combinations, default_trials
 
 CHECKED, UNCHECKED, DATA = Qt.CheckState.Checked, Qt.CheckState.Unchecked, Qt.ItemDataRole.UserRole
 

@@ -4,11 +4,11 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from app.dialogs.prompts import buttons
+from app.model.worker import Worker
+from app.model.workspace import Workspace
 from app.widgets.basics import column, combo, label, row, show_problem
-from app.window.workspace import Workspace
-from app.worker import Worker
 from imgcore import Picture
-from imgcore.grids import pixels_from_text
+from imgcore.framework.grids import pixels_from_text
 from imgcore.pixels import Pixels
 
 _DEPTHS = [("Smallest that fits", "auto"), ("8-bit", "uint8"), ("16-bit", "uint16"), ("Float, keeps signs", "float32")]

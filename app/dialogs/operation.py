@@ -11,18 +11,19 @@ from app.canvas.canvas import Canvas
 from app.dialogs.figures import CannyThresholds, Figure, TransferCurve
 from app.dialogs.prompts import buttons
 from app.dialogs.tool_dialog import ToolDialog
+from app.model.frames import Steps
+from app.model.worker import Worker
+from app.model.workspace import crop_params
 from app.widgets.basics import button, formula, label, row, tooltip
 from app.widgets.form import Form, caption
-from app.window.frames import Steps
-from app.window.workspace import crop_params
-from app.worker import Worker
-from imgcore import Error, recipes
-from imgcore.lab import find_best
-from imgcore.metrics import METRICS
-from imgcore.parameters import Value
+from imgcore import Error
+from imgcore.editing import recipes
+from imgcore.framework.parameters import Value
+from imgcore.framework.registry import Operation
+from imgcore.framework.steps import Step
+from imgcore.lab.sweeps import find_best
+from imgcore.measure.metrics import METRICS
 from imgcore.pixels import Pixels, peak
-from imgcore.registry import Operation
-from imgcore.steps import Step
 
 
 def _formula(operation: Operation, pixels: Pixels) -> list[QLabel]:

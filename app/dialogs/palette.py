@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QDialog, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
+from app.widgets.actions import Entry
 from app.widgets.basics import column, hint
-from app.window.actions import Entry
 
 
 def _words(text: str) -> str:

@@ -4,10 +4,10 @@ from PySide6.QtWidgets import QDialog, QSpinBox, QWidget
 
 from app.canvas.view import View
 from app.dialogs.prompts import buttons, present
+from app.model.workspace import Workspace
 from app.widgets.basics import button, column, label, row
 from app.widgets.form import Form
-from app.window.workspace import Workspace
-from imgcore.parameters import Level, Parameter
+from imgcore.framework.parameters import Level, Parameter
 from imgcore.pixels import peak
 
 

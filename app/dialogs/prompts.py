@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QWidget
 
-from app.storage import Settings
+from app.model.storage import Settings
 from imgcore.files import READ_EXTENSIONS
 
 Filters = Mapping[str, Sequence[str]]

@@ -9,13 +9,13 @@ import numpy as np
 from PySide6.QtWidgets import QDialog, QWidget
 
 from app.dialogs.prompts import buttons, present
+from app.model.workspace import Workspace
 from app.widgets.basics import column, label
 from app.widgets.form import Form
-from app.window.workspace import Workspace
 from imgcore import Error, Picture
 from imgcore.files import WRITE_FORMATS, losses
 from imgcore.files.writing import SUBSAMPLINGS
-from imgcore.parameters import Parameter, Range, When
+from imgcore.framework.parameters import Parameter, Range, When
 
 _QUALITY = "Higher keeps more detail in a larger file."
 _OPTIONS = {

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QWidget
 from app.canvas.canvas import Canvas
 from app.dialogs.prompts import choose_target
 from app.dialogs.save_options import confirm_save
+from app.model.frames import Layer
+from app.model.worker import Worker
 from app.widgets.basics import combo, icon_button, label, row
-from app.window.frames import Layer
-from app.worker import Worker
 from imgcore import Picture, write
 from imgcore.files import WRITE_FORMATS
 from imgcore.pixels import Pixels

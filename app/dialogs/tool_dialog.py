@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QDialog, QLayout
 
 from app.canvas.canvas import Canvas
 from app.dialogs.stages import StagePicker
+from app.model.worker import Worker
 from app.widgets.basics import Part, column, label, show_problem
 from app.widgets.form import Form
 from app.widgets.progress import Progress
-from app.worker import Worker
 
 WIDTH = 372
 

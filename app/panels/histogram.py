@@ -5,13 +5,13 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QCheckBox
 
 from app import theme
+from app.model.analysis import Analysis, Histograms
+from app.model.workspace import Workspace
 from app.panels.panel import Figures, Panel
 from app.widgets.basics import combo, label, row, tooltip
 from app.widgets.plot import Plot, faded
-from app.window.analysis import Analysis, Histograms
-from app.window.workspace import Workspace
+from imgcore.measure.statistics import Distribution
 from imgcore.pixels import Values
-from imgcore.statistics import Distribution
 from imgcore.text import number_text
 
 _CHANNELS = [("All", "RGBY"), ("RGB", "RGB"), ("Red", "R"), ("Green", "G"), ("Blue", "B"), ("Luminance", "Y")]

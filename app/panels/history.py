@@ -8,11 +8,11 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from app import theme
+from app.model.analysis import Analysis
+from app.model.workspace import Workspace
 from app.panels.panel import Panel
 from app.widgets.basics import icon_button, label, row, tooltip
-from app.window.analysis import Analysis
-from app.window.workspace import Workspace
-from imgcore.metrics import metric_text
+from imgcore.measure.metrics import metric_text
 
 
 class _Row(NamedTuple):

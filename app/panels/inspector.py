@@ -10,15 +10,15 @@ from PySide6.QtWidgets import QGridLayout, QLayout, QSizePolicy, QSpinBox, QWidg
 
 from app import theme
 from app.canvas.canvas import Canvas
+from app.model.worker import Worker
 from app.panels.panel import Panel
 from app.widgets.basics import Part, column, combo, label, row, scrolling
 from app.widgets.number_grid import NumberGrid
 from app.widgets.plot import Plot
-from app.worker import Worker
 from imgcore import ImageError
-from imgcore.explain import Explanation, explain
+from imgcore.editing.explain import Explanation, explain
+from imgcore.framework.arithmetic import Working
 from imgcore.text import number_text
-from imgcore.working import Working
 
 
 class InspectorPanel(Panel):

@@ -12,18 +12,18 @@ from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QSplitter
 from app.canvas.painting import to_image
 from app.dialogs.lab_setup import LabSetupDialog, Setup, default_setup
 from app.dialogs.prompts import choose_target, present
+from app.model.document import Document
+from app.model.worker import Worker
+from app.model.workspace import Workspace
 from app.panels.lab_plot import LabPlot
 from app.panels.lab_run import LabRun
 from app.panels.panel import Panel
 from app.widgets.basics import button, combo, label, row
 from app.widgets.progress import Progress
 from app.widgets.sheet_view import SheetView
-from app.window.document import Document
-from app.window.workspace import Workspace
-from app.worker import Worker
 from imgcore import Error, Trial, sweep
-from imgcore.lab import best_rows
-from imgcore.metrics import METRICS, metric_text
+from imgcore.lab.sweeps import best_rows
+from imgcore.measure.metrics import METRICS, metric_text
 from imgcore.reports.pages import save_sweep
 from imgcore.reports.tables import as_spreadsheet_text, sweep_sheet, trial_cells
 

@@ -11,9 +11,9 @@ from PySide6.QtCore import Qt, Signal
 from app import theme
 from app.widgets.plot import Plot
 from imgcore import Trial
-from imgcore.lab import curves
-from imgcore.metrics import METRICS
-from imgcore.registry import lookup
+from imgcore.framework.registry import lookup
+from imgcore.lab.sweeps import curves
+from imgcore.measure.metrics import METRICS
 
 
 class LabPlot(Plot):

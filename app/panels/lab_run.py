@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from app.dialogs.lab_setup import Setup
-from app.window.document import Document
-from app.window.frames import Steps
-from app.window.workspace import Workspace
+from app.model.document import Document
+from app.model.frames import Steps
+from app.model.workspace import Workspace
 from imgcore import Picture, Trial, read
-from imgcore.history import Cache, History
-from imgcore.lab import Source
+from imgcore.editing.history import Cache, History
+from imgcore.framework.steps import Step
+from imgcore.lab.sweeps import Source
+from imgcore.lab.trials import expand
 from imgcore.pixels import Pixels
-from imgcore.steps import Step
-from imgcore.trials import expand
 
 
 @dataclass

@@ -3,14 +3,14 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QCheckBox, QMenu, QSizePolicy
 
+from app.model.analysis import Analysis
+from app.model.workspace import Workspace
 from app.panels.panel import Figures, Panel
 from app.widgets.basics import boxed, button, column, combo, icon_button, label, row, scrolling, tooltip
 from app.widgets.fields import NumberBox
-from app.window.analysis import Analysis
-from app.window.workspace import Workspace
 from imgcore import Scores
-from imgcore.lab import merit
-from imgcore.metrics import METRICS, metric_text
+from imgcore.lab.sweeps import merit
+from imgcore.measure.metrics import METRICS, metric_text
 from imgcore.reports.tables import Cell, Number, Sheet, as_spreadsheet_text
 
 _CHANNELS = [("All colours", "rgb"), ("Y", "y"), ("Studio Y", "y_studio")]

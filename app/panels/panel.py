@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtWidgets import QLabel, QSizePolicy, QStackedWidget, QWidget
 
 from app import theme
+from app.model.workspace import Workspace
 from app.widgets.basics import Part, column, hint, label
-from app.window.workspace import Workspace
 
 
 class Panel(QStackedWidget):

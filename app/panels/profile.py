@@ -9,7 +9,7 @@ from app.canvas.canvas import Canvas
 from app.panels.panel import Panel
 from app.widgets.basics import column, combo, label, row
 from app.widgets.plot import Plot
-from imgcore.display import profile
+from imgcore.algorithms.display import profile
 from imgcore.pixels import peak
 
 

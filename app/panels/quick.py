@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QFormLayout
 
+from app.model.frames import Steps
+from app.model.workspace import Workspace
 from app.panels.panel import Panel
 from app.widgets.basics import button, row, tooltip
 from app.widgets.fields import NumberField
-from app.window.frames import Steps
-from app.window.workspace import Workspace
-from imgcore.registry import lookup
-from imgcore.steps import Step
+from imgcore.framework.registry import lookup
+from imgcore.framework.steps import Step
 
 _SLIDERS = {"gamma": ("Gamma", "gamma"), "contrast_curve": ("Contrast", "strength"), "rotate": ("Angle", "angle")}
 _ANY_PIXELS = np.zeros((1, 1), np.uint8)

@@ -1,1 +1,1 @@
-"""Small pieces that dialogs and panels share."""
+"""Small pieces that dialogs, panels and menus are made of."""

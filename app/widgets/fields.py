@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeyEvent, QValidator
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSlider, QWidget
 
 from app.widgets.basics import combo, label, row, tooltip
-from imgcore.parameters import Extent, Level, Parameter, Value
+from imgcore.framework.parameters import Extent, Level, Parameter, Value
 from imgcore.pixels import Pixels, is_float
 from imgcore.text import number_text
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QWidget
 
-from app.storage import Settings
+from app.model.storage import Settings
 from app.widgets.basics import label, tooltip
 from app.widgets.fields import ChoiceField, Field, NumberField, SwitchField
 from app.widgets.grid_field import GridField
-from imgcore.parameters import Parameter, Value
+from imgcore.framework.parameters import Parameter, Value
 from imgcore.pixels import Pixels
 
 

@@ -4,13 +4,13 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QKeySequence, QShortcut, QStandardItemModel
 from PySide6.QtWidgets import QApplication, QHeaderView, QInputDialog, QSpinBox, QTableWidget, QTableWidgetItem
 
-from app.storage import Settings
+from app.model.storage import Settings
 from app.widgets.basics import button, column, combo, icon_button, label, row, show_problem
 from app.widgets.fields import Field
 from imgcore import Error, ParameterError
-from imgcore.grids import Rows, grid_text, parse_grid
+from imgcore.framework.grids import Rows, grid_text, parse_grid
+from imgcore.framework.parameters import Parameter, Value
 from imgcore.limits import MAX_MASK
-from imgcore.parameters import Parameter, Value
 from imgcore.text import exact_text
 
 _OWN = "My own"

@@ -6,8 +6,8 @@ from PySide6.QtGui import QBrush, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from app.widgets.plot import faded
+from imgcore.framework.arithmetic import Table
 from imgcore.text import number_text
-from imgcore.working import Table
 
 
 class NumberGrid(QWidget):

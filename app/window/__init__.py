@@ -1,1 +1,1 @@
-"""The main window, its documents and its commands."""
+"""The shell: the main window, its menus and docks, and the commands that open, edit and save."""

@@ -6,7 +6,7 @@ from PySide6.QtCore import QByteArray, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
-from app.storage import Settings
+from app.model.storage import Settings
 from app.widgets.basics import icon_button, label, row
 
 Area = Qt.DockWidgetArea

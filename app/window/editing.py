@@ -6,11 +6,11 @@ from app.canvas.canvas import Canvas
 from app.dialogs.circles import CirclesDialog
 from app.dialogs.operation import OperationDialog
 from app.dialogs.tool_dialog import ToolDialog
-from app.window.workspace import crop_params
-from app.worker import Worker
+from app.model.worker import Worker
+from app.model.workspace import crop_params
+from imgcore.framework.registry import Operation
+from imgcore.framework.steps import Step
 from imgcore.pixels import Pixels
-from imgcore.registry import Operation
-from imgcore.steps import Step
 
 
 class Editing:

@@ -9,14 +9,15 @@ from PySide6.QtWidgets import QApplication
 from app.canvas.canvas import Canvas
 from app.canvas.painting import to_image, to_pixels
 from app.dialogs.prompts import RECIPES, choose_files, choose_target
-from app.window.analysis import cropped
-from app.window.frames import Steps
-from imgcore import recipes, write
-from imgcore.grids import pixels_as_text
+from app.model.analysis import cropped
+from app.model.frames import Steps
+from imgcore import write
+from imgcore.editing import recipes
+from imgcore.framework.grids import pixels_as_text
+from imgcore.framework.steps import Step
 from imgcore.pixels import Pixels
 from imgcore.reports.pages import history_page
 from imgcore.reports.tables import write_text
-from imgcore.steps import Step
 
 Copied = TypeVar("Copied")
 

@@ -2,12 +2,14 @@
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QMenu, QStackedWidget
+from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QStackedWidget
 
 from app import theme
-from app.canvas.canvas import Canvas, Tool
-from app.canvas.view import Mode
+from app.canvas.canvas import Canvas
 from app.dialogs.prompts import tell
+from app.model.analysis import Analysis
+from app.model.recovery import Recovery
+from app.model.workspace import Workspace
 from app.panels.histogram import HistogramPanel
 from app.panels.history import HistoryPanel
 from app.panels.inspector import InspectorPanel
@@ -15,35 +17,30 @@ from app.panels.lab import LabPanel
 from app.panels.metrics import MetricsPanel
 from app.panels.profile import ProfilePanel
 from app.panels.quick import QuickPanel
+from app.widgets.actions import Actions
 from app.widgets.basics import boxed, column
-from app.window.actions import Actions
-from app.window.analysis import Analysis
 from app.window.docks import Docks
 from app.window.editing import Editing
 from app.window.exports import Exports
 from app.window.menus import Menus
 from app.window.opening import Opening, local_files
-from app.window.recovery import Recovery
 from app.window.saving import Saving
 from app.window.status import Status
 from app.window.tabs import Tabs
 from app.window.toolbar import Toolbar
+from app.window.viewing import Viewing
 from app.window.welcome import Welcome
-from app.window.workspace import Workspace
-
-_TOOL_PANELS = {Tool.INSPECT: "Inspector", Tool.LINE: "Profile"}
 
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.workspace = workspace = Workspace(self)
-        self.theme = workspace.settings.get("theme", "system")
-        theme.apply(self.theme)
+        theme.apply(workspace.settings.get("theme", "system"))
         self.analysis, self.canvas, self.tabs = Analysis(workspace), Canvas(workspace), Tabs(workspace)
         self.opening, self.saving = Opening(self, workspace), Saving(self, workspace)
         self.editing, self.exports = Editing(self.canvas), Exports(self.canvas)
-        self.recovery = Recovery(self, workspace)
+        self.recovery = Recovery(workspace)
         self.welcome = Welcome(self.opening.choose, self.opening.open_example)
         self._pages, editor = QStackedWidget(), column(self.tabs, self.canvas)
         editor.setSpacing(0)
@@ -54,7 +51,11 @@ class MainWindow(QMainWindow):
         references = QMenu(self)
         self._make_panels(references)
         self.commands = Actions(self)
-        for submenu in Menus(self).all():
+        menus = Menus(
+            self, self.canvas, self.docks, self.tabs, self.commands,
+            self.opening, self.saving, self.editing, self.exports, Viewing(self.canvas, self.docks),
+        )  # fmt: skip
+        for submenu in menus.all():
             self.menuBar().addMenu(self.commands.build(submenu))
         references.addActions(self.commands.submenu("Reference").actions())
         self.commands["Flicker: hold to see before"].setAutoRepeat(False)
@@ -67,24 +68,7 @@ class MainWindow(QMainWindow):
         workspace.failed.connect(lambda text: tell(self, text))
         workspace.changed.connect(self._refresh)
         self.docks.changed.connect(self._refresh)
-        QApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
         self._refresh()
-
-    def set_mode(self, mode: Mode) -> None:
-        self.canvas.mode = mode
-        self.canvas.update()
-        self.workspace.compare(self.workspace.before, mode is Mode.DIFFERENCE)
-
-    def set_tool(self, tool: Tool) -> None:
-        self.canvas.tool = tool
-        self.canvas.setFocus()
-        if tool in _TOOL_PANELS:
-            self.docks.reveal(_TOOL_PANELS[tool])
-
-    def set_theme(self, name: str) -> None:
-        self.theme = name
-        self.workspace.settings.set("theme", name)
-        theme.apply(name)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if local_files(event.mimeData()) or event.mimeData().hasImage():
@@ -135,10 +119,6 @@ class MainWindow(QMainWindow):
             "Profile": self.profile,
         }
         self.docks = Docks(self, panels, workspace.settings)
-
-    def _follow_system(self) -> None:
-        if self.theme == "system":
-            theme.apply(self.theme)
 
     def _refresh(self) -> None:
         document = self.workspace.current

@@ -1,13 +1,14 @@
 """Every command of the editor, in the order of the menu bar."""
 
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QWidget
 
 from app import theme
-from app.canvas.canvas import Tool
+from app.canvas.canvas import Canvas, Tool
 from app.canvas.view import Mode
 from app.dialogs.batch import BatchDialog
 from app.dialogs.information import show_about, show_image_info, show_log
@@ -15,22 +16,41 @@ from app.dialogs.numbers import NumbersDialog
 from app.dialogs.palette import Palette
 from app.dialogs.preferences import show_display_range, show_preferences
 from app.dialogs.prompts import present
+from app.model.frames import Before
+from app.model.workspace import Workspace
+from app.widgets.actions import Actions, Command, Item, Submenu
 from app.widgets.basics import menu_text
-from app.window.actions import Command, Item, Submenu
-from app.window.frames import Before
-from app.window.opening import SAMPLES
+from app.window.docks import Docks
+from app.window.editing import Editing
+from app.window.exports import Exports
+from app.window.opening import SAMPLES, Opening
+from app.window.saving import Saving
+from app.window.tabs import Tabs
+from app.window.viewing import Viewing
 from imgcore import operations
-from imgcore.registry import Menu
-
-if TYPE_CHECKING:
-    from app.window.main_window import MainWindow
+from imgcore.framework.registry import Menu
 
 Key = QKeySequence.StandardKey
 
 
+@dataclass(frozen=True)
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._workspace = window, window.workspace
+    """The parts of the window that commands act on."""
+
+    window: QWidget
+    canvas: Canvas
+    docks: Docks
+    tabs: Tabs
+    commands: Actions
+    opening: Opening
+    saving: Saving
+    editing: Editing
+    exports: Exports
+    viewing: Viewing
+
+    @property
+    def _workspace(self) -> Workspace:
+        return self.canvas.workspace
 
     def all(self) -> list[Submenu]:
         family = self._family
@@ -65,7 +85,7 @@ class Menus:
         return [
             Command(
                 each.title + "…" * bool(each.parameters),
-                partial(self._window.editing.start, each),
+                partial(self.editing.start, each),
                 self._editable,
                 synonyms=" ".join([each.id, *each.synonyms]),
                 tip=each.summary,
@@ -78,8 +98,8 @@ class Menus:
         return Submenu(f"&{menu.value}", self._family(menu), self._editable)
 
     def _file(self) -> list[Item]:
-        window, workspace, editable = self._window, self._workspace, self._editable
-        opening, saving, exports = window.opening, window.saving, window.exports
+        window, workspace, editable = self.window, self._workspace, self._editable
+        opening, saving, exports = self.opening, self.saving, self.exports
 
         def recent() -> list[Command]:
             return [Command(menu_text(path), partial(opening.open, [Path(path)])) for path in opening.recent]
@@ -133,7 +153,7 @@ class Menus:
         ]
 
     def _edit(self) -> list[Item]:
-        window, workspace, editable, editing = self._window, self._workspace, self._editable, self._window.editing
+        window, workspace, editable, editing = self.window, self._workspace, self._editable, self.editing
         return [
             Command(
                 "&Undo",
@@ -153,12 +173,12 @@ class Menus:
                 "&Edit last step…", lambda: editing.edit(len(workspace.document.planned) - 1), self._has_steps, "Ctrl+E"
             ),
             None,
-            Command("&Copy", window.exports.copy_picture, editable, Key.Copy, "copy"),
+            Command("&Copy", self.exports.copy_picture, editable, Key.Copy, "copy"),
             Command(
-                "Copy as &numbers", window.exports.copy_numbers, editable, "Ctrl+Shift+C", synonyms="matrix selection"
+                "Copy as &numbers", self.exports.copy_numbers, editable, "Ctrl+Shift+C", synonyms="matrix selection"
             ),
-            Command("&Paste as new picture", window.opening.paste, self._free, Key.Paste),
-            Command("&Duplicate tab", window.opening.duplicate, editable, "Ctrl+D"),
+            Command("&Paste as new picture", self.opening.paste, self._free, Key.Paste),
+            Command("&Duplicate tab", self.opening.duplicate, editable, "Ctrl+D"),
             None,
             Command("Deselect or &stop", editing.back_out, editable, "Esc", synonyms="cancel end preview"),
             None,
@@ -166,12 +186,12 @@ class Menus:
         ]
 
     def _view(self) -> list[Item]:
-        window, workspace, canvas, shown = self._window, self._workspace, self._window.canvas, self._shown
+        workspace, canvas, shown = self._workspace, self.canvas, self._shown
 
         def mode(mode: Mode, keys: str, icon: str) -> Command:
             return Command(
                 mode.value,
-                partial(window.set_mode, mode),
+                partial(canvas.set_mode, mode),
                 shown,
                 keys,
                 icon,
@@ -192,8 +212,8 @@ class Menus:
         def look(name: str) -> Command:
             return Command(
                 f"{name.capitalize()} theme",
-                partial(window.set_theme, name),
-                checked=lambda: window.theme == name,
+                partial(self.viewing.set_theme, name),
+                checked=lambda: self.viewing.theme == name,
                 group="theme",
             )
 
@@ -216,16 +236,16 @@ class Menus:
         ]
 
     def _tool(self, tool: Tool, keys: str, icon: str, synonyms: str) -> Command:
-        run, canvas = partial(self._window.set_tool, tool), self._window.canvas
+        run, canvas = partial(self.viewing.set_tool, tool), self.canvas
         return Command(tool.value, run, self._shown, keys, icon, lambda: canvas.tool is tool, "tool", synonyms)
 
     def _image(self) -> list[Item]:
-        window, workspace = self._window, self._workspace
+        window, workspace = self.window, self._workspace
         return [
             *self._family(Menu.GEOMETRY),
             Command(
                 "Crop to &selection",
-                window.editing.crop,
+                self.editing.crop,
                 lambda: self._editable() and workspace.selection,
                 "Ctrl+Shift+X",
             ),
@@ -244,7 +264,7 @@ class Menus:
         ]
 
     def _analyse(self) -> list[Item]:
-        window, workspace, opening, editable = self._window, self._workspace, self._window.opening, self._editable
+        workspace, opening, editable = self._workspace, self.opening, self._editable
 
         def tabs() -> list[Command]:
             others = (each for each in workspace.documents if each is not workspace.current)
@@ -267,13 +287,13 @@ class Menus:
             Submenu("&Reference", references, editable),
             Command(
                 "Filter &lab",
-                lambda: window.docks.reveal("Lab"),
+                lambda: self.docks.reveal("Lab"),
                 keys="Ctrl+L",
                 icon="lab",
                 synonyms="sweep best denoise compare",
             ),
             Command(
-                "Find &circles…", window.editing.find_circles, editable, icon="circles", synonyms="Hough count coins"
+                "Find &circles…", self.editing.find_circles, editable, icon="circles", synonyms="Hough count coins"
             ),
             None,
             self._tool(Tool.PAN, "H", "pan", "hand move"),
@@ -283,7 +303,7 @@ class Menus:
         ]
 
     def _panels(self) -> list[Item]:
-        docks, tabs = self._window.docks, self._window.tabs
+        docks, tabs = self.docks, self.tabs
 
         def panel(title: str) -> Command:
             return Command(f"{title} panel", partial(docks.toggle, title), checked=lambda: docks.is_open(title))
@@ -300,11 +320,11 @@ class Menus:
         ]
 
     def _help(self) -> list[Item]:
-        window = self._window
+        window = self.window
         return [
             Command(
                 "&Find a command…",
-                lambda: present(Palette(window, window.commands.entries)),
+                lambda: present(Palette(window, self.commands.entries)),
                 keys="Ctrl+K",
                 icon="command",
             ),

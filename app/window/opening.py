@@ -11,14 +11,16 @@ from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
 from app.canvas.painting import to_pixels
 from app.dialogs.numbers import NumbersDialog
-from app.dialogs.prompts import PICTURES, choose_files, present
-from app.storage import RESOURCES
-from app.window.document import Document
-from app.window.frames import Reference
-from app.window.workspace import Workspace
+from app.dialogs.prompts import PICTURES, ask, choose_files, present
+from app.model import snapshots
+from app.model.document import Document
+from app.model.frames import Reference
+from app.model.recovery import Recovery
+from app.model.storage import RESOURCES
+from app.model.workspace import Workspace
 from imgcore import Picture, read
 from imgcore.files import decode
-from imgcore.steps import Step
+from imgcore.framework.steps import Step
 
 SAMPLES = {
     "Noisy cat": ("chelsea.png", [Step("impulse_noise", {"share": 0.05, "seed": 0})]),
@@ -64,6 +66,16 @@ class Opening:
             self._workspace.open(picture, name, None, steps, Reference("the original", picture), saved=True)
 
         self._read(RESOURCES / "samples" / name, opened)
+
+    def offer_recovery(self, recovery: Recovery) -> None:
+        if found := recovery.abandoned():
+            names = [f"• {snapshots.title(folder)}" for folder in found[:12]] + (["…"] if len(found) > 12 else [])
+            ask(
+                self._window,
+                "\n".join(["RasterLab was not closed properly, and has kept your unsaved work:\n", *names]),
+                {"Restore": partial(recovery.restore, found), "Discard": partial(recovery.remove, *found)},
+                decline="Later",
+            )
 
     def choose_page(self) -> None:
         path, metadata = self._workspace.document.path, self._workspace.document.picture.metadata

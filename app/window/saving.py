@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from app.dialogs.prompts import ask, choose_target
 from app.dialogs.save_options import Agreement, confirm_save
-from app.window.document import Document
-from app.window.workspace import Workspace
+from app.model.document import Document
+from app.model.workspace import Workspace
 from imgcore import Picture, write
 from imgcore.files import WRITE_FORMATS
 from imgcore.files.targets import TARGETS

@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from app.canvas.canvas import Canvas
 from app.canvas.view import Pane
+from app.model.analysis import Analysis
+from app.model.worker import Worker
 from app.widgets.basics import label, tooltip
 from app.widgets.progress import Progress
-from app.window.analysis import Analysis
-from app.worker import Worker
 from imgcore.pixels import describe, peak
 from imgcore.text import number_text
 

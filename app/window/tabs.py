@@ -3,9 +3,9 @@
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QTabBar, QToolButton
 
+from app.model.document import Document
+from app.model.workspace import Workspace
 from app.widgets.basics import icon_button, menu_text, tooltip
-from app.window.document import Document
-from app.window.workspace import Workspace
 
 
 class Tabs(QTabBar):

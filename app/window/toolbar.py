@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QSizePolicy, QSpinBox, QToolBar, QToolButton, QWid
 
 from app.canvas.canvas import Canvas
 from app.canvas.view import Mode
+from app.model.frames import Before
+from app.widgets.actions import Actions
 from app.widgets.basics import combo
-from app.window.actions import Actions
-from app.window.frames import Before
 
 _GROUPS = [
     ["Open", "Save"],

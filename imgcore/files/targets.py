@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from imgcore.files.encoding import Chunks, Encoding
 from imgcore.files.formats import bmp, jpeg, png, pnm, tiff_writer, webp
-from imgcore.files.request import Chunks, Request
 
 _ANY = 2**31 - 1
 
@@ -12,7 +12,7 @@ _ANY = 2**31 - 1
 @dataclass(frozen=True)
 class Target:
     name: str
-    encode: Callable[[Request], Chunks]
+    encode: Callable[[Encoding], Chunks]
     bits: int
     """The deepest sample; 32 is float."""
     alpha: bool = True

@@ -11,10 +11,10 @@ import numpy as np
 from imgcore.errors import FileError, ParameterError
 from imgcore.files import icc
 from imgcore.files.atomic import atomic_write
+from imgcore.files.encoding import Chunks, Encoding, Unwritable
 from imgcore.files.exif import reset_orientation
 from imgcore.files.picture import FilePath, Metadata, Picture
 from imgcore.files.reading import count_pages
-from imgcore.files.request import Chunks, Request, Unwritable
 from imgcore.files.targets import TARGETS, Target
 from imgcore.job import strips
 from imgcore.pixels import (
@@ -133,7 +133,7 @@ def _encode(image: Pixels | Picture, target: Target, quality: int, subsampling: 
     # A picture converted to a greater depth since it was read keeps that depth.
     still_one_bit = metadata.bits == 1 and pixels.ndim == 2 and pixels.dtype == np.uint8 and _two_level(pixels)
     exif, _ = reset_orientation(metadata.exif)
-    request = Request(
+    encoding = Encoding(
         pixels,
         one_bit=target.bits == 1 or (target.one_bit and still_one_bit),
         icc=metadata.icc if target.icc and metadata.icc and icc.fits(metadata.icc, pixels) else None,
@@ -144,7 +144,7 @@ def _encode(image: Pixels | Picture, target: Target, quality: int, subsampling: 
         subsampling=subsampling,
         lossless=lossless,
     )
-    return target.encode(request)
+    return target.encode(encoding)
 
 
 def _reduce(pixels: Pixels, target: Target) -> Pixels:

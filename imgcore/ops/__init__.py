@@ -1,4 +1,7 @@
-"""Every operation as an ordinary typed function: `imgcore.ops.median(pixels, size=3)`."""
+"""Every operation as an ordinary typed function: `imgcore.ops.median(pixels, size=3)`.
+
+A module per menu family, with nothing but declarations.
+"""
 
 from imgcore.ops.adjust import *  # noqa: F403
 from imgcore.ops.colour import *  # noqa: F403

@@ -5,13 +5,11 @@ from typing import Annotated
 
 import numpy as np
 
-from imgcore.parameters import Level, Range
+from imgcore.framework.neighbourhoods import stretched
+from imgcore.framework.parameters import Level, Range
+from imgcore.framework.plans import Tone
+from imgcore.framework.registry import Menu, operation
 from imgcore.pixels import Pixels, Values, extremes, is_float, peak
-from imgcore.plans import Tone
-from imgcore.registry import Menu, operation
-from imgcore.windows import stretched
-
-__all__ = ["brightness", "contrast", "contrast_curve", "gamma", "negative", "normalize", "threshold"]
 
 
 @operation("Brightness", Menu.ADJUST, "v + offset", synonyms="lighten, darken, add")

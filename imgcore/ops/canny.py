@@ -5,14 +5,12 @@ from typing import Annotated
 
 import numpy as np
 
-from imgcore.edgemap import Canny
+from imgcore.algorithms.edgemap import Canny
+from imgcore.framework.parameters import Level, Range
+from imgcore.framework.plans import Whole
+from imgcore.framework.registry import Menu, operation
 from imgcore.job import part
-from imgcore.parameters import Level, Range
 from imgcore.pixels import Pixels, Values, peak, quantize
-from imgcore.plans import Whole
-from imgcore.registry import Menu, operation
-
-__all__ = ["canny"]
 
 _BIN_COLOURS = np.array([[1, 0.2, 0.2], [1, 0.9, 0], [0.1, 0.9, 0.3], [0.3, 0.5, 1]])
 

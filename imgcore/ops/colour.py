@@ -7,16 +7,14 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from imgcore.algorithms.masks import whole_weights
+from imgcore.algorithms.resampling import Taps, interpolating, resample
+from imgcore.framework.parameters import Grid, When
+from imgcore.framework.plans import PerPixel, Plan, Whole
+from imgcore.framework.registry import Menu, operation
 from imgcore.job import parallel, strips
-from imgcore.masks import whole_weights
-from imgcore.metrics import compare, metric_text
-from imgcore.parameters import Grid, When
+from imgcore.measure.metrics import compare, metric_text
 from imgcore.pixels import Pixels, Values, as_rgb, grey, luma, map_strips, mid, rescale, settled
-from imgcore.plans import PerPixel, Plan, Whole
-from imgcore.registry import Menu, operation
-from imgcore.resampling import Taps, interpolating, resample
-
-__all__ = ["channel", "chroma_subsample", "color_matrix", "convert", "from_ycbcr", "grayscale", "to_ycbcr"]
 
 MATRICES = Grid({"Presets": {"sepia": "0.393 0.769 0.189; 0.349 0.689 0.168; 0.272 0.534 0.131"}}, width=3, height=3)
 

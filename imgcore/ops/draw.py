@@ -6,13 +6,11 @@ from typing import Annotated, Literal
 import numpy as np
 
 from imgcore.errors import ParameterError
+from imgcore.framework.parameters import Grid, Range
+from imgcore.framework.plans import Whole
+from imgcore.framework.registry import Menu, operation
 from imgcore.job import checkpoint
-from imgcore.parameters import Grid, Range
 from imgcore.pixels import Pixels, Values, as_rgb, peak
-from imgcore.plans import Whole
-from imgcore.registry import Menu, operation
-
-__all__ = ["draw_circles"]
 
 CIRCLES = Grid({}, width=3)
 _INKS = {

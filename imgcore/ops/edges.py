@@ -8,18 +8,16 @@ from typing import Annotated, Literal, TypeAlias
 import cv2
 import numpy as np
 
+from imgcore.algorithms.masks import correlate, signed
+from imgcore.framework.arithmetic import Line, Table, Working
+from imgcore.framework.neighbourhoods import Border, Fill, Gain, Reach, Scaling, Window, padded
+from imgcore.framework.parameters import Range
+from imgcore.framework.plans import Whole
+from imgcore.framework.registry import Menu, operation
 from imgcore.job import parallel, strips
 from imgcore.limits import MAX_WINDOW
-from imgcore.masks import correlate, signed
-from imgcore.parameters import Range
 from imgcore.pixels import Pixels, Values, channel_count, extremes, grey, is_float, map_strips, peak
-from imgcore.plans import Whole
-from imgcore.registry import Menu, operation
 from imgcore.text import rational
-from imgcore.windows import Border, Fill, Gain, Reach, Scaling, Window, padded
-from imgcore.working import Line, Table, Working
-
-__all__ = ["gradient_direction", "kirsch", "prewitt", "roberts", "rosenfeld", "sobel", "wallis"]
 
 Norm: TypeAlias = Annotated[Literal["euclidean", "absolute"], "√(gx² + gy²), or |gx| + |gy|."]
 Operator: TypeAlias = Literal["sobel", "prewitt", "roberts"]
@@ -154,7 +152,7 @@ def kirsch(
     floor = 0 if is_float(pixels) else 1
 
     def compute(block: Pixels) -> Values:
-        from imgcore.kernels import compass
+        from imgcore.algorithms.kernels import compass
 
         out = np.empty(Reach.of(3).inner(block).shape, signed(block[:0]).dtype)
         compass.kirsch(block.reshape(len(block), -1), channel_count(block), floor, out.reshape(len(out), -1))

@@ -6,17 +6,15 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
-from imgcore import rotation
+from imgcore.algorithms import rotation
+from imgcore.algorithms.resampling import resample, resizing
 from imgcore.errors import ImageError, ParameterError
+from imgcore.framework.parameters import Auto, Extent, Level, Range, When
+from imgcore.framework.plans import Whole
+from imgcore.framework.registry import Menu, operation
 from imgcore.job import parallel, strips
 from imgcore.limits import check_size
-from imgcore.parameters import Auto, Extent, Level, Range, When
 from imgcore.pixels import Pixels, size_text
-from imgcore.plans import Whole
-from imgcore.registry import Menu, operation
-from imgcore.resampling import resample, resizing
-
-__all__ = ["crop", "flip", "resize", "rotate"]
 
 
 @operation(

@@ -6,19 +6,17 @@ from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
 
-from imgcore import order
-from imgcore.clahe import equalize_tiles
+from imgcore.algorithms import order_statistics
+from imgcore.algorithms.clahe import equalize_tiles
 from imgcore.errors import ParameterError
-from imgcore.parameters import Auto, Level, Range, When
+from imgcore.framework.arithmetic import Line, Table, Working
+from imgcore.framework.neighbourhoods import Border, Fill, Reach, Size, Window
+from imgcore.framework.parameters import Auto, Level, Range, When
+from imgcore.framework.plans import Curve, Tone, Whole
+from imgcore.framework.registry import Menu, operation
+from imgcore.measure.statistics import histogram
 from imgcore.pixels import Pixels, Values, each_plane, grey, is_float, peak, planes
-from imgcore.plans import Curve, Tone, Whole
-from imgcore.registry import Menu, operation
-from imgcore.statistics import histogram
 from imgcore.text import number_text
-from imgcore.windows import Border, Fill, Reach, Size, Window
-from imgcore.working import Line, Table, Working
-
-__all__ = ["clahe", "equalize", "local_equalize", "shape_histogram"]
 
 Channels: TypeAlias = Annotated[
     Literal["separate", "luma"], "Treat R, G and B each alone, or move only their luminance, so that hues stay."
@@ -72,7 +70,12 @@ def local_equalize(pixels: Pixels, *, size: Size = 3, border: Border = "constant
 
     factor = Fraction(int(peak(pixels)), size * size)
     return Window(
-        Reach.of(size), lambda block: order.count_not_above(block, size), border, fill, factor=factor, working=working
+        Reach.of(size),
+        lambda block: order_statistics.count_not_above(block, size),
+        border,
+        fill,
+        factor=factor,
+        working=working,
     )
 
 

@@ -5,13 +5,11 @@ from typing import Annotated, TypeAlias
 
 import numpy as np
 
+from imgcore.framework.parameters import Level, Range
+from imgcore.framework.plans import Whole
+from imgcore.framework.registry import Menu, operation
 from imgcore.job import parallel
-from imgcore.parameters import Level, Range
 from imgcore.pixels import Pixels, Values, peak, quantize
-from imgcore.plans import Whole
-from imgcore.registry import Menu, operation
-
-__all__ = ["impulse_noise", "normal_noise", "uniform_noise"]
 
 Share: TypeAlias = Annotated[float, Range(0, 1), "The chance that a sample is hit."]
 Seed: TypeAlias = Annotated[int, Range(0, 2**32 - 1, slider=(0, 100)), "The same seed gives the same noise."]

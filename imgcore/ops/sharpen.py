@@ -8,18 +8,23 @@ from typing import Annotated, TypeAlias
 import cv2
 import numpy as np
 
+from imgcore.algorithms.masks import (
+    correlate,
+    correlate_rounded,
+    gaussian_taps,
+    rounds_exactly,
+    separable,
+    whole_weights,
+)
 from imgcore.errors import ParameterError
-from imgcore.grids import Rows, parse_grid
-from imgcore.masks import correlate, correlate_rounded, gaussian_taps, rounds_exactly, separable, whole_weights
+from imgcore.framework.arithmetic import Line, Table, Working
+from imgcore.framework.grids import Rows, parse_grid
+from imgcore.framework.neighbourhoods import Border, Fill, Gain, Reach, Scaling, Window, times
+from imgcore.framework.parameters import Auto, Grid, Range
+from imgcore.framework.registry import Menu, operation
 from imgcore.ops.smooth import Sigma
-from imgcore.parameters import Auto, Grid, Range
 from imgcore.pixels import Pixels, Values, is_float, peak, settled
-from imgcore.registry import Menu, operation
 from imgcore.text import number_text, rational
-from imgcore.windows import Border, Fill, Gain, Reach, Scaling, Window, times
-from imgcore.working import Line, Table, Working
-
-__all__ = ["convolve", "laplacian", "laplacian_sharpen", "unsharp"]
 
 MASKS = Grid(
     {

@@ -7,17 +7,15 @@ from typing import Annotated, TypeAlias
 import cv2
 import numpy as np
 
-from imgcore import order
+from imgcore.algorithms import order_statistics
+from imgcore.algorithms.masks import gaussian_taps, separable
+from imgcore.framework.arithmetic import Line, Table, Working
+from imgcore.framework.neighbourhoods import Border, Fill, Reach, Repeated, Size, Window
+from imgcore.framework.parameters import Auto, Level, Range
+from imgcore.framework.registry import Menu, operation
 from imgcore.job import checkpoint
 from imgcore.limits import MAX_WINDOW
-from imgcore.masks import gaussian_taps, separable
-from imgcore.parameters import Auto, Level, Range
 from imgcore.pixels import Pixels, Values, each_plane, is_float, peak
-from imgcore.registry import Menu, operation
-from imgcore.windows import Border, Fill, Reach, Repeated, Size, Window
-from imgcore.working import Line, Table, Working
-
-__all__ = ["adaptive_median", "bilateral", "binomial", "gaussian", "maximum", "mean", "median", "minimum", "nl_means"]
 
 Sigma: TypeAlias = Annotated[
     float, Range(0.01, MAX_WINDOW // 6, slider=(0.3, 10), unit="px"), "The Gaussian's standard deviation σ."
@@ -76,19 +74,19 @@ def median(pixels: Pixels, *, size: Size = 3, border: Border = "mirror", fill: F
 
     OpenCV's medianBlur corresponds to border clamp, MATLAB's medfilt2 to constant.
     """
-    return _statistic(order.median, "median", size * size // 2, size, border, fill)
+    return _statistic(order_statistics.median, "median", size * size // 2, size, border, fill)
 
 
 @operation("Minimum", Menu.SMOOTH, "the least value of the window", synonyms="erode, erosion")
 def minimum(pixels: Pixels, *, size: Size = 3, border: Border = "mirror", fill: Fill = 0) -> Window:
     """Grow dark areas, which removes white specks."""
-    return _statistic(order.minimum, "minimum", 0, size, border, fill)
+    return _statistic(order_statistics.minimum, "minimum", 0, size, border, fill)
 
 
 @operation("Maximum", Menu.SMOOTH, "the greatest value of the window", synonyms="dilate, dilation")
 def maximum(pixels: Pixels, *, size: Size = 3, border: Border = "mirror", fill: Fill = 0) -> Window:
     """Grow light areas, which removes black specks."""
-    return _statistic(order.maximum, "maximum", size * size - 1, size, border, fill)
+    return _statistic(order_statistics.maximum, "maximum", size * size - 1, size, border, fill)
 
 
 @operation("Binomial blur", Menu.SMOOTH, "[1 2 1]ᵀ[1 2 1]/16, applied passes times", synonyms="low-pass, smooth")
@@ -143,7 +141,11 @@ def adaptive_median(
         for size in range(3, max_size + 1, 2):
             checkpoint()
             near = Reach.of(max_size - size + 1).inner(block)
-            low, middle, high = order.minimum(near, size), order.median(near, size), order.maximum(near, size)
+            low, middle, high = (
+                order_statistics.minimum(near, size),
+                order_statistics.median(near, size),
+                order_statistics.maximum(near, size),
+            )
             trusted = (low < middle) & (middle < high)
             np.copyto(out, np.where(trusted & (low < v) & (v < high), v, middle), where=undecided)
             undecided &= ~trusted
@@ -171,7 +173,7 @@ def _by_likeness(penalties: Values, patch: int, scale: float, bias: float, borde
     reach = Reach.of(len(penalties) + patch - 1)
 
     def average(plane: Pixels) -> Values:
-        from imgcore.kernels.similarity import add_neighbours
+        from imgcore.algorithms.kernels.similarity import add_neighbours
 
         source = plane.astype(np.float32)
         shifts, weights = np.zeros((2, *reach.inner(plane).shape), np.float32)

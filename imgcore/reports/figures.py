@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from imgcore.display import Span, shrunk, to_bytes
+from imgcore.algorithms.display import Span, shrunk, to_bytes
 from imgcore.files import encode
-from imgcore.lab import Trial, curves
-from imgcore.metrics import METRICS, metric_text
+from imgcore.framework.registry import lookup
+from imgcore.lab.sweeps import Trial, curves
+from imgcore.measure.metrics import METRICS, metric_text
+from imgcore.measure.statistics import distributions
 from imgcore.pixels import Pixels, grey
-from imgcore.registry import lookup
-from imgcore.statistics import distributions
 from imgcore.text import number_text
 
 CROP = 64

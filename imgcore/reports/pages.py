@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from imgcore.display import auto_span
+from imgcore.algorithms.display import auto_span
+from imgcore.editing.history import History
 from imgcore.errors import ParameterError
-from imgcore.history import History
+from imgcore.framework.steps import Step
 from imgcore.job import part
-from imgcore.lab import Source, Trial, best_rows, load, merit
-from imgcore.metrics import METRICS, Scores, compare, metric_text
+from imgcore.lab.sweeps import Source, Trial, best_rows, load, merit
+from imgcore.measure.metrics import METRICS, Scores, compare, metric_text
 from imgcore.pixels import Pixels, describe
 from imgcore.reports import figures
 from imgcore.reports.tables import WRITERS, Cell, Sheet, as_html, score_cells, sweep_sheet, write_text
-from imgcore.steps import Step
 
 SUFFIXES = (".html", ".htm", *WRITERS)
 _RUNNERS_UP = 2

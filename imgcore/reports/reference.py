@@ -1,9 +1,9 @@
 """The operations' reference, written from their declarations."""
 
-from imgcore.parameters import Level, Parameter
-from imgcore.registry import Menu, Operation, operations
+from imgcore.framework.parameters import Level, Parameter
+from imgcore.framework.registry import Menu, Operation, operations
+from imgcore.framework.steps import value_text
 from imgcore.reports.tables import Sheet, as_markdown, as_text
-from imgcore.steps import value_text
 
 _CONVENTIONS = """# Operations
 

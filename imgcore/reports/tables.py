@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from imgcore.files import atomic_write
-from imgcore.lab import Trial, best_rows
-from imgcore.metrics import METRICS, Scores, metric_text
+from imgcore.lab.sweeps import Trial, best_rows
+from imgcore.measure.metrics import METRICS, Scores, metric_text
 
 if TYPE_CHECKING:
-    from imgcore.circles import Circle
+    from imgcore.measure.circles import Circle
 
 
 class Number(NamedTuple):

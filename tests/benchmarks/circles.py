@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from skimage import data, feature, transform
 
-from imgcore.circles import find_circles
+from imgcore.measure.circles import find_circles
 from imgcore.ops import canny
 from imgcore.pixels import Pixels
 from tests.benchmarks.timing import race

@@ -10,7 +10,7 @@ from skimage.metrics import structural_similarity
 
 import imgcore
 from imgcore import apply
-from imgcore.trials import default_trials, expand
+from imgcore.lab.trials import default_trials, expand
 from tests.benchmarks.timing import Row, by_turns, photo, race
 
 SHARPEN = np.array([[0, -1, 0], [-1, 5, -1], [0, -1, 0]], np.float32)

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from imgcore import apply
-from imgcore.history import Cache, History
-from imgcore.steps import Step, parse_step
+from imgcore.editing.history import Cache, History
+from imgcore.framework.steps import Step, parse_step
 from tests.benchmarks.timing import Row, photo, race
 
 WINDOWS = (

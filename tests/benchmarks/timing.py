@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 import imgcore
-from app.storage import RESOURCES
+from app.model.storage import RESOURCES
 
 
 class Row(NamedTuple):

@@ -5,9 +5,9 @@ from typing import BinaryIO
 
 import numpy as np
 
+from imgcore.files.encoding import Chunks, Encoding
 from imgcore.files.formats.png import dots_per_inch, dots_per_metre
 from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, check_page, file_size, read_exactly
-from imgcore.files.request import Chunks, Request
 from imgcore.files.samples import Decoded, expand_palette, widen
 from imgcore.job import strips
 from imgcore.pixels import Pixels, Values, rescale
@@ -128,17 +128,17 @@ def _unpack_runs(data: bytes, width: int, height: int, bits: int) -> Values:
     return np.frombuffer(out, np.uint8).reshape(height, width)
 
 
-def encode(request: Request) -> Chunks:
-    pixels, profile = request.pixels, request.icc or b""
+def encode(encoding: Encoding) -> Chunks:
+    pixels, profile = encoding.pixels, encoding.icc or b""
     height, width = pixels.shape[:2]
     channels = {2: [0, 0, 0, 1], 3: [2, 1, 0], 4: [2, 1, 0, 3]}[pixels.shape[2]] if pixels.ndim == 3 else []
-    bits = 1 if request.one_bit else 8 * max(1, len(channels))
-    levels = () if channels else (0, 255) if request.one_bit else range(256)
+    bits = 1 if encoding.one_bit else 8 * max(1, len(channels))
+    levels = () if channels else (0, 255) if encoding.one_bit else range(256)
     stride = (width * bits + 31) // 32 * 4
     size = _V5 if bits == 32 or profile else _INFO  # the simplest programs know only the short header
     start = _FILE_HEADER + size + 4 * len(levels)
     end = start + stride * height
-    density = dots_per_metre(request.dpi) if request.dpi else (0, 0)
+    density = dots_per_metre(encoding.dpi) if encoding.dpi else (0, 0)
 
     yield struct.pack("<2sI4xI", b"BM", end + len(profile), start)
     yield struct.pack("<IiiHHI", size, width, height, 1, bits, _FIELDS if bits == 32 else _PLAIN)
@@ -152,7 +152,7 @@ def encode(request: Request) -> Chunks:
         block = pixels[::-1][rows]
         if channels:
             block = block[..., channels].reshape(len(block), -1)
-        elif request.one_bit:
+        elif encoding.one_bit:
             block = np.packbits(block, axis=1)
         yield np.pad(block, ((0, 0), (0, stride - block.shape[1]))).tobytes()
     yield profile

@@ -3,10 +3,10 @@
 import io
 from typing import BinaryIO
 
+from imgcore.files.encoding import Chunks, Encoding
 from imgcore.files.exif import PREFIX
 from imgcore.files.formats.pillow import described, open_page, to_pixels
 from imgcore.files.guards import CUT_SHORT, Unreadable
-from imgcore.files.request import Chunks, Request
 from imgcore.files.samples import Decoded, from_cmyk, widen
 
 _FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
@@ -50,18 +50,18 @@ def _precision(file: BinaryIO) -> tuple[int, int]:
     return 0, 8
 
 
-def encode(request: Request) -> Chunks:
+def encode(encoding: Encoding) -> Chunks:
     from PIL import Image
 
     # Given a real file, Pillow writes past Python's checks for a short write.
     out = io.BytesIO()
-    Image.fromarray(request.pixels).save(
+    Image.fromarray(encoding.pixels).save(
         out,
         "JPEG",
-        quality=request.quality,
-        subsampling=request.subsampling if request.pixels.ndim == 3 else "4:4:4",
-        icc_profile=request.icc,
-        dpi=request.dpi if request.dpi and max(request.dpi) <= 65535 else (0, 0),
-        exif=PREFIX + request.exif if request.exif else b"",
+        quality=encoding.quality,
+        subsampling=encoding.subsampling if encoding.pixels.ndim == 3 else "4:4:4",
+        icc_profile=encoding.icc,
+        dpi=encoding.dpi if encoding.dpi and max(encoding.dpi) <= 65535 else (0, 0),
+        exif=PREFIX + encoding.exif if encoding.exif else b"",
     )
     return [out.getvalue()]

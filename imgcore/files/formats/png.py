@@ -8,10 +8,10 @@ from typing import BinaryIO
 
 import numpy as np
 
+from imgcore.files.encoding import Chunks, Encoding
 from imgcore.files.formats.deflate import deflate
 from imgcore.files.formats.pillow import open_page, to_pixels
 from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, check_page, file_size, read_exactly
-from imgcore.files.request import Chunks, Request
 from imgcore.files.samples import KEY_NOTE, PALETTE_NOTE, Decoded, grey_if_neutral, note_widening
 from imgcore.job import parallel, strips
 from imgcore.pixels import Pixels, Values, channel_count
@@ -102,21 +102,21 @@ def _frame(file: BinaryIO, page: int) -> Pixels:
     return to_pixels(image, ("L" if image.mode in ("1", "L", "LA") else "RGB") + "A" * image.has_transparency_data)
 
 
-def encode(request: Request) -> Chunks:
-    pixels = request.pixels
+def encode(encoding: Encoding) -> Chunks:
+    pixels = encoding.pixels
     height, width = pixels.shape[:2]
-    bits = 1 if request.one_bit else 8 * pixels.itemsize
+    bits = 1 if encoding.one_bit else 8 * pixels.itemsize
     yield SIGNATURE
     yield _chunk(b"IHDR", struct.pack(">IIBB3x", width, height, bits, _COLOUR_TYPES[channel_count(pixels)]))
-    if request.icc:
-        yield _chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(request.icc))
-    if request.dpi:
-        yield _chunk(b"pHYs", struct.pack(">IIB", *dots_per_metre(request.dpi), 1))
-    if request.exif:
-        yield _chunk(b"eXIf", request.exif)
+    if encoding.icc:
+        yield _chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(encoding.icc))
+    if encoding.dpi:
+        yield _chunk(b"pHYs", struct.pack(">IIB", *dots_per_metre(encoding.dpi), 1))
+    if encoding.exif:
+        yield _chunk(b"eXIf", encoding.exif)
 
     def compress(rows: slice) -> tuple[bytes, int, int]:
-        lines = _filtered(request, rows)
+        lines = _filtered(encoding, rows)
         return _chunk(b"IDAT", deflate(lines, fragment=True)), zlib.adler32(lines.data), lines.size
 
     # The strips are compressed apart, on all cores, and framed here as one zlib stream.
@@ -129,10 +129,10 @@ def encode(request: Request) -> Chunks:
     yield _chunk(b"IEND", b"")
 
 
-def _filtered(request: Request, rows: slice) -> Values:
+def _filtered(encoding: Encoding, rows: slice) -> Values:
     """Each row's bytes less those of the row above, after the byte that says so."""
-    block = request.pixels[max(rows.start - 1, 0) : rows.stop]
-    block = np.packbits(block, axis=1) if request.one_bit else block
+    block = encoding.pixels[max(rows.start - 1, 0) : rows.stop]
+    block = np.packbits(block, axis=1) if encoding.one_bit else block
     stored = np.ascontiguousarray(block, block.dtype.newbyteorder(">")).reshape(len(block), -1).view(np.uint8)
     if rows.start == 0:
         stored = np.pad(stored, ((1, 0), (0, 0)))

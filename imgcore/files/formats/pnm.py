@@ -7,8 +7,8 @@ from typing import BinaryIO
 
 import numpy as np
 
+from imgcore.files.encoding import Chunks, Encoding
 from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, check_page, file_size, read_exactly
-from imgcore.files.request import Chunks, Request
 from imgcore.files.samples import Decoded, widen
 from imgcore.job import checkpoint, strips
 from imgcore.pixels import Values, peak
@@ -117,13 +117,13 @@ def _plain_samples(file: BinaryIO, header: _Header) -> Values:
     return samples
 
 
-def encode(request: Request) -> Chunks:
-    pixels = request.pixels
+def encode(encoding: Encoding) -> Chunks:
+    pixels = encoding.pixels
     height, width = pixels.shape[:2]
-    if request.one_bit:
+    if encoding.one_bit:
         yield b"P4\n%d %d\n" % (width, height)
     else:
         yield b"P%d\n%d %d\n%d\n" % (5 if pixels.ndim == 2 else 6, width, height, int(peak(pixels)))
     for rows in strips(pixels.shape):
-        block = np.packbits(pixels[rows] == 0, axis=1) if request.one_bit else pixels[rows]
+        block = np.packbits(pixels[rows] == 0, axis=1) if encoding.one_bit else pixels[rows]
         yield block.astype(block.dtype.newbyteorder(">"), copy=False).tobytes()

@@ -4,9 +4,9 @@ from itertools import accumulate
 
 import numpy as np
 
+from imgcore.files.encoding import Chunks, Encoding
 from imgcore.files.formats.deflate import deflate
 from imgcore.files.formats.tiff_exif import tags_of_exif
-from imgcore.files.request import Chunks, Request
 from imgcore.job import parallel, strips
 from imgcore.pixels import channel_count, is_float
 
@@ -14,15 +14,15 @@ _CLASSIC_LIMIT = 2**32 - 2**26  # what 32-bit offsets reach, less room for the d
 _CLASSIC_HEADER, _BIG_HEADER = b"II*\0\x08\0\0\0", b"II+\0\x08\0\0\0\x10\0\0\0\0\0\0\0"
 
 
-def encode(request: Request) -> Chunks:
+def encode(encoding: Encoding) -> Chunks:
     from PIL import TiffImagePlugin as tag
     from PIL import TiffTags
 
-    pixels, channels = request.pixels, channel_count(request.pixels)
-    differenced = not request.one_bit and not is_float(pixels)
+    pixels, channels = encoding.pixels, channel_count(encoding.pixels)
+    differenced = not encoding.one_bit and not is_float(pixels)
 
     def compress(rows: slice) -> bytes:
-        block = np.packbits(pixels[rows], axis=1) if request.one_bit else pixels[rows]
+        block = np.packbits(pixels[rows], axis=1) if encoding.one_bit else pixels[rows]
         if differenced:
             block = np.concatenate([block[:, :1], np.diff(block, axis=1)], axis=1)
         return deflate(block.astype(block.dtype.newbyteorder("<"), copy=False))
@@ -34,11 +34,11 @@ def encode(request: Request) -> Chunks:
     header = _BIG_HEADER if big else _CLASSIC_HEADER
 
     tags = tag.ImageFileDirectory_v2(header)
-    if request.exif:
-        tags.update(tags_of_exif(request.exif))
+    if encoding.exif:
+        tags.update(tags_of_exif(encoding.exif))
     tags[tag.IMAGELENGTH], tags[tag.IMAGEWIDTH] = pixels.shape[:2]
     tags[tag.SAMPLESPERPIXEL] = channels
-    tags[tag.BITSPERSAMPLE] = (1 if request.one_bit else 8 * pixels.itemsize,) * channels
+    tags[tag.BITSPERSAMPLE] = (1 if encoding.one_bit else 8 * pixels.itemsize,) * channels
     tags[tag.SAMPLEFORMAT] = (3 if is_float(pixels) else 1,) * channels
     tags[tag.PHOTOMETRIC_INTERPRETATION] = 1 if channels < 3 else 2  # grey or RGB
     tags[tag.COMPRESSION] = 8  # Deflate
@@ -49,8 +49,8 @@ def encode(request: Request) -> Chunks:
     tags[tag.STRIPOFFSETS] = (0, *accumulate(sizes[:-1]))  # Pillow counts them from the directory's end
     if channels in (2, 4):
         tags[tag.EXTRASAMPLES] = 2  # straight alpha
-    if request.icc:
-        tags[tag.ICCPROFILE] = request.icc
-    tags[tag.X_RESOLUTION], tags[tag.Y_RESOLUTION] = request.dpi or (1, 1)
-    tags[tag.RESOLUTION_UNIT] = 2 if request.dpi else 1  # inches, or none
+    if encoding.icc:
+        tags[tag.ICCPROFILE] = encoding.icc
+    tags[tag.X_RESOLUTION], tags[tag.Y_RESOLUTION] = encoding.dpi or (1, 1)
+    tags[tag.RESOLUTION_UNIT] = 2 if encoding.dpi else 1  # inches, or none
     return [header, tags.tobytes(len(header)), *data]

@@ -3,9 +3,9 @@
 import io
 from typing import BinaryIO
 
+from imgcore.files.encoding import Chunks, Encoding, Unwritable
 from imgcore.files.formats.pillow import described, open_page, to_pixels
 from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, file_size, read_exactly
-from imgcore.files.request import Chunks, Request, Unwritable
 from imgcore.files.samples import Decoded
 
 
@@ -21,21 +21,21 @@ def decode(file: BinaryIO, page: int) -> Decoded:
     return described(image, to_pixels(image), pages)
 
 
-def encode(request: Request) -> Chunks:
+def encode(encoding: Encoding) -> Chunks:
     from PIL import Image
 
     out = io.BytesIO()
     try:
-        Image.fromarray(request.pixels).save(
+        Image.fromarray(encoding.pixels).save(
             out,
             "WEBP",
-            lossless=request.lossless,
+            lossless=encoding.lossless,
             # For lossless files these two set the effort, and more of it gains little.
-            quality=25 if request.lossless else request.quality,
-            method=1 if request.lossless else 4,
+            quality=25 if encoding.lossless else encoding.quality,
+            method=1 if encoding.lossless else 4,
             exact=True,  # keeps the colours under transparent pixels
-            icc_profile=request.icc,
-            exif=request.exif or b"",
+            icc_profile=encoding.icc,
+            exif=encoding.exif or b"",
         )
     except (OSError, ValueError) as error:
         raise Unwritable(f"the WebP encoder gave up ({error}). Use PNG or TIFF") from error

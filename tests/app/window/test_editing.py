@@ -16,8 +16,9 @@ from PySide6.QtWidgets import QApplication, QInputDialog
 import imgcore
 from app import cli
 from app.startup import start_log
-from imgcore import apply, job, registry
-from imgcore.plans import Whole
+from imgcore import apply, job
+from imgcore.framework import registry
+from imgcore.framework.plans import Whole
 from tests.app.driver import LEFT
 
 

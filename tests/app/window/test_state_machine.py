@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 import imgcore
 from app.dialogs.operation import OperationDialog
-from imgcore.steps import Step
+from imgcore.framework.steps import Step
 from tests.support import picture
 
 STEPS = [Step("crop", {"x": 6}), Step("median"), Step("resize", {"scale": 0.4}), Step("negative")]

@@ -6,7 +6,7 @@ import pytest
 
 import imgcore
 from imgcore import ops
-from imgcore.grids import parse_grid, pixels_from_text
+from imgcore.framework.grids import parse_grid, pixels_from_text
 from imgcore.ops.sharpen import MASKS
 from tests.support import BORDERS, DEPTHS, PEAK, assert_matches, exact, picture, windows
 

@@ -1,0 +1,28 @@
+"""Running a command by name. Each declares its arguments, then runs; its errors become a message and a status."""
+
+from collections.abc import Callable
+
+import imgcore
+from app.cli import measuring, processing, sweeping
+from app.cli.console import Parser, say
+
+_COMMANDS: dict[str, Callable[[Parser, list[str]], int]] = {
+    "ops": processing.ops_command,
+    "apply": processing.apply_command,
+    "batch": processing.batch_command,
+    "compare": measuring.compare_command,
+    "circles": measuring.circles_command,
+    "sweep": sweeping.sweep_command,
+}
+
+
+def run(name: str, arguments: list[str]) -> int:
+    command = _COMMANDS[name]
+    try:
+        return command(Parser(f"rasterlab {name}", description=command.__doc__), arguments)
+    except imgcore.Error as error:
+        say(str(error))
+        return 2 if isinstance(error, imgcore.ParameterError) else 1
+    except MemoryError:
+        say("There is not enough memory for this picture.")
+        return 1

@@ -1,0 +1,79 @@
+"""The commands that list operations and run them on files."""
+
+import dataclasses
+import sys
+from pathlib import Path
+
+import imgcore
+from app.cli.console import Parser, read, say, say_about
+from imgcore import batch
+from imgcore.editing import recipes
+from imgcore.files import losses
+from imgcore.files.writing import SUBSAMPLINGS
+from imgcore.framework.registry import lookup
+from imgcore.framework.steps import parse_step
+from imgcore.reports import reference
+
+
+def ops_command(parser: Parser, arguments: list[str]) -> int:
+    """List the operations, or describe one."""
+    parser.add_argument("id", nargs="?", metavar="ID")
+    parser.add_argument("--markdown", action="store_true", help="print the whole reference as Markdown")
+    options = parser.parse_args(arguments)
+    if options.markdown:
+        print(reference.manual(), end="")
+    else:
+        print(reference.description(lookup(options.id)) if options.id else reference.overview())
+    return 0
+
+
+def apply_command(parser: Parser, arguments: list[str]) -> int:
+    """Run steps on a picture and save the result, in the format that OUT's extension names."""
+    parser.add_argument("source", metavar="IN")
+    parser.add_argument("target", metavar="OUT")
+    parser.add_argument("steps", nargs="*", default=[], metavar="STEP", help="id or id:name=value,name=value")
+    parser.add_argument("--recipe", metavar="R.json", help="steps to run before those given here")
+    parser.add_argument("--page", type=int, default=1, help="of a multi-page file, from 1")
+    parser.add_argument("--quality", type=int, default=95, help="of a JPEG, 1 to 100 (default 95)")
+    parser.add_argument("--subsampling", choices=SUBSAMPLINGS, default="4:4:4", help="of a JPEG (default 4:4:4)")
+    options = parser.parse_intermixed_args(arguments)
+    steps = (recipes.load(options.recipe) if options.recipe else []) + [parse_step(text) for text in options.steps]
+    picture = read(options.source, options.page - 1)
+    picture = dataclasses.replace(picture, pixels=recipes.run(picture.pixels, steps))
+    for loss in losses(options.target, picture):
+        say(f"{options.target}: {loss}")
+    imgcore.write(options.target, picture, quality=options.quality, subsampling=options.subsampling)
+    return 0
+
+
+def batch_command(parser: Parser, arguments: list[str]) -> int:
+    """Run a recipe over files, and over the pictures in folders."""
+    parser.add_argument("recipe", metavar="RECIPE.json")
+    parser.add_argument("inputs", nargs="+", type=Path, metavar="IN")
+    parser.add_argument("--out-dir", type=Path, required=True, metavar="DIR")
+    parser.add_argument(
+        "--reference-dir",
+        type=Path,
+        metavar="DIR",
+        help=f"clean pictures of the same names; scores go to {batch.TABLE_NAME}",
+    )
+    parser.add_argument("--format", metavar="EXTENSION", help="such as png (default: each input's own)")
+    parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
+    options = parser.parse_intermixed_args(arguments)
+    steps, pairs = recipes.load(options.recipe), batch.pair_up(options.inputs, options.out_dir, options.format)
+    finished: list[batch.Result] = []
+
+    def report(result: batch.Result) -> None:
+        finished.append(result)
+        for note in (*result.notes, result.problem) if result.problem else result.notes:
+            say_about(str(result.source), note)
+        filled = 20 * len(finished) // len(pairs)
+        outcome = "failed" if result.problem else f"-> {result.target}"
+        sys.stdout.write(f"[{'#' * filled:<20}] {len(finished)}/{len(pairs)} {result.source} {outcome}\n")
+        sys.stdout.flush()
+
+    batch.run_batch(steps, pairs, reference_dir=options.reference_dir, overwrite=options.overwrite, on_result=report)
+    failed = sum(bool(result.problem) for result in finished)
+    table = f" Scores are in {options.out_dir / batch.TABLE_NAME}." if options.reference_dir else ""
+    print(f"{len(pairs) - failed} done, {failed} failed.{table}")
+    return int(failed > 0)

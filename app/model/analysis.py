@@ -1,0 +1,147 @@
+"""The numbers that follow each frame. They have their own worker, so that they never hold up the next picture."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, QRect, QTimer, Signal
+
+from app.model.frames import Frame, Layer
+from app.model.worker import Worker
+from app.model.workspace import Workspace
+from imgcore import ImageError, Scores, compare
+from imgcore.algorithms.display import Span
+from imgcore.editing.history import History
+from imgcore.measure.metrics import Channels, check_same_size
+from imgcore.measure.statistics import Distribution, distributions
+from imgcore.pixels import Pixels, peak
+
+Result = TypeVar("Result")
+_REMEMBERED = 4000
+
+
+@dataclass(frozen=True)
+class Histograms:
+    after: dict[str, Distribution]
+    before: dict[str, Distribution] | None
+
+
+def cropped(pixels: Pixels, selection: QRect | None) -> Pixels:
+    return (
+        pixels[selection.top() : selection.bottom() + 1, selection.left() : selection.right() + 1]
+        if selection
+        else pixels
+    )
+
+
+class Analysis(QObject):
+    histograms_ready = Signal(object)
+    scores_ready = Signal(object, object)
+    """Before and after: each Scores, or the reason why there are none."""
+    psnr_ready = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
+        self.worker = Worker()
+        self.channels: Channels = "rgb"
+        self.peak: float | None = None
+        self.psnr: dict[str, float | None] = {}
+        """Of the whole picture after each step, by the picture's key. None if its size is not the reference's."""
+        self.readout: Callable[[int, int], str] | None = None
+        self._memory: dict[Hashable, Any] = {}
+        self._soon = QTimer(self, singleShot=True, interval=10)  # the canvas paints first
+        self._soon.timeout.connect(self._start)
+        self._basis: Hashable = None
+        workspace.requested.connect(self._stop)
+        workspace.rendered.connect(self.refresh)
+        workspace.selection_changed.connect(self.refresh)
+
+    @property
+    def busy(self) -> bool:
+        return self._soon.isActive() or self.worker.task is not None
+
+    def refresh(self) -> None:
+        self._stop()
+        self.readout = None
+        frame = self._workspace.frame
+        basis = frame and frame.request.reference and (frame.request.reference.key, self.channels, self.peak)
+        if basis != self._basis:
+            self._basis, self.psnr = basis, {}
+            self.psnr_ready.emit()
+        if frame:
+            self._soon.start()
+
+    def _stop(self) -> None:
+        self._soon.stop()
+        self.worker.cancel()
+
+    def _start(self) -> None:
+        frame, history, selection = self._workspace.frame, self._workspace.document.history, self._workspace.selection
+        assert frame
+        options: dict[str, Any] = {"channels": self.channels, "peak": self.peak}
+        psnr = self.psnr
+
+        def work() -> Callable[[int, int], str] | None:
+            self.worker.post(self.histograms_ready.emit, self._histograms(frame, selection))
+            if frame.request.reference:
+                both = (self._scores(frame, layer, selection, options) for layer in (frame.baseline, frame.after))
+                self.worker.post(self.scores_ready.emit, *both)
+                self._score_steps(frame, history, options, psnr)
+            return _readout(frame, history)
+
+        self.worker.submit(work, lambda readout: setattr(self, "readout", readout), self._workspace.said.emit)
+
+    def _remembered(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        if len(self._memory) > _REMEMBERED:
+            self._memory.clear()
+        if key not in self._memory:
+            self._memory[key] = compute()
+        result: Result = self._memory[key]
+        return result
+
+    def _histograms(self, frame: Frame, selection: QRect | None) -> Histograms:
+        def of(layer: Layer) -> dict[str, Distribution]:
+            span: Span = layer.span[0] * peak(layer.pixels), layer.span[1] * peak(layer.pixels)
+            key = layer.key, selection and selection.getRect()
+            return self._remembered(key, lambda: distributions(cropped(layer.pixels, selection), span))
+
+        old, new = frame.baseline.pixels, frame.after.pixels
+        comparable = old is not new and old.dtype == new.dtype and (not selection or old.shape[:2] == new.shape[:2])
+        return Histograms(of(frame.after), of(frame.baseline) if comparable else None)
+
+    def _scores(self, frame: Frame, layer: Layer, selection: QRect | None, options: dict[str, Any]) -> Scores | str:
+        reference = frame.request.reference
+        assert reference
+        clean = reference.picture.pixels
+        try:
+            check_same_size(clean, layer.pixels)
+            key = layer.key, selection and selection.getRect(), reference.key, *options.values()
+            return self._remembered(
+                key, lambda: compare(cropped(clean, selection), cropped(layer.pixels, selection), **options)
+            )
+        except ImageError as error:
+            return str(error)
+
+    def _score_steps(
+        self, frame: Frame, history: History, options: dict[str, Any], psnr: dict[str, float | None]
+    ) -> None:
+        assert frame.request.reference
+        clean = frame.request.reference.picture.pixels
+        for count, key in enumerate([history.key, *(outcome.key for outcome in frame.replay.outcomes)]):
+            if key not in psnr:
+                pixels = (
+                    frame.after.pixels if key == frame.after.key else history.replay(frame.request.steps[:count]).pixels
+                )
+                fits = pixels.shape[:2] == clean.shape[:2]
+                psnr[key] = compare(clean, pixels, ssim=False, **options).psnr if fits else None
+                self.worker.post(self.psnr_ready.emit)
+
+
+def _readout(frame: Frame, history: History) -> Callable[[int, int], str] | None:
+    """What the last step says its pixels mean, if it says anything."""
+    active = [index for index, each in enumerate(frame.replay.outcomes) if each.step.enabled and not each.problem]
+    if not active:
+        return None
+    step = frame.request.steps[active[-1]]
+    return step.operation.plan(history.replay(frame.request.steps[: active[-1]]).pixels, step.params)[1].readout

@@ -1,0 +1,239 @@
+"""One open picture: its steps on an undo stack, an optional preview, and the frame that shows them."""
+
+import time
+import uuid
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QRect, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from app.model.frames import Before, Frame, Layer, Reference, Request, Steps, render
+from app.model.viewport import Viewport
+from app.model.worker import Worker
+from imgcore import Picture
+from imgcore.editing.history import Cache, History
+from imgcore.framework.plans import Watch
+from imgcore.framework.steps import Step
+from imgcore.pixels import Pixels
+
+_SLOW = 0.25
+"""Seconds after which finished strips are shown without waiting for the rest."""
+
+
+@dataclass(frozen=True)
+class _Edit:
+    steps: Steps
+    text: str
+    must_apply: int | None = None
+
+
+class _Swap(QUndoCommand):
+    """Exchanges one list of steps for another. It holds no pixels and cannot fail."""
+
+    def __init__(self, document: "Document", edit: _Edit) -> None:
+        super().__init__(edit.text)
+        self._document, self._old, self._new = document, document.steps, edit.steps
+
+    def redo(self) -> None:
+        self._document.steps = self._new
+
+    def undo(self) -> None:
+        self._document.steps = self._old
+
+
+class Document(QObject):
+    changed = Signal()
+    """The steps, name, reference or saved state."""
+    requested = Signal()
+    """A new frame is being computed."""
+    rendered = Signal()
+    strip_rendered = Signal(int, object)
+    failed = Signal(str)
+    preview_failed = Signal(str)
+
+    def __init__(
+        self, picture: Picture, name: str, cache: Cache, path: Path | None = None, steps: Sequence[Step] = ()
+    ) -> None:
+        super().__init__()
+        self.id = uuid.uuid4().hex
+        self.picture, self.name, self.path = picture, name, path
+        self.history = History(picture.pixels, cache)
+        self.steps: Steps = ()
+        self.saved_steps: Steps | None = None
+        self.saved_to: Path | None = None
+        self.reference: Reference | None = None
+        self.viewport = Viewport()
+        self.selection: QRect | None = None
+        self.preview: tuple[Steps, int] | None = None
+        self.frame: Frame | None = None
+        self.worker = Worker()
+        self.stack = QUndoStack(self)
+        self._comparison = Before.PREVIOUS, False
+        self._pending: list[_Edit] = []
+        self._running: Request | None = None
+        self._waiting: list[Callable[[], object]] = []
+        self._shown_index = 0
+        self._committed_keys: set[str] = set()
+        for count, step in enumerate(steps, 1):
+            self.stack.push(_Swap(self, _Edit(tuple(steps[:count]), step.operation.title)))
+
+    @property
+    def modified(self) -> bool:
+        return self.planned != self.saved_steps
+
+    @property
+    def planned(self) -> Steps:
+        """The steps once the edits that are still being computed have landed. New edits build on these."""
+        return self._pending[-1].steps if self._pending else self.steps
+
+    @property
+    def settled(self) -> bool:
+        return self._running is None
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._pending) or self.stack.canUndo()
+
+    @property
+    def can_redo(self) -> bool:
+        return not self._pending and self.stack.canRedo()
+
+    def add(self, step: Step) -> None:
+        self.commit((*self.planned, step), step.operation.title, len(self.planned))
+
+    def commit(self, steps: Steps, text: str, must_apply: int | None = None) -> None:
+        """Compute these steps, and push them if that succeeds. Step `must_apply` may not be skipped."""
+        if steps != self.planned:
+            self._pending.append(_Edit(steps, text, must_apply))
+        self._moved()
+
+    def show_preview(self, steps: Steps, index: int) -> None:
+        self.preview = steps, index
+        self.refresh()
+
+    def end_preview(self) -> None:
+        if self.preview:
+            self.preview = None
+            self.refresh()
+
+    def undo(self) -> None:
+        if self._pending:
+            self._pending.pop()
+        else:
+            self.stack.undo()
+        self._moved()
+
+    def redo(self) -> None:
+        if not self._pending:
+            self.stack.redo()
+            self._moved()
+
+    def cancel(self) -> None:
+        """Give up the work in hand, and go back to what is on screen."""
+        if not self.settled and self.frame:
+            self.worker.cancel()
+            self._give_up("")
+
+    def set_reference(self, reference: Reference | None) -> None:
+        self.reference = reference
+        self.changed.emit()
+        self.refresh()
+
+    def set_comparison(self, before: Before, difference: bool) -> None:
+        self._comparison = before, difference
+        self.refresh()
+
+    def mark_saved(self, path: Path, steps: Steps) -> None:
+        self.saved_to, self.saved_steps, self.name = path, steps, path.name
+        self.changed.emit()
+
+    def when_settled(self, callback: Callable[[], object]) -> None:
+        if self.settled:
+            callback()
+        else:
+            self._waiting.append(callback)
+
+    def close(self) -> None:
+        self.worker.close(self.history.forget)
+        self.frame, self._waiting = None, []
+        self.stack.clear()
+        self.deleteLater()
+
+    def refresh(self) -> None:
+        steps = self.preview[0] if self.preview else self.planned
+        last = max((index for index, step in enumerate(steps) if step.enabled), default=0)
+        before, difference = self._comparison
+        request = Request(steps, self.preview[1] if self.preview else last, before, self.reference, difference)
+        if self.frame and request == self.frame.request:  # so OK reuses the finished preview
+            self.worker.cancel()
+            self._arrived(self.frame)
+        elif request != self._running:
+            self._running = request
+            history, layers, watch = self.history, self.frame.layers if self.frame else [], self._watch()
+            label = steps[request.focus].operation.title if steps else self.name
+            self.requested.emit()
+            self.worker.submit(lambda: render(history, request, layers, watch), self._arrived, self._give_up, label)
+
+    def _watch(self) -> Watch:
+        started, size = time.monotonic(), self.frame.after.pixels.shape[1] if self.frame else 0
+        finished: list[tuple[int, Pixels]] = []
+
+        def strip_done(top: int, strip: Pixels) -> None:
+            finished.append((top, strip))
+            while strip.shape[1] == size and time.monotonic() - started > _SLOW:
+                try:
+                    top, strip = finished.pop()
+                except IndexError:  # emptied, by this thread or another
+                    return
+                self.worker.post(self.strip_rendered.emit, top, Layer(strip))
+
+        return Watch(self.viewport.rows, strip_done)
+
+    def _moved(self) -> None:
+        self.preview = None
+        self.changed.emit()
+        self.refresh()
+
+    def _arrived(self, frame: Frame) -> None:
+        self._running = None
+        last = self._pending[-1] if self._pending and not self.preview else None
+        if last and last.must_apply is not None and (problem := frame.replay.outcomes[last.must_apply].problem):
+            self._pending.pop()
+            self._moved()
+            self.failed.emit(problem)
+            return
+        edits, self._pending = self._pending, []
+        for edit in edits:
+            self.stack.push(_Swap(self, edit))
+        if self.frame:  # previews that were not taken would push real history out of the cache
+            for key in self.frame.keys - frame.keys - self._committed_keys - {self.history.key}:
+                self.history.forget(key)
+        if not self.preview:
+            self._committed_keys = frame.keys
+        if self.frame and self.frame.after.pixels.shape[:2] != frame.after.pixels.shape[:2] and not self.preview:
+            self.selection = None
+        is_first, self.frame, self._shown_index = self.frame is None, frame, self.stack.index()
+        self.rendered.emit()
+        if edits or is_first:
+            self.changed.emit()
+        while self._waiting and self.settled:
+            self._waiting.pop(0)()
+
+    def _give_up(self, message: str) -> None:
+        """Drop the newest wish (a preview, else the pending edits, else an undo or redo) and show what remains."""
+        self._running, self._waiting = None, []
+        if self.preview:
+            self.preview = None
+            self.refresh()
+            self.preview_failed.emit(message)
+            return
+        if self._pending:
+            self._pending.clear()
+            self._moved()
+        elif self.stack.index() != self._shown_index:
+            self.stack.setIndex(self._shown_index)
+            self._moved()
+        if message:
+            self.failed.emit(message)

@@ -1,0 +1,98 @@
+"""What the canvas shows of a document, prepared on a worker."""
+
+import uuid
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import Enum
+
+from imgcore import Picture
+from imgcore.algorithms.display import Pyramid, Span, auto_span
+from imgcore.editing.history import History, Replay
+from imgcore.framework.plans import Watch
+from imgcore.framework.steps import Step
+from imgcore.measure.metrics import difference
+from imgcore.pixels import Pixels, peak
+
+Steps = tuple[Step, ...]
+
+
+class Before(Enum):
+    PREVIOUS = "Previous step"
+    ORIGINAL = "Original"
+    REFERENCE = "Reference"
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    name: str
+    picture: Picture
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+class Layer:
+    """Pixels that are ready to be painted. Making one takes time, so workers do it."""
+
+    def __init__(self, pixels: Pixels, key: str = "") -> None:
+        self.pixels = pixels
+        self.key = key
+        self.pyramid = Pyramid(pixels)
+        low, high = auto_span(pixels)
+        self.span: Span = low / peak(pixels), high / peak(pixels)
+        """In units of P, so that pictures of different depths can share it."""
+
+
+@dataclass(frozen=True)
+class Request:
+    steps: Steps
+    focus: int
+    """The index of the step of interest: the one previewed, or else the last that is switched on."""
+    before: Before
+    reference: Reference | None
+    difference: bool
+
+
+@dataclass(frozen=True)
+class Frame:
+    request: Request
+    replay: Replay
+    after: Layer
+    before: Layer
+    before_name: str
+    baseline: Layer
+    """What histogram and metrics call "before": never the reference, which would always be perfect."""
+    difference: Layer | None
+
+    @property
+    def layers(self) -> list[Layer]:
+        return list(filter(None, [self.after, self.before, self.baseline, self.difference]))
+
+    @property
+    def keys(self) -> set[str]:
+        return {outcome.key for outcome in self.replay.outcomes}
+
+    @property
+    def problem(self) -> str:
+        """Why the step of interest does not apply."""
+        return self.replay.outcomes[self.request.focus].problem if self.replay.outcomes else ""
+
+
+def render(history: History, request: Request, reusable: Iterable[Layer], watch: Watch | None) -> Frame:
+    known = {layer.key: layer for layer in reusable}
+
+    def layer(key: str, pixels: Pixels) -> Layer:
+        if key not in known:
+            known[key] = Layer(pixels, key)
+        return known[key]
+
+    replay = history.replay(request.steps, watch)
+    after = layer(replay.key, replay.pixels)
+    count = 0 if request.before is Before.ORIGINAL else request.focus
+    key = replay.outcomes[count - 1].key if count else history.key
+    baseline = before = known.get(key) or layer(key, history.replay(request.steps[:count]).pixels)
+    name = "original" if key == history.key else f"step {count}"
+    if request.before is Before.REFERENCE and request.reference:
+        before, name = layer(request.reference.key, request.reference.picture.pixels), "reference"
+    gap = None
+    if request.difference and before.pixels.shape[:2] == after.pixels.shape[:2]:
+        gap = Layer(difference(before.pixels, after.pixels))
+    return Frame(request, replay, after, before, name, baseline, gap)

@@ -1,0 +1,55 @@
+"""Which part of a picture is in view. Sizes and positions on screen are in device pixels."""
+
+import math
+from dataclasses import dataclass, field
+
+from PySide6.QtCore import QPointF, QRectF
+
+from imgcore.algorithms.display import Span
+
+LEAST_ZOOM, MOST_ZOOM = 1 / 1024, 256.0
+_STOPS = sorted({base * 2.0**power for power in range(-10, 9) for base in (1, 1.5)} - {1.5, 384})
+
+
+@dataclass
+class Viewport:
+    zoom: float = 1.0
+    offset: QPointF = field(default_factory=QPointF)
+    """Of the view's centre from the picture's, in picture pixels: pictures of different sizes then share a centre."""
+    fitted: bool = True
+    rows: slice = field(default_factory=lambda: slice(0, 0))
+    """The rows that were last on screen."""
+    span: Span | None = None
+    """The display range in units of P, or None for automatic."""
+
+    def fit(self, pane: QRectF, width: int, height: int, covered: float = 0) -> None:
+        """`covered` is a stretch at the pane's left to keep clear of."""
+        zoom = min(max(pane.width() - covered - 16, 1) / width, max(pane.height() - 16, 1) / height)
+        # Only whole magnifications keep all pixels the same size.
+        self.zoom = max(LEAST_ZOOM, zoom) if zoom < 1 else min(math.floor(zoom), 96)
+        margin = (pane.width() - width * self.zoom) / 2
+        self.offset = QPointF(min(margin - covered - 8, 0) / self.zoom if covered else 0, 0)
+
+    def origin(self, pane: QRectF, width: int, height: int) -> QPointF:
+        """Where the picture's corner lies: on a whole device pixel, so that 100% is one to one."""
+        corner = pane.center() - (QPointF(width / 2, height / 2) + self.offset) * self.zoom
+        return QPointF(math.floor(corner.x()), math.floor(corner.y()))
+
+    def zoom_to(self, zoom: float, anchor: QPointF) -> None:
+        """Keep still what lies at `anchor`, measured from the view's centre."""
+        zoom = min(max(zoom, LEAST_ZOOM), MOST_ZOOM)
+        self.offset += anchor / self.zoom - anchor / zoom
+        self.zoom, self.fitted = zoom, False
+
+    def next_stop(self, direction: int) -> float:
+        if direction > 0:
+            return next((stop for stop in _STOPS if stop > self.zoom * 1.01), MOST_ZOOM)
+        return next((stop for stop in reversed(_STOPS) if stop < self.zoom * 0.99), LEAST_ZOOM)
+
+    def pan(self, moved: QPointF, width: int, height: int) -> None:
+        """Drag the picture, but never out of sight."""
+        offset = self.offset - moved / self.zoom
+        self.offset = QPointF(
+            min(max(offset.x(), -width / 2), width / 2), min(max(offset.y(), -height / 2), height / 2)
+        )
+        self.fitted = False

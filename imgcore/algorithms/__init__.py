@@ -1,0 +1,1 @@
+"""The arithmetic that operations and measurements share, on plain arrays. Nothing here is declared to the user."""

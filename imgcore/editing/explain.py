@@ -1,0 +1,62 @@
+"""How a step made one pixel: the arithmetic from the input to the value on screen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from imgcore.errors import ImageError
+from imgcore.framework.arithmetic import Line, Working
+from imgcore.framework.steps import Step
+from imgcore.pixels import Pixels, channel_count, colours, is_float, peak, planes, size_text
+
+
+@dataclass(frozen=True)
+class Explanation:
+    step: Step
+    x: int
+    y: int
+    channels: dict[str, Working]
+    """By channel name. The last line of each is the sample of the result."""
+
+
+def explain(pixels: Pixels, step: Step, x: int, y: int, result: Pixels | None = None) -> Explanation:
+    """Explain (x, y) of the step's result. `result`, if at hand, spares running a step that cannot show its sums."""
+    source, plan = step.operation.plan(pixels, step.params)
+    inside = 0 <= x < source.shape[1] and 0 <= y < source.shape[0]
+    workings = [plan.explain(source, x, y, channel) if inside else None for channel in range(channel_count(source))]
+    shown = [_finished(working, source) for working in workings if working]
+    if not shown:
+        result = colours(step.run(pixels) if result is None else result)
+        if not (0 <= x < result.shape[1] and 0 <= y < result.shape[0]):
+            raise ImageError(
+                f"({x}, {y}) lies outside this step's {size_text(result)} result. Choose a pixel inside it."
+            )
+        before = np.atleast_1d(colours(pixels)[y, x]) if inside else np.array([])
+        for channel, plane in enumerate(planes(result)):
+            inputs = (
+                {"": before[channel]}
+                if len(before) == channel_count(result)
+                else dict(zip(_names(len(before)), before, strict=True))
+            )
+            lines = [
+                Line(f"input {name}".strip() + " at this position", float(value)) for name, value in inputs.items()
+            ]
+            shown.append(Working([*lines, Line("output", float(plane[y, x]))]))
+    return Explanation(step, x, y, dict(zip(_names(len(shown)), shown, strict=True)))
+
+
+def _names(count: int) -> list[str]:
+    return ["Grey"] if count == 1 else list("RGB"[:count])
+
+
+def _finished(working: Working, pixels: Pixels) -> Working:
+    if is_float(pixels):
+        with np.errstate(over="ignore"):
+            working.then("stored as float, neither rounded nor clipped", float(np.float32(working.value)))
+        return working
+    if (rounded := np.rint(working.value)) != working.value:
+        working.then("rounded, a tie to the even level" if working.value % 1 == 0.5 else "rounded", rounded)
+    if not 0 <= working.value <= peak(pixels):
+        working.then(f"clipped to 0…{peak(pixels)}", min(max(working.value, 0), peak(pixels)))
+    working.then("result", working.value)
+    return working

@@ -1,0 +1,135 @@
+"""History is steps, not snapshots: pictures are a cache, limited in bytes and keyed by the steps above them."""
+
+import hashlib
+import threading
+import uuid
+from collections import OrderedDict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from imgcore.errors import Cancelled, Error
+from imgcore.framework.plans import Watch
+from imgcore.framework.steps import Step
+from imgcore.job import part
+from imgcore.pixels import Pixels
+
+DEFAULT_BUDGET = 1024 * 2**20
+
+
+class Cache:
+    """Pictures of any number of histories. The least recently used go first."""
+
+    def __init__(self, budget: int = DEFAULT_BUDGET) -> None:
+        self._budget = budget
+        self._pictures: OrderedDict[str, Pixels] = OrderedDict()
+        self._lock = threading.Lock()
+        self.used = 0
+
+    def get(self, key: str) -> Pixels | None:
+        with self._lock:
+            if key in self._pictures:
+                self._pictures.move_to_end(key)
+            return self._pictures.get(key)
+
+    def put(self, key: str, pixels: Pixels) -> None:
+        with self._lock:
+            if key not in self._pictures and pixels.nbytes <= self._budget:
+                self._pictures[key] = pixels
+                self.used += pixels.nbytes
+                self._trim()
+
+    def drop(self, prefix: str) -> None:
+        with self._lock:
+            for key in [key for key in self._pictures if key.startswith(prefix)]:
+                self.used -= self._pictures.pop(key).nbytes
+
+    def set_budget(self, budget: int) -> None:
+        with self._lock:
+            self._budget = budget
+            self._trim()
+
+    def _trim(self) -> None:
+        while self.used > self._budget:
+            self.used -= self._pictures.popitem(last=False)[1].nbytes
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one step."""
+
+    step: Step
+    key: str
+    """Names the picture after it. A step that is off or skipped passes its input's key on."""
+    problem: str = ""
+    """Why the step does not apply and was skipped."""
+
+
+@dataclass(frozen=True)
+class Replay:
+    pixels: Pixels
+    key: str
+    outcomes: tuple[Outcome, ...]
+
+
+class History:
+    """Source pixels, and what any list of steps makes of them."""
+
+    def __init__(self, source: Pixels, cache: Cache | None = None) -> None:
+        self.source = source
+        self.key = uuid.uuid4().hex
+        self._cache = cache or Cache()
+        self._problems: dict[str, str] = {}
+        self._depths = {self.key: source.dtype}
+
+    def replay(self, steps: Sequence[Step], watch: Watch | None = None) -> Replay:
+        """Run the steps from the last cached picture on. `watch` sees the last of them at work."""
+        outcomes = self._outcomes(steps)
+        pixels, key, start = self.source, self.key, 0
+        for index in reversed(range(len(steps))):
+            if (cached := self._cache.get(outcomes[index].key)) is not None:
+                pixels, key, start = cached, outcomes[index].key, index + 1
+                break
+        for index in range(start, len(steps)):
+            outcome = outcomes[index]
+            if outcome.key == key:
+                continue
+            try:
+                with part((index - start) / (len(steps) - start), (index + 1 - start) / (len(steps) - start)):
+                    pixels = outcome.step.run(pixels, watch if index == len(steps) - 1 else None)
+            except Cancelled:
+                raise
+            except Error as error:
+                self._problems[outcome.key] = str(error)
+                outcomes = self._outcomes(steps)
+            else:
+                key = outcome.key
+                self._depths[key] = pixels.dtype
+                self._cache.put(key, pixels)
+        return Replay(pixels, key, outcomes)
+
+    def spelled_out(self, steps: Sequence[Step]) -> list[Step]:
+        """Steps that have been replayed, each with the value of every parameter."""
+        depth, spelled = self.source.dtype, []
+        for outcome in self._outcomes(steps):
+            step, probe = outcome.step, np.zeros((1, 1), depth)
+            defaults = {name: each.resolve({}, probe) for name, each in step.operation.parameters.items()}
+            spelled.append(
+                replace(step, params=defaults | dict(step.params), enabled=step.enabled and not outcome.problem)
+            )
+            depth = self._depths.get(outcome.key, depth)
+        return spelled
+
+    def forget(self, key: str | None = None) -> None:
+        """Free one cached picture, or all of this history's."""
+        self._cache.drop(key or self.key)
+
+    def _outcomes(self, steps: Sequence[Step]) -> tuple[Outcome, ...]:
+        key, outcomes = self.key, []
+        for step in steps:
+            after = self.key + hashlib.sha256(f"{key} {step.text}".encode()).hexdigest()
+            problem = self._problems.get(after, "") if step.enabled else ""
+            key = after if step.enabled and not problem else key
+            outcomes.append(Outcome(step, key, problem))
+        return tuple(outcomes)

@@ -1,0 +1,109 @@
+"""Steps as a JSON recipe, a command line or a Python program. A recipe is data and is never executed."""
+
+import json
+import os
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from imgcore.errors import Cancelled, Error, FileError, ParameterError
+from imgcore.framework.steps import Step
+from imgcore.job import part
+from imgcore.pixels import Pixels
+from imgcore.text import decode, quote
+
+FORMAT = 1
+
+
+def to_data(steps: Sequence[Step]) -> dict[str, Any]:
+    listed = [{"op": s.op, "params": dict(s.params)} | ({} if s.enabled else {"enabled": False}) for s in steps]
+    return {"format": FORMAT, "steps": listed}
+
+
+def from_data(data: object, name: str) -> list[Step]:
+    if not isinstance(data, dict) or not isinstance(data.get("steps"), list) or type(data.get("format")) is not int:
+        raise FileError(f'{name} is not a recipe. One looks like {{"format": 1, "steps": [{{"op": "median"}}]}}.')
+    if data["format"] != FORMAT:
+        remedy = "It was saved by a newer RasterLab: update to open it." if data["format"] > FORMAT else "Correct it."
+        raise FileError(f"{name} has format {data['format']}, but this version reads format {FORMAT}. {remedy}")
+    steps = []
+    for number, entry in enumerate(data["steps"], 1):
+        try:
+            steps.append(_step(entry))
+        except Error as error:
+            raise FileError(f"{name}, step {number}: {error}") from None
+    return steps
+
+
+def dumps(steps: Sequence[Step]) -> str:
+    return json.dumps(to_data(steps), indent=2) + "\n"
+
+
+def loads(content: bytes, name: str) -> list[Step]:
+    try:
+        data = json.loads(decode(content, name), object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise FileError(
+            f"{name} is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}."
+        ) from None
+    except (ValueError, RecursionError) as error:
+        raise FileError(f"{name} is not a valid recipe: {error}.") from None
+    return from_data(data, name)
+
+
+def load(path: str | os.PathLike[str]) -> list[Step]:
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise FileError(f"Cannot open {os.fspath(path)}: {error.strerror}.") from None
+    return loads(content, os.fspath(path))
+
+
+def run(pixels: Pixels, steps: Sequence[Step]) -> Pixels:
+    """Run the enabled steps. Unlike a history, which skips a step that does not apply, this stops there."""
+    for index, step in enumerate(steps):
+        try:
+            with part(index / len(steps), (index + 1) / len(steps)):
+                pixels = step.run(pixels) if step.enabled else pixels
+        except Cancelled:
+            raise
+        except Error as error:
+            raise type(error)(f"Step {index + 1} ({step.op}): {str(error).removeprefix(step.op + ': ')}") from None
+    return pixels
+
+
+def as_command(steps: Sequence[Step], source: str, target: str, page: int = 0) -> str:
+    """A `rasterlab apply` line, quoted for a POSIX shell or, on Windows, for PowerShell."""
+    paths = [f"./{path}" if path.startswith("-") else path for path in (source, target)]
+    words = [*paths, *(step.text for step in steps if step.enabled)]
+    quoted = ["'" + word.replace("'", "''") + "'" if os.name == "nt" else shlex.quote(word) for word in words]
+    return " ".join(["rasterlab apply", *quoted, *([f"--page {page + 1}"] if page else [])])
+
+
+def as_python(steps: Sequence[Step], source: str, target: str, page: int = 0) -> str:
+    lines = ["import imgcore", "", f"pixels = imgcore.read({source!r}{f', page={page}' if page else ''}).pixels"]
+    for step in filter(lambda step: step.enabled, steps):
+        arguments = "".join(f", {name}={value!r}" for name, value in step.params.items())
+        lines.append(f"pixels = imgcore.apply(pixels, {step.op!r}{arguments})")
+    return "\n".join([*lines, f"imgcore.write({target!r}, pixels)", ""])
+
+
+def _step(entry: object) -> Step:
+    if not isinstance(entry, dict) or "op" not in entry:
+        raise ParameterError('expected an object such as {"op": "median", "params": {"size": 3}}.')
+    if unknown := entry.keys() - {"op", "params", "enabled"}:
+        raise ParameterError(f"{quote(min(unknown))} is not one of op, params and enabled.")
+    params, enabled = entry.get("params", {}), entry.get("enabled", True)
+    if not isinstance(params, dict) or not isinstance(enabled, bool):
+        raise ParameterError("params must be an object, and enabled true or false.")
+    return Step(entry["op"], params, enabled)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"{quote(key)} is given twice")
+        found[key] = value
+    return found

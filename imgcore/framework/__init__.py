@@ -1,0 +1,1 @@
+"""What an operation is: its parameters, its declaration, the plans that it returns and how they run, and steps."""

@@ -1,0 +1,245 @@
+"""The runner of window operations: borders, strips, threads, scaling and rounding."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Annotated, Any, Literal, NamedTuple, TypeAlias
+
+import cv2
+import numpy as np
+
+from imgcore.framework.arithmetic import Line, Table, Working
+from imgcore.framework.parameters import Level, Range, When
+from imgcore.framework.plans import Plan, Watch
+from imgcore.job import checkpoint, parallel, part, strips
+from imgcore.limits import MAX_WINDOW
+from imgcore.pixels import Pixels, Values, extremes, is_float, mid, peak, planes, quantize, settled
+from imgcore.text import exact_text, number_text
+
+Size: TypeAlias = Annotated[
+    int, Range(1, MAX_WINDOW, slider=(1, 31), unit="px", odd=True), "The side of the square window."
+]
+Border: TypeAlias = Annotated[
+    Literal["mirror", "clamp", "wrap", "constant", "keep"],
+    "What the window sees beyond the edge: the picture mirrored (c b | a b c), its edge pixel (a a | a b c), "
+    "its far side, or a constant. With keep, a pixel whose window leaves the picture keeps its value.",
+]
+Fill: TypeAlias = Annotated[float, Level(sample=True), When("border", ("constant",)), "The level beyond the edge."]
+Scaling: TypeAlias = Annotated[
+    Literal["clip", "stretch", "sign", "absolute", "offset"],
+    "How a result g comes into range: cut off at 0 and P; its extremes stretched to 0 and P; "
+    "black, grey or white by its sign; |g|; or g + mid-grey.",
+]
+Gain: TypeAlias = Annotated[float, Range(-1e6, 1e6, slider=(0, 10)), "Multiplies the result."]
+
+
+class Reach(NamedTuple):
+    """How far a window extends from its pixel."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+    @classmethod
+    def of(cls, width: int, height: int | None = None) -> "Reach":
+        """A centred window of odd sides."""
+        rows, columns = (height or width) // 2, width // 2
+        return cls(rows, rows, columns, columns)
+
+    def inner(self, block: Values) -> Values:
+        """The part of a block whose windows lie wholly inside it."""
+        return block[self.top : block.shape[0] - self.bottom, self.left : block.shape[1] - self.right]
+
+
+def source_index(index: Values, length: int, border: Border) -> Values:
+    """Where positions, perhaps beyond the edge, take their samples from."""
+    if border == "wrap":
+        return np.asarray(index % length)
+    if border == "mirror" and length > 1:
+        return np.asarray(length - 1 - np.abs(index % (2 * length - 2) - (length - 1)))
+    return np.asarray(np.clip(index, 0, length - 1))
+
+
+_CV_BORDERS = {"mirror": cv2.BORDER_REFLECT_101, "clamp": cv2.BORDER_REPLICATE, "wrap": cv2.BORDER_WRAP}
+
+
+def padded(pixels: Values, rows: slice, reach: Reach, border: Border, fill: float = 0) -> Values:
+    """A new block: these rows, with all that their windows reach."""
+    height = pixels.shape[0]
+    first, stop = rows.start - reach.top, rows.stop + reach.bottom
+    if border not in _CV_BORDERS:
+        above, below = max(0, -first), max(0, stop - height)
+        inside = pixels[max(0, first) : stop]
+        return cv2.copyMakeBorder(inside, above, below, reach.left, reach.right, cv2.BORDER_CONSTANT, value=(fill,) * 4)
+    block = (
+        pixels[first:stop]
+        if first >= 0 and stop <= height
+        else pixels[source_index(np.arange(first, stop), height, border)]
+    )
+    return cv2.copyMakeBorder(block, 0, 0, reach.left, reach.right, _CV_BORDERS[border])
+
+
+@dataclass(frozen=True)
+class Window(Plan):
+    """Each sample from its neighbours."""
+
+    reach: Reach
+    compute: Callable[[Pixels], Values]
+    """From a padded block to the values of its inner part."""
+    border: Border
+    fill: float = 0
+    scaling: Scaling = "clip"
+    factor: Fraction = Fraction(1)
+    """Multiplies the values."""
+    working: Callable[[Values], Working] | None = None
+    """From one channel's window, as float64, to the same value, step by step."""
+
+    def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
+        pieces = self._strips(pixels)
+        out = np.empty_like(pixels) if self.border != "keep" else pixels.copy()
+        columns = slice(self.reach.left, pixels.shape[1] - self.reach.right) if self.border == "keep" else slice(None)
+        with part(0, 0.5 if self.scaling == "stretch" else 0):
+            span = self.span(pixels) if self.scaling == "stretch" else (0, 0)
+
+        def finished(raw: Values) -> Pixels:
+            return quantize(self._scaled(times(raw, self.factor), pixels, span), pixels.dtype)
+
+        @functools.cache
+        def table(dtype: np.dtype[Any]) -> Pixels:
+            """`finished` of every number of a narrow type, in the order of their bit patterns."""
+            return finished(np.arange(256**dtype.itemsize, dtype=f"u{dtype.itemsize}").view(dtype))
+
+        def strip(rows: slice) -> None:
+            raw = self._raw(pixels, rows)
+            if raw.itemsize <= 2 and (self.factor != 1 or self.scaling != "clip"):
+                out[rows, columns] = cv2.LUT(raw.view(f"u{raw.itemsize}"), table(raw.dtype))
+            else:
+                out[rows, columns] = finished(raw)
+            if watch:
+                watch.strip_done(rows.start, out[rows])
+
+        if watch:
+            pieces.sort(key=lambda rows: rows.stop <= watch.visible.start or rows.start >= watch.visible.stop)
+        with part(0.5 if self.scaling == "stretch" else 0, 1):
+            parallel(strip, pieces)
+        return out
+
+    def values(self, pixels: Pixels, rows: slice) -> Values:
+        """The results for these rows, before scaling. With `keep`, only for the windows that lie inside."""
+        return times(self._raw(pixels, rows), self.factor)
+
+    def _raw(self, pixels: Pixels, rows: slice) -> Values:
+        if self.border == "keep":
+            block = pixels[rows.start - self.reach.top : rows.stop + self.reach.bottom]
+        else:
+            block = padded(pixels, rows, self.reach, self.border, self.fill)
+        return self.compute(block)
+
+    def span(self, pixels: Pixels) -> tuple[float, float]:
+        """The extremes of the results over all channels, before scaling."""
+        found = parallel(lambda rows: extremes(self.values(pixels, rows)), self._strips(pixels))
+        return min((low for low, _ in found), default=0), max((high for _, high in found), default=0)
+
+    def _strips(self, pixels: Pixels) -> list[slice]:
+        reach = self.reach
+        overlap = reach.top + reach.bottom
+        least = max(3 * overlap, min(8 * overlap, 144), 1)  # or else most of the work would go into the overlap
+        if self.border != "keep":
+            return strips(pixels.shape, least)
+        if pixels.shape[0] <= reach.top + reach.bottom or pixels.shape[1] <= reach.left + reach.right:
+            return []
+        return [slice(s.start + reach.top, s.stop + reach.top) for s in strips(reach.inner(pixels).shape, least)]
+
+    def _scaled(self, g: Values, pixels: Pixels, span: tuple[float, float]) -> Values:
+        top = peak(pixels)
+        match self.scaling:
+            case "clip":
+                return g
+            case "absolute":
+                return np.asarray(np.abs(g))
+            case "offset":
+                return np.asarray(np.add(g, mid(pixels), dtype=np.float64))
+            case "sign":
+                return np.where(g > 0, top, np.where(g < 0, 0, 0.5 if is_float(pixels) else top // 2))
+            case "stretch":
+                return stretched(g, span, pixels)
+
+    def explain(self, pixels: Pixels, x: int, y: int, channel: int) -> Working | None:
+        if self.working is None:
+            return None
+        plane = planes(pixels)[channel]
+        ys = np.arange(y - self.reach.top, y + self.reach.bottom + 1)
+        xs = np.arange(x - self.reach.left, x + self.reach.right + 1)
+        outside = ((ys < 0) | (ys >= plane.shape[0]))[:, None] | (xs < 0) | (xs >= plane.shape[1])
+        if self.border == "keep" and outside.any():
+            return Working([Line("the window leaves the picture, so v is kept", float(plane[y, x]))])
+        window = plane[
+            np.ix_(source_index(ys, plane.shape[0], self.border), source_index(xs, plane.shape[1], self.border))
+        ]
+        if self.border == "constant":
+            window[outside] = self.fill
+        with np.errstate(all="ignore"):
+            working = self.working(window.astype(np.float64))
+            working.tables.insert(0, Table("Window", window, (self.reach.top, self.reach.left), outside))
+            if self.factor != 1:
+                text = f"÷ {1 / self.factor}" if self.factor.numerator == 1 else f"× {exact_text(self.factor)}"
+                working.then(text, times(np.array([working.value]), self.factor)[0])
+            if self.scaling != "clip":
+                span = self.span(pixels) if self.scaling == "stretch" else (0, 0)
+                detail = f" from {number_text(span[0])}…{number_text(span[1])}" if self.scaling == "stretch" else ""
+                working.then(
+                    f"scaling: {self.scaling}{detail}", self._scaled(np.array([working.value]), pixels, span)[0]
+                )
+        return working
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repeated(Window):
+    """A window applied several times over, each time with its border, and rounded once."""
+
+    passes: int
+
+    def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
+        margin = Reach(self.reach.top * self.passes, self.reach.bottom * self.passes, 0, 0)
+        out = np.empty_like(pixels)
+        once = replace(self, border="clamp") if self.border == "keep" else self
+
+        def strip(rows: slice) -> None:
+            # A cut edge spoils one window's reach per pass; the margin takes that damage and is dropped.
+            if self.border == "wrap":
+                block, start = padded(pixels, rows, margin, "wrap"), margin.top
+            else:
+                start = min(rows.start, margin.top)
+                block = pixels[rows.start - start : rows.stop + margin.bottom]
+            for _ in range(self.passes):
+                checkpoint()
+                result = once.values(block, slice(0, len(block)))
+                if self.border == "keep":
+                    inner, result = self.reach.inner(result), block.astype(result.dtype)
+                    self.reach.inner(result)[:] = inner
+                block = result
+            out[rows] = quantize(block[start : start + rows.stop - rows.start], pixels.dtype)
+
+        parallel(strip, strips(pixels.shape, 3 * margin.top or 1))
+        return out
+
+
+def stretched(values: Values, span: tuple[float, float], pixels: Pixels) -> Values:
+    """P·(g − min)/(max − min); 0 where the extremes meet."""
+    low, high = span
+    if not high > low:
+        return np.zeros(values.shape)
+    return settled(peak(pixels) * np.subtract(values, low, dtype=np.float64) / (high - low), pixels)
+
+
+def times(values: Values, factor: Fraction) -> Values:
+    """Multiply first and divide last, so that a whole-number sum that lands on a tie lands on it exactly."""
+    if factor == 1:
+        return values
+    top, bottom = factor.as_integer_ratio()
+    if max(abs(top), bottom) > 2**53:
+        return np.asarray(np.multiply(values, float(factor), dtype=np.float64))
+    product = np.multiply(values, top, dtype=np.float64)
+    return np.asarray(np.divide(product, bottom, out=product))

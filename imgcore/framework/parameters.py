@@ -1,0 +1,225 @@
+"""An operation's parameters, read from its annotations, and the one place where their values are checked."""
+
+import inspect
+import math
+import types
+import typing
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any, Literal, TypeAlias, TypeVar
+
+import numpy as np
+
+from imgcore.errors import ParameterError
+from imgcore.framework.grids import Rows, grid_text, parse_grid
+from imgcore.limits import MAX_MASK, MAX_PIXELS
+from imgcore.pixels import Pixels, is_float, peak
+from imgcore.text import number_text, parse_number, quote, suggestion
+
+Value: TypeAlias = bool | int | float | str | None
+"""A checked value. Grids are held as text, which is exact, hashable and fits JSON."""
+Marker = TypeVar("Marker")
+
+
+@dataclass(frozen=True)
+class Range:
+    """The valid values of a number, and the narrower stretch that a slider covers."""
+
+    low: float
+    high: float
+    slider: tuple[float, float] | None = None
+    unit: str = ""
+    odd: bool = False
+
+
+@dataclass(frozen=True)
+class Level(Range):
+    """A number in the picture's own units. Its default and slider are written for 8 bits and scale by P/255."""
+
+    low: float = -1e30
+    high: float = 1e30
+    slider: tuple[float, float] | None = (0, 255)
+    unit: str = "levels"
+    sample: bool = False
+    """It stands in for a sample, so an integer picture must be able to hold it."""
+
+
+@dataclass(frozen=True)
+class Extent(Range):
+    """A position or length in pixels. Its slider ends at the picture's height (axis 0) or width (axis 1)."""
+
+    high: float = MAX_PIXELS
+    unit: str = "px"
+    axis: int = 0
+
+
+@dataclass(frozen=True)
+class When:
+    """The parameter only matters while another has one of these values."""
+
+    name: str
+    values: tuple[Value, ...]
+
+
+@dataclass(frozen=True)
+class Auto:
+    """What None means."""
+
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of numbers, or the name of a preset. Presets come in named groups."""
+
+    groups: Mapping[str, Mapping[str, str]]
+    width: int | None = None
+    """Without one, the grid is a mask: any odd width and height."""
+    height: int | None = None
+    """With a width but no height, the grid is a list, which may be empty."""
+
+    @property
+    def presets(self) -> dict[str, str]:
+        return {name: text for group in self.groups.values() for name, text in group.items()}
+
+    def rows(self, value: object) -> Rows:
+        if isinstance(value, str) and value.strip().isidentifier():
+            if value.strip() not in self.presets:
+                raise ParameterError(f"there is no preset {quote(value)}.{suggestion(value, self.presets)}")
+            value = self.presets[value.strip()]
+        if self.width and not self.height and isinstance(value, str | list | tuple) and not value:
+            return []
+        rows = parse_grid(value)
+        width, height = len(rows[0]), len(rows)
+        if self.width:
+            if (width, height) != (self.width, self.height or height):
+                raise ParameterError(f"it must be {self.width}×{self.height or 'any'}, not {width}×{height}")
+        elif not width % 2 or not height % 2 or max(width, height) > MAX_MASK:
+            raise ParameterError(f"its width and height must be odd and at most {MAX_MASK}, not {width}×{height}")
+        return rows
+
+    def normalized(self, value: object) -> str:
+        rows = self.rows(value)
+        return value.strip() if isinstance(value, str) and value.strip() in self.presets else grid_text(rows)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: Literal["int", "float", "bool", "choice", "grid"]
+    default: Value
+    help: str
+    range: Range = field(default_factory=lambda: Range(-math.inf, math.inf))
+    choices: tuple[str, ...] = ()
+    grid: Grid | None = None
+    when: When | None = None
+    auto: Auto | None = None
+
+    @classmethod
+    def declared(cls, parameter: inspect.Parameter) -> "Parameter":
+        """Read `name: Annotated[type, markers..., "help"] = default`."""
+        base, *markers = typing.get_args(parameter.annotation)
+
+        def marker(kind: type[Marker]) -> Marker | None:
+            return next((each for each in reversed(markers) if isinstance(each, kind)), None)
+
+        common: dict[str, Any] = {"default": parameter.default, "help": marker(str), "when": marker(When)}
+        if marker(Grid):
+            return cls(parameter.name, "grid", grid=marker(Grid), **common)
+        if typing.get_origin(base) is Literal:
+            return cls(parameter.name, "choice", choices=typing.get_args(base), **common)
+        if base is bool:
+            return cls(parameter.name, "bool", **common)
+        number = typing.get_args(base)[0] if isinstance(base, types.UnionType) else base
+        limits = marker(Range)
+        assert limits is not None, f"{parameter.name} needs a Range"
+        return cls(parameter.name, "int" if number is int else "float", range=limits, auto=marker(Auto), **common)
+
+    @property
+    def is_number(self) -> bool:
+        return self.kind in ("int", "float")
+
+    def applies(self, values: Mapping[str, Value]) -> bool:
+        return self.when is None or values[self.when.name] in self.when.values
+
+    def scale(self, pixels: Pixels) -> float:
+        """What takes a figure written for 8 bits into this picture's units."""
+        return peak(pixels) / 255 if isinstance(self.range, Level) else 1
+
+    def slider(self, pixels: Pixels) -> tuple[float, float]:
+        if isinstance(self.range, Extent):
+            return self.range.low, pixels.shape[self.range.axis] - 1 + self.range.low
+        low, high = self.range.slider or (self.range.low, self.range.high)
+        return low * self.scale(pixels), high * self.scale(pixels)
+
+    def allowed(self) -> str:
+        """The valid values in words."""
+        if self.kind == "choice":
+            return "one of " + ", ".join(self.choices)
+        if not self.is_number:
+            return "true or false" if self.kind == "bool" else "a preset's name or rows of numbers"
+        low, high = number_text(self.range.low), number_text(self.range.high)
+        if isinstance(self.range, Level):
+            return "a level" if self.range.low < 0 else "a level above 0" if self.range.low else "a level of 0 or more"
+        kind = "an odd number" if self.range.odd else "a whole number" if self.kind == "int" else "a number"
+        return f"{kind} from {low} to {high}"
+
+    def check(self, value: object) -> Value:
+        """The value in its normal form."""
+        if self.grid:
+            try:
+                return self.grid.normalized(value)
+            except ParameterError as error:
+                raise ParameterError(f"{self.name}: {error}") from None
+        if value is None and self.auto:
+            return None
+        if isinstance(value, bool | np.bool_):
+            if self.kind == "bool":
+                return bool(value)
+        elif isinstance(value, str):
+            if value in self.choices:
+                return value
+        elif (
+            self.is_number
+            and isinstance(value, Real)
+            and self.range.low <= typing.cast(float, value) <= self.range.high
+        ):
+            number = float(value)
+            if self.kind == "float":
+                return number
+            if number.is_integer() and (number % 2 or not self.range.odd):
+                return int(number)
+        raise ParameterError(f"{self.name} must be {self.allowed()}, not {quote(value)}")
+
+    def parse(self, text: str) -> Value:
+        """The value that command-line text stands for."""
+        word = text.strip().lower()
+        if self.auto and word in ("auto", "none"):
+            return None
+        if self.kind == "bool":
+            return self.check(
+                {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}.get(word, text)
+            )
+        if not self.is_number:
+            return self.check(text if self.grid else word)
+        try:
+            number = parse_number(text)
+        except ParameterError:
+            return self.check(text)
+        return self.check(int(number) if number.denominator == 1 else float(number))
+
+    def resolve(self, given: Mapping[str, Value], pixels: Pixels) -> Value:
+        """The checked value to use on this picture: the one given, or else the default in the picture's units."""
+        if self.name not in given:
+            if isinstance(self.range, Level) and isinstance(self.default, Real):
+                return float(self.default) * peak(pixels) / 255
+            return self.default if self.grid else self.check(self.default)
+        value = given[self.name]
+        if isinstance(self.range, Level) and self.range.sample and not is_float(pixels):
+            assert isinstance(value, float)
+            if not (value.is_integer() and 0 <= value <= peak(pixels)):
+                raise ParameterError(
+                    f"{self.name} must be a whole number from 0 to {peak(pixels)} for this picture, not {value:g}"
+                )
+        return value

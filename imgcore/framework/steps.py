@@ -1,0 +1,87 @@
+"""A step is an operation with its parameters. As text: `median:size=3,border=clamp`."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from imgcore.errors import ParameterError
+from imgcore.framework.parameters import Value
+from imgcore.framework.plans import Watch
+from imgcore.framework.registry import Operation, lookup
+from imgcore.pixels import Pixels
+from imgcore.text import number_text, quote
+
+
+@dataclass(frozen=True)
+class Step:
+    """Checked when it is made. Parameters that are left out take their defaults for the picture at hand."""
+
+    op: str
+    params: Mapping[str, Value] = field(default_factory=dict)
+    enabled: bool = True
+
+    def __post_init__(self) -> None:
+        operation = lookup(self.op)
+        given = operation.check(self.params)
+        object.__setattr__(self, "op", operation.id)
+        object.__setattr__(self, "params", {name: given[name] for name in operation.parameters if name in given})
+
+    @property
+    def operation(self) -> Operation:
+        return lookup(self.op)
+
+    @cached_property
+    def text(self) -> str:
+        """What `parse_step` reads back."""
+        pairs = ",".join(f"{name}={value_text(value)}" for name, value in self.params.items())
+        return f"{self.op}:{pairs}" if pairs else self.op
+
+    @cached_property
+    def settings(self) -> str:
+        """For people: the first parameter, and the others where they matter and are not at their defaults."""
+        parameters = self.operation.parameters
+        values = {name: each.default for name, each in parameters.items()} | dict(self.params)
+        shown = [
+            f"{name.replace('_', ' ')} {number_text(value, 4) if isinstance(value, float) else value_text(value)}"
+            for index, (name, each) in enumerate(parameters.items())
+            if name in self.params and each.applies(values) and (value := values[name]) is not None
+            if index == 0 or value != each.default
+        ]
+        return ", ".join(shown)
+
+    @property
+    def label(self) -> str:
+        return f"{self.operation.title} ({self.settings})" if self.settings else self.operation.title
+
+    def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
+        return self.operation.run(pixels, self.params, watch)
+
+
+def value_text(value: Value) -> str:
+    if value is None:
+        return "auto"
+    return str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")
+
+
+def split_step(text: str) -> tuple[Operation, dict[str, str]]:
+    """The operation, and each parameter's text. Only a comma before `name=` separates, so masks may have them."""
+    name, _, rest = text.partition(":")
+    operation = lookup(name.strip())
+    pairs: dict[str, str] = {}
+    with operation.named_errors():
+        for pair in re.split(r",(?=\s*\w+\s*=)", rest) if rest.strip() else ():
+            key, equals, value = (each.strip() for each in pair.partition("="))
+            if not equals:
+                raise ParameterError(f"expected name=value, not {quote(pair)}")
+            if operation.parameter(key).name in pairs:
+                raise ParameterError(f"{key} is given twice")
+            pairs[key] = value
+    return operation, pairs
+
+
+def parse_step(text: str) -> Step:
+    operation, pairs = split_step(text)
+    with operation.named_errors():
+        params = {name: operation.parameter(name).parse(value) for name, value in pairs.items()}
+    return Step(operation.id, params)

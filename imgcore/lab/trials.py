@@ -1,0 +1,81 @@
+"""What a sweep tries: steps whose values may be lists (`size=3/5/7`) or ranges (`sigma=0.5..3..0.25`)."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from imgcore.errors import ParameterError
+from imgcore.framework.parameters import Parameter, Value
+from imgcore.framework.registry import Operation
+from imgcore.framework.steps import Step, split_step
+from imgcore.limits import MAX_COMBINATIONS
+from imgcore.pixels import Pixels, peak
+from imgcore.text import parse_number, quote
+
+
+def default_trials(pixels: Pixels) -> list[str]:
+    """The usual denoisers, over ranges that suit light to heavy noise at this picture's depth."""
+
+    def levels(*values: int) -> str:
+        return "/".join(f"{value * peak(pixels) / 255:.5g}" for value in values)
+
+    return [
+        "mean:size=3/5/7",
+        "median:size=3/5/7",
+        "gaussian:sigma=0.5..2.5..0.25",
+        "adaptive_median:max_size=3/5/7",
+        f"bilateral:sigma_space=1/2,sigma_range={levels(20, 40, 60, 90, 130)}",
+        f"nl_means:strength={levels(5, 10, 15, 20, 25, 30, 40, 50)}",
+    ]
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """One parameter's values: counted at once, made only when asked for."""
+
+    count: int
+    values: Iterable[Value]
+
+
+def combinations(trials: Sequence[str], pictures: int = 1) -> int:
+    """How many there are, without making any. Too many are an error."""
+    count = max(1, pictures) * sum(math.prod(axis.count for axis in axes.values()) for _, axes in map(_parsed, trials))
+    if count > MAX_COMBINATIONS:
+        raise ParameterError(
+            f"That makes {count:,} combinations, and a sweep may have {MAX_COMBINATIONS:,}. "
+            "Use fewer values or pictures."
+        )
+    return count
+
+
+def expand(trials: Sequence[str], pictures: int = 1) -> list[Step]:
+    """Every combination of each trial's values. Too many are refused before any is made."""
+    combinations(trials, pictures)
+    steps = []
+    for operation, axes in map(_parsed, trials):
+        with operation.named_errors():
+            product = itertools.product(*(axis.values for axis in axes.values()))
+        steps += [Step(operation.id, dict(zip(axes, values, strict=True))) for values in product]
+    return list({step.text: step for step in steps}.values())
+
+
+def _parsed(trial: str) -> tuple[Operation, dict[str, _Axis]]:
+    operation, pairs = split_step(trial)
+    with operation.named_errors():
+        return operation, {name: _axis(operation.parameter(name), text) for name, text in pairs.items()}
+
+
+def _axis(parameter: Parameter, text: str) -> _Axis:
+    if not parameter.is_number or ".." not in text:
+        words = text.split("/")
+        if parameter.grid and not all(word.strip().isidentifier() for word in words):
+            words = [text]  # in a mask, a slash makes a fraction
+        return _Axis(len(words), [parameter.parse(word) for word in words])
+    start, stop, *rest = map(parse_number, text.split(".."))
+    stride = rest[0] if rest else Fraction(2 if parameter.range.odd else 1)
+    if len(rest) > 1 or stride <= 0 or stop < start:
+        raise ParameterError(f"{parameter.name}: a range is first..last..step and goes upwards, unlike {quote(text)}")
+    count = (stop - start) // stride + 1
+    return _Axis(count, (parameter.check(start + index * stride) for index in range(count)))

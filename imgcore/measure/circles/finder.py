@@ -1,0 +1,144 @@
+"""The search from start to finish, and what it returns."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from imgcore.job import checkpoint, parallel, part
+from imgcore.measure.circles import fitting
+from imgcore.measure.circles.options import Options, number
+from imgcore.measure.circles.pyramid import Level, pyramid
+from imgcore.measure.circles.stages import accumulator_picture, edge_picture
+from imgcore.measure.circles.voting import Ballot, ballots, level_count
+from imgcore.pixels import Pixels, Values, checked, colours
+
+DEFAULT_THRESHOLD = 0.5
+LOWEST_THRESHOLD = 0.3
+"""Any square scores this much, so nothing below it is kept, and a lower threshold acts like this one."""
+_CELLS_AT_ONCE = 50_000_000
+
+
+@dataclass(frozen=True)
+class Circle:
+    """In pixels, with (0, 0) the centre of the top left one."""
+
+    x: float
+    y: float
+    radius: float
+    score: float
+    """The share of the circumference that edges support, 0 to 1."""
+
+
+@dataclass(frozen=True)
+class Search:
+    """A finished vote, which can be filtered at any threshold."""
+
+    found: tuple[Circle, ...]
+    """Best first."""
+    stages: Mapping[str, Callable[[], Pixels]]
+    """The edge map and the (a, b) accumulator, computed on options."""
+    min_radius: float
+    max_radius: float
+
+    def circles(self, threshold: float = DEFAULT_THRESHOLD) -> list[Circle]:
+        """The circles that score at least `threshold`, best first."""
+        least = number("threshold", threshold, 0, 1)
+        return [circle for circle in self.found if circle.score >= least]
+
+
+def find_circles(
+    pixels: Pixels,
+    min_radius: float | None = None,
+    max_radius: float | None = None,
+    threshold: float = DEFAULT_THRESHOLD,
+    method: str = "gradient",
+    *,
+    angles: int = 100,
+    high: float | None = None,
+    low: float | None = None,
+) -> list[Circle]:
+    """The circles in a picture, best first.
+
+    Without radii, all plausible ones are searched. `threshold` is the least share of a circumference that edges must
+    support. `method` is "gradient", "full" (which votes at `angles` angles) or "centers". `high` and `low` are Canny's
+    thresholds in the picture's units, and follow the picture unless given.
+    """
+    pixels = checked(pixels)
+    options = Options.checked(pixels, min_radius, max_radius, method, angles, high, low)
+    return list(_search(pixels, options, max(number("threshold", threshold, 0, 1), LOWEST_THRESHOLD)).found)
+
+
+def search(
+    pixels: Pixels,
+    min_radius: float | None = None,
+    max_radius: float | None = None,
+    method: str = "gradient",
+    *,
+    angles: int = 100,
+    high: float | None = None,
+    low: float | None = None,
+) -> Search:
+    """As `find_circles`, but the threshold is chosen afterwards, and the stages can be viewed."""
+    pixels = checked(pixels)
+    return _search(pixels, Options.checked(pixels, min_radius, max_radius, method, angles, high, low), LOWEST_THRESHOLD)
+
+
+def _search(pixels: Pixels, options: Options, least_score: float) -> Search:
+    shape, dtype = (pixels.shape[0], pixels.shape[1]), pixels.dtype
+    with part(0, 0.4):
+        count = min(level_count(options.max_radius), max(1, min(shape).bit_length() - 3))
+        levels = pyramid(colours(pixels), count, options.low, options.high)
+    voters = ballots(levels, options)
+    with part(0.4, 0.95):
+        rows = _count(voters, least_score)
+    found = _best(levels, rows, options)
+    checkpoint(1)
+    stages = {
+        "Edges": lambda: edge_picture(levels, voters, dtype),
+        "Accumulator": lambda: accumulator_picture(shape, voters, dtype),
+    }
+    return Search(found, stages, options.min_radius, options.max_radius)
+
+
+def _count(voters: list[Ballot], least_score: float) -> Values:
+    """The results of all planes, in batches, so that memory does not grow with the number of cores."""
+    cells = np.cumsum([0] + [math.prod(ballot.shape) for ballot in voters])
+    rows, first = [np.empty((0, 7))], 0
+    while first < len(voters):
+        stop = max(first + 1, int(np.searchsorted(cells, cells[first] + _CELLS_AT_ONCE, "right")) - 1)
+        with part(first / len(voters), stop / len(voters)):
+            rows += parallel(lambda ballot: _results(ballot, least_score), voters[first:stop])
+        first = stop
+    return np.concatenate(rows)
+
+
+def _results(ballot: Ballot, least_score: float) -> Values:
+    """A row for each good peak: its outline in the picture's pixels, its score, and the scale of its level."""
+    level = ballot.level
+    outlines, scores = fitting.scored(level, ballot.candidates())
+    rows = np.column_stack([fitting.rescaled(outlines, level.scale), scores, np.full(len(scores), level.scale)])
+    return rows[scores >= least_score]
+
+
+def _best(levels: list[Level], rows: Values, options: Options) -> tuple[Circle, ...]:
+    """Each circle once. Only a better circle can displace another, so a threshold just cuts the list short."""
+    least, most = options.min_radius, options.max_radius
+    rows = rows[np.lexsort((-rows[:, 2], -rows[:, 5]))]  # of two equally good rings, the outer one is the object
+    rows = rows[_distinct(rows, min(2, least / 2))]  # neighbouring planes lead to the same fit
+    rows[:, :5] = fitting.sharpened(levels, rows[:, :5], rows[:, 5], rows[:, 6])
+    radii = rows[:, 2].clip(least, most)
+    in_range = np.abs(rows[:, 2] - radii) <= np.maximum(0.75, 0.02 * radii)  # a circle at the very limit still counts
+    rows[:, 2] = radii
+    rows = rows[in_range]
+    rows = rows[_distinct(rows, least / 2, one_per_centre=options.method == "centers", thorough=True)]
+    return tuple(Circle(*row) for row in rows[:, [0, 1, 2, 5]].tolist())
+
+
+def _distinct(rows: Values, spacing: float, *, one_per_centre: bool = False, thorough: bool = False) -> Values:
+    from imgcore.algorithms.kernels.duplicate_circles import distinct
+
+    kept = np.empty(len(rows), bool)
+    distinct(rows, float(spacing), one_per_centre, thorough, kept)
+    return kept

@@ -1,0 +1,56 @@
+"""Fixtures for tests of the editor. tests/conftest.py loads them where Qt can be loaded."""
+
+import gc
+import threading
+
+import numpy as np
+import pytest
+
+import imgcore
+from app.model.storage import RESOURCES
+from app.startup import prepare
+from tests.app.driver import Editor
+
+
+@pytest.fixture(scope="session")
+def application(qapp):
+    prepare(qapp)
+    yield qapp
+    gc.enable()
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("RASTERLAB_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def editor(application, qtbot, home):
+    """qtbot fails a test in which any slot raised."""
+    made = Editor()
+    yield made
+    made.quit()
+    for thread in threading.enumerate():
+        if thread.name.startswith("rasterlab"):
+            thread.join(30)
+            assert not thread.is_alive(), "a worker outlived its window"
+
+
+@pytest.fixture
+def clean():
+    return np.ascontiguousarray(imgcore.read(RESOURCES / "samples" / "chelsea.png").pixels[80:176, 120:248])
+
+
+@pytest.fixture
+def noisy(clean):
+    return imgcore.apply(clean, "impulse_noise", share=0.1)
+
+
+@pytest.fixture
+def scored(editor, tmp_path, clean, noisy):
+    """The editor with noisy.png open, and clean.png as its reference."""
+    imgcore.write(tmp_path / "clean.png", clean)
+    imgcore.write(tmp_path / "noisy.png", noisy)
+    editor.open(tmp_path / "noisy.png", reference=tmp_path / "clean.png")
+    return editor

@@ -1,0 +1,205 @@
+"""What every operation promises. A new operation gets these tests by being declared."""
+
+import inspect
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import imgcore
+from app.cli import main
+from imgcore import job
+from imgcore.editing import recipes
+from imgcore.editing.explain import explain
+from imgcore.framework.steps import Step, parse_step
+from imgcore.reports.reference import manual
+from tests.support import BORDERS, DEPTHS, picture
+
+pytestmark = pytest.mark.filterwarnings("error")
+every_operation = pytest.mark.parametrize("op", imgcore.operations().values(), ids=list(imgcore.operations()))
+
+
+def lively(op, pixels):
+    """Settings that are not neutral."""
+    return op.resolve({}, pixels) | {
+        name: each.check(round(value) if each.kind == "int" else value)
+        for name, each in list(op.parameters.items())[:1]
+        if each.is_number and not each.range.odd and op.id != "crop"
+        for value in [0.37 * each.slider(pixels)[0] + 0.63 * each.slider(pixels)[1]]
+    }
+
+
+def variants(op, pixels):
+    """The lively settings, then each choice and switch in turn."""
+    base = lively(op, pixels)
+    yield base
+    for name, each in op.parameters.items():
+        for value in each.choices or ([not each.default] if each.kind == "bool" else []):
+            if value != base[name]:
+                yield base | {name: value}
+
+
+@every_operation
+@pytest.mark.parametrize("depth", DEPTHS)
+def test_input_type_and_alpha_are_kept(op, depth):
+    for channels in (), (1,), (2,), (3,), (4,):
+        pixels = picture((12, 14, *channels), depth)
+        original = pixels.copy()
+        for params in lively(op, pixels), {}:
+            out = imgcore.apply(pixels, op.id, **params)
+            assert np.array_equal(pixels, original)
+            assert not np.shares_memory(out, pixels)
+            assert out.dtype == (depth if op.id != "convert" else "uint8")
+            assert (out.shape[2:] in [(2,), (4,)]) == (channels in [(2,), (4,)])
+            if channels in [(2,), (4,)] and not op.with_alpha:
+                assert np.array_equal(out[..., -1], pixels[..., -1])
+
+
+@every_operation
+@pytest.mark.parametrize("depth", DEPTHS)
+def test_tiny_and_flat_pictures_with_every_choice(op, depth):
+    for shape in (1, 1), (1, 7, 3), (6, 1), (2, 2, 4):
+        for pixels in picture(shape, depth), np.zeros(shape, depth):
+            for params in variants(op, pixels):
+                out = imgcore.apply(pixels, op.id, **params)
+                assert out.size and np.isfinite(out).all(), params
+
+
+@every_operation
+def test_views_equal_their_copies(op):
+    pixels = picture((24, 20, 3))[::-2, 1:, ::-1]
+    params = lively(op, pixels)
+    assert np.array_equal(imgcore.apply(pixels, op.id, **params), imgcore.apply(pixels.copy(), op.id, **params))
+
+
+@every_operation
+def test_nan_and_infinity_crash_nothing(op):
+    pixels = picture((14, 15, 3), "float32")
+    pixels[2, 3], pixels[7, 7], pixels[9, 1, 0] = np.nan, np.inf, -np.inf
+    for each in pixels, np.full((3, 3), np.nan, np.float32):
+        for params in variants(op, each):
+            assert imgcore.apply(each, op.id, **params).size
+
+
+@every_operation
+@pytest.mark.parametrize("depth", DEPTHS)
+def test_parameter_extremes_work_or_are_refused_by_name(op, depth):
+    pixels = picture((2, 3), depth)
+    for name, each in op.parameters.items():
+        if not each.is_number:
+            with pytest.raises(imgcore.ParameterError, match=name):
+                imgcore.apply(pixels, op.id, **{name: "nonsense"})
+            continue
+        for value in each.range.low, each.range.high:
+            try:
+                assert imgcore.apply(pixels, op.id, **{name: value}).size
+            except imgcore.Error as error:
+                assert name in str(error) or "picture" in str(error) or "limit" in str(error)
+        for value in (
+            2 * each.range.high,
+            each.range.low - abs(each.range.low) - 1,
+            np.nan,
+            np.inf,
+            "3",
+            True,
+            [1],
+            10**400,
+        ):
+            with pytest.raises(imgcore.ParameterError, match=name):
+                imgcore.apply(pixels, op.id, **{name: value})
+
+
+@every_operation
+@pytest.mark.parametrize("depth", DEPTHS)
+def test_strips_equal_the_whole(op, depth, monkeypatch):
+    pixels = picture((140, 9, 3), depth)
+    for params in variants(op, pixels):
+        whole = imgcore.apply(pixels, op.id, **params)
+        with monkeypatch.context() as patch:
+            patch.setattr(job, "STRIP_SAMPLES", 1)
+            patch.setattr(job, "THREADS", 1)
+            pieces = imgcore.apply(pixels, op.id, **params)
+        # OpenCV's 8-bit rotation takes float32 positions from each strip's corner.
+        slack = 1e-6 if depth == "float32" else int(op.id == "rotate" and depth == "uint8")
+        np.testing.assert_allclose(pieces, whole, rtol=0, atol=slack, err_msg=str(params))
+
+
+@every_operation
+def test_command_line_function_and_recipe_agree(op, tmp_path):
+    pixels = picture((10, 12, 3))
+    step = Step(op.id, lively(op, pixels))
+    expected = getattr(imgcore.ops, op.id)(pixels, **step.params)
+    imgcore.write(tmp_path / "in.tif", pixels)
+    assert main(["apply", str(tmp_path / "in.tif"), str(tmp_path / "out.tif"), step.text]) == 0
+    assert np.array_equal(imgcore.read(tmp_path / "out.tif").pixels, expected)
+    assert parse_step(step.text) == step
+    assert recipes.loads(recipes.dumps([step]).encode(), "r") == [step]
+
+
+@every_operation
+def test_declaration_is_complete(op):
+    assert op.summary and op.formula and all(each.help for each in op.parameters.values())
+    assert list(inspect.signature(getattr(imgcore.ops, op.id)).parameters) == ["pixels", *op.parameters]
+
+
+@every_operation
+@pytest.mark.parametrize("depth", DEPTHS)
+def test_stages_are_pictures(op, depth):
+    for pixels in picture((12, 14, 3), depth), picture((5, 4), depth):
+        for params in variants(op, pixels):
+            for stage in op.plan(pixels, params)[1].stages.values():
+                assert stage().dtype == depth
+
+
+@every_operation
+@pytest.mark.parametrize("depth", DEPTHS)
+def test_explanation_ends_at_the_real_result(op, depth):
+    random = np.random.default_rng(1)
+    pixels = picture((7, 8, 3), depth)
+    for params in variants(op, pixels):
+        if "gain" in params:
+            params = params | {"gain": float(random.choice([1, 0.1, 0.5, -1.5]))}
+        if "mask" in params:
+            params = params | {"mask": random.integers(-9, 9, (3, 5)) / random.choice([1, 3, 10])}
+        step = Step(op.id, params)
+        result = np.atleast_3d(step.run(pixels))
+        for _ in range(4):
+            y, x = (int(random.integers(side)) for side in result.shape[:2])
+            ends = [working.value for working in explain(pixels, step, x, y).channels.values()]
+            assert ends == pytest.approx(result[y, x].tolist(), rel=1e-6 if depth == "float32" else 0, abs=1e-9), params
+
+
+@pytest.mark.parametrize("border", BORDERS)
+def test_explanation_marks_what_the_border_supplied(border):
+    working = explain(picture(), Step("median", {"border": border}), 0, 3).channels["Grey"]
+    if border == "keep":
+        assert "kept" in working.lines[0].text
+    else:
+        assert working.tables[0].outside.tolist() == [[True, False, False]] * 3
+        assert working.tables[1].values[working.tables[1].marked] == working.value
+
+
+@pytest.mark.parametrize(
+    "bad", [[[1]], np.zeros((2, 2)), np.zeros((0, 2), "u1"), np.zeros((2, 2, 5), "u1"), np.zeros(3, "u1")]
+)
+def test_what_is_not_a_picture_is_refused(bad):
+    with pytest.raises(imgcore.ImageError):
+        imgcore.apply(bad, "negative")
+
+
+def test_unknown_names_are_refused_with_a_hint():
+    with pytest.raises(imgcore.ParameterError, match="Did you mean 'median'"):
+        imgcore.apply(picture(), "medain")
+    with pytest.raises(imgcore.ParameterError, match="size, border"):
+        imgcore.apply(picture(), "median", radius=1)
+
+
+def test_cancelling_stops_between_strips():
+    with job.Job() as running, pytest.raises(imgcore.Cancelled):
+        job.parallel(lambda _: running.cancel(), range(100))
+    assert running.progress < 0.1
+
+
+def test_the_reference_page_is_current():
+    page = Path(__file__).parents[3] / "docs" / "operations.md"
+    assert page.read_text(encoding="utf-8") == manual(), "run: rasterlab ops --markdown > docs/operations.md"

@@ -1,0 +1,27 @@
+"""What import-linter cannot see."""
+
+import ast
+from pathlib import Path
+
+import imgcore
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_the_model_imports_no_widget():
+    """Import-linter takes all of PySide6 for one module."""
+    imported = set()
+    for path in (ROOT / "app" / "model").glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                imported |= {getattr(node, "module", None), *(alias.name for alias in node.names)}
+    assert "PySide6.QtCore" in imported and not imported & {"PySide6.QtWidgets", "QtWidgets", "pyqtgraph"}
+
+
+def test_every_folder_says_what_belongs_there():
+    folders = {path.parent for package in ("app", "imgcore") for path in (ROOT / package).rglob("*.py")}
+    assert [each for each in folders if not ast.get_docstring(ast.parse((each / "__init__.py").read_bytes()))] == []
+
+
+def test_ops_offers_the_operations_and_no_helper():
+    assert {name for name, each in vars(imgcore.ops).items() if callable(each)} == set(imgcore.operations())
