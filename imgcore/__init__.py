@@ -7,6 +7,7 @@ from imgcore.framework.registry import apply, operations
 from imgcore.lab.sweeps import Trial, sweep
 from imgcore.measure.circles import Circle, find_circles
 from imgcore.measure.metrics import Scores, compare
+from imgcore.measure.noise import Noise, estimate_noise
 from imgcore.measure.statistics import histogram
 
 __all__ = [
@@ -15,12 +16,14 @@ __all__ = [
     "Error",
     "FileError",
     "ImageError",
+    "Noise",
     "ParameterError",
     "Picture",
     "Scores",
     "Trial",
     "apply",
     "compare",
+    "estimate_noise",
     "find_circles",
     "histogram",
     "operations",

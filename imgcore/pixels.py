@@ -151,6 +151,21 @@ def extremes(values: Values) -> tuple[float, float]:
     return (float(finite.min()), float(finite.max())) if finite.size else (np.inf, -np.inf)
 
 
+def used_range(pixels: Pixels) -> tuple[float, float]:
+    """The levels that stand for black and white: 0 and P, unless the samples evidently do not fill their type.
+
+    Counts of up to 14 bits end at their own peak, such as 4095. Floats far from 0..1 span their extremes, or 0..255.
+    """
+    if pixels.dtype == np.uint8:
+        return 0, 255
+    low, high = extremes(colours(pixels))
+    if not is_float(pixels):
+        return 0, 65535 if not 0 < high < 2**14 else max(255, 2 ** int(high).bit_length() - 1)
+    if not low < high or (low >= -1 and high <= 2 and max(high, -low) > 0.05):
+        return 0, 1
+    return (0, 255) if 0 <= low < 100 and 127 < high <= 255 else (low, high)
+
+
 def settled(values: Values, pixels: Pixels) -> Values:
     """Values freed of float64's last-digit noise, so that a true tie such as 1.1·5 = 5.5 rounds as a tie."""
     if is_float(pixels) or values.dtype != np.float64:

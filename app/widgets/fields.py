@@ -59,7 +59,7 @@ class NumberField(Field):
         limits = parameter.range
         self._low, high = parameter.slider(pixels)
         self._whole = parameter.kind == "int"
-        self._step = 2.0 if limits.odd else 1.0
+        self._step = float(limits.step)
         if not self._whole and not (isinstance(limits, Level) and not is_float(pixels)):
             self._step = 10 ** math.floor(math.log10((high - self._low) / 100))
         self._exact: float = self._low

@@ -62,6 +62,12 @@ def separable(block: Values, taps: Values, depth: int = cv2.CV_64F) -> Values:
     return Reach.of(len(taps)).inner(cv2.sepFilter2D(source, depth, taps, taps))
 
 
+def window_sums(block: Values, width: int, height: int) -> Values:
+    """Σ window, in float64. A running sum would be faster, but would carry one NaN or huge sample across the block."""
+    sums = cv2.sepFilter2D(block.astype(np.float64, copy=False), -1, np.ones(width), np.ones(height))
+    return Reach.of(width, height).inner(sums)
+
+
 def gaussian_taps(sigma: float) -> Values:
     radius = math.ceil(3 * sigma)
     taps = np.exp(-(np.arange(-radius, radius + 1.0) ** 2) / (2 * sigma**2))

@@ -23,8 +23,7 @@ def explain(pixels: Pixels, step: Step, x: int, y: int, result: Pixels | None = 
     """Explain (x, y) of the step's result. `result`, if at hand, spares running a step that cannot show its sums."""
     source, plan = step.operation.plan(pixels, step.params)
     inside = 0 <= x < source.shape[1] and 0 <= y < source.shape[0]
-    workings = [plan.explain(source, x, y, channel) if inside else None for channel in range(channel_count(source))]
-    shown = [_finished(working, source) for working in workings if working]
+    shown = [_finished(working, source) for working in plan.explain_pixel(source, x, y)] if inside else []
     if not shown:
         result = colours(step.run(pixels) if result is None else result)
         if not (0 <= x < result.shape[1] and 0 <= y < result.shape[0]):

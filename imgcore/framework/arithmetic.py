@@ -29,6 +29,8 @@ class Working:
     tables: list[Table] = field(default_factory=list)
     curve: tuple[Values, Values] | None = None
     """For a tone operation, input levels and what they become."""
+    patches: list[tuple[int, int, int]] = field(default_factory=list)
+    """Squares of the picture that took part, as (x, y, side), the pixel's own first."""
 
     @property
     def value(self) -> float:

@@ -120,10 +120,8 @@ class Window(Plan):
             if watch:
                 watch.strip_done(rows.start, out[rows])
 
-        if watch:
-            pieces.sort(key=lambda rows: rows.stop <= watch.visible.start or rows.start >= watch.visible.stop)
         with part(0.5 if self.scaling == "stretch" else 0, 1):
-            parallel(strip, pieces)
+            parallel(strip, watch.visible_first(pieces) if watch else pieces)
         return out
 
     def values(self, pixels: Pixels, rows: slice) -> Values:
@@ -221,8 +219,11 @@ class Repeated(Window):
                     self.reach.inner(result)[:] = inner
                 block = result
             out[rows] = quantize(block[start : start + rows.stop - rows.start], pixels.dtype)
+            if watch:
+                watch.strip_done(rows.start, out[rows])
 
-        parallel(strip, strips(pixels.shape, 3 * margin.top or 1))
+        pieces = strips(pixels.shape, 3 * margin.top or 1)
+        parallel(strip, watch.visible_first(pieces) if watch else pieces)
         return out
 
 

@@ -31,6 +31,12 @@ class Range:
     slider: tuple[float, float] | None = None
     unit: str = ""
     odd: bool = False
+    even: bool = False
+
+    @property
+    def step(self) -> int:
+        """Between valid whole numbers."""
+        return 2 if self.odd or self.even else 1
 
 
 @dataclass(frozen=True)
@@ -162,7 +168,8 @@ class Parameter:
         low, high = number_text(self.range.low), number_text(self.range.high)
         if isinstance(self.range, Level):
             return "a level" if self.range.low < 0 else "a level above 0" if self.range.low else "a level of 0 or more"
-        kind = "an odd number" if self.range.odd else "a whole number" if self.kind == "int" else "a number"
+        kind = "a whole number" if self.kind == "int" else "a number"
+        kind = "an odd number" if self.range.odd else "an even number" if self.range.even else kind
         return f"{kind} from {low} to {high}"
 
     def check(self, value: object) -> Value:
@@ -188,7 +195,7 @@ class Parameter:
             number = float(value)
             if self.kind == "float":
                 return number
-            if number.is_integer() and (number % 2 or not self.range.odd):
+            if number.is_integer() and number % self.range.step == self.range.odd:
                 return int(number)
         raise ParameterError(f"{self.name} must be {self.allowed()}, not {quote(value)}")
 

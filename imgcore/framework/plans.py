@@ -8,8 +8,21 @@ import cv2
 import numpy as np
 
 from imgcore.framework.arithmetic import Line, Working
-from imgcore.job import parallel, strips
-from imgcore.pixels import Pixels, Values, extremes, grey, is_float, luma, map_strips, peak, planes, quantize, settled
+from imgcore.job import parallel, part, strips
+from imgcore.pixels import (
+    Pixels,
+    Values,
+    channel_count,
+    extremes,
+    grey,
+    is_float,
+    luma,
+    map_strips,
+    peak,
+    planes,
+    quantize,
+    settled,
+)
 from imgcore.text import number_text
 
 Curve = Callable[[Values], Values]
@@ -21,6 +34,9 @@ class Watch:
 
     visible: slice
     strip_done: Callable[[int, Pixels], None]
+
+    def visible_first(self, pieces: list[slice]) -> list[slice]:
+        return sorted(pieces, key=lambda rows: rows.stop <= self.visible.start or rows.start >= self.visible.stop)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +55,10 @@ class Plan(ABC):
         """The arithmetic of one sample before rounding, where the plan can show it."""
         return None
 
+    def explain_pixel(self, pixels: Pixels, x: int, y: int) -> list[Working]:
+        """That of each channel."""
+        return list(filter(None, (self.explain(pixels, x, y, channel) for channel in range(channel_count(pixels)))))
+
 
 @dataclass(frozen=True)
 class Whole(Plan):
@@ -48,6 +68,21 @@ class Whole(Plan):
 
     def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
         return self.compute()
+
+
+@dataclass(frozen=True)
+class Chain(Plan):
+    """Other operations in turn, which are chosen only when it runs."""
+
+    links: Callable[[], Sequence[Callable[[Pixels, Watch | None], Pixels]]]
+
+    def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
+        with part(0, 0.05):
+            links = self.links()
+        for index, link in enumerate(links):
+            with part(index / len(links), (index + 1) / len(links)):
+                pixels = link(pixels, watch if index == len(links) - 1 else None)
+        return pixels
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ class Menu(Enum):
     GEOMETRY = "Geometry"
     NOISE = "Noise"
     SMOOTH = "Smooth and denoise"
+    RESTORE = "Restore"
     SHARPEN = "Convolve and sharpen"
     EDGES = "Edges"
     DRAW = "Draw"
@@ -97,7 +98,7 @@ class Operation:
         pixels = checked(pixels)
         source, plan = self.plan(pixels, params)
         alpha = None if self.with_alpha else split_alpha(pixels)[1]
-        out = plan.run(source, watch if alpha is None else None)
+        out = plan.run(source, watch if watch is None or alpha is None else _with_alpha(watch, alpha))
         if alpha is not None:
             return map_strips(
                 lambda rows: cv2.merge([out[rows], alpha[rows]]), (*alpha.shape, channel_count(out) + 1), out.dtype
@@ -105,6 +106,10 @@ class Operation:
         if np.may_share_memory(out, pixels):
             out = out.copy()
         return out[..., None] if pixels.shape[2:] == (1,) and out.ndim == 2 else out
+
+
+def _with_alpha(watch: Watch, alpha: Pixels) -> Watch:
+    return Watch(watch.visible, lambda top, strip: watch.strip_done(top, np.dstack([strip, alpha[top:][: len(strip)]])))
 
 
 _operations: dict[str, Operation] = {}

@@ -74,7 +74,7 @@ def _axis(parameter: Parameter, text: str) -> _Axis:
             words = [text]  # in a mask, a slash makes a fraction
         return _Axis(len(words), [parameter.parse(word) for word in words])
     start, stop, *rest = map(parse_number, text.split(".."))
-    stride = rest[0] if rest else Fraction(2 if parameter.range.odd else 1)
+    stride = rest[0] if rest else Fraction(parameter.range.step)
     if len(rest) > 1 or stride <= 0 or stop < start:
         raise ParameterError(f"{parameter.name}: a range is first..last..step and goes upwards, unlike {quote(text)}")
     count = (stop - start) // stride + 1

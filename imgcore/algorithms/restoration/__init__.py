@@ -1,0 +1,1 @@
+"""Estimating a clean picture: the denoisers, and what they share."""

@@ -1,0 +1,91 @@
+"""Collaborative filtering of 8×8 patches (Dabov, Foi, Katkovnik and Egiazarian 2007).
+
+With matched groups it is BM3D; with groups of one, the sliding DCT. Planes are C×H×W float32.
+"""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from imgcore.job import checkpoint
+from imgcore.pixels import Values
+
+SIDE = 8
+DCT = np.cos(np.outer(np.arange(SIDE), np.arange(SIDE) + 0.5) * np.pi / SIDE) * np.sqrt([[1 / 8]] + [[1 / 4]] * 7)
+OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
+"""Luminance and two colour differences. It is orthonormal, so white noise stays white and as strong."""
+_KAISER = np.kaiser(SIDE, 2)
+
+
+def _biorthogonal() -> Values:
+    """The periodic bior1.5 wavelet transform, with rows of unit length."""
+    low = np.array([3, -3, -22, 22, 128, 128, 22, -22, -3, 3]) / 128
+    rows: list[Values] = []
+    coarse = np.eye(SIDE)
+    while len(coarse) > 1:
+        rows.insert(0, coarse[::2] - coarse[1::2])
+        coarse = np.sum([tap * np.roll(coarse, 4 - k, axis=0)[::2] for k, tap in enumerate(low)], axis=0)
+    matrix = np.vstack([coarse, *rows])
+    return np.asarray(matrix / np.linalg.norm(matrix, axis=1, keepdims=True))
+
+
+WAVELET = _biorthogonal()
+
+
+class Pass(NamedTuple):
+    stride: int
+    """Between reference patches."""
+    group: int = 1
+    """Patches filtered together: a power of two, at most 16."""
+    search: int = 0
+    """The side of the square in which they are sought: 16 or 32."""
+    basis: Values = DCT
+
+
+def to_planes(block: Values) -> Values:
+    """H×W or RGB samples as planes, colour in the opponent space."""
+    block = np.ascontiguousarray(block, np.float32)
+    return block[None] if block.ndim == 2 else np.stack(cv2.split(cv2.transform(block, OPPONENT)))
+
+
+def from_planes(planes: Values) -> Values:
+    return np.asarray(planes[0] if len(planes) == 1 else cv2.transform(cv2.merge(list(planes)), OPPONENT.T))
+
+
+def matched(plane: Values, corners: Values, how: Pass) -> Values:
+    """For each reference patch, a row of the flat corners of its group, its own first."""
+    from imgcore.algorithms.kernels import patches
+
+    groups = np.repeat(corners.astype(np.intp).reshape(-1, 1), how.group, axis=1)
+    if how.group > 1:
+        patches.match(plane, how.search, groups)
+    return groups
+
+
+def references(length: int, stride: int, inset: int) -> Values:
+    """Along one axis, the corners of the reference patches that cover all but `inset` samples at each end."""
+    return np.append(np.arange(inset, length - inset - SIDE, stride), length - inset - SIDE)
+
+
+def filtered(noisy: Values, sigma: float, how: Pass, pilot: Values | None = None, inset: int = 0) -> Values:
+    """One pass: a hard threshold, or with a `pilot` estimate, Wiener's gains.
+
+    Within `inset` of the rim, the result may be noisy.
+    """
+    from imgcore.algorithms.kernels import patches
+
+    height, width = noisy.shape[1:]
+    planes = np.stack([noisy] if pilot is None else [noisy, pilot])
+    inverse = _KAISER[:, None] * np.linalg.inv(how.basis)
+    forward, back = (np.array([each, each.T], np.float32) for each in (how.basis, inverse))
+    sums, weights = np.zeros((2, *noisy.shape), np.float32)
+    corners = np.add.outer(references(height, how.stride, inset) * width, references(width, how.stride, inset))
+    for top in range(0, len(corners), 8):
+        checkpoint()
+        patches.collaborate(
+            planes, matched(planes[-1, 0], corners[top : top + 8], how), forward, back, float(sigma), sums, weights
+        )
+    for plane in weights:  # each weight lies at its patch's corner: spread it as the patch was
+        cv2.sepFilter2D(plane, -1, _KAISER, _KAISER, plane, (SIDE - 1, SIDE - 1), borderType=cv2.BORDER_CONSTANT)
+    return np.asarray(np.divide(sums, weights, out=noisy.copy(), where=weights > 0))

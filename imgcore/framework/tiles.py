@@ -1,0 +1,79 @@
+"""The runner of slow operations that see far around a pixel."""
+
+import itertools
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from imgcore.framework.arithmetic import Working
+from imgcore.framework.plans import Plan, Watch
+from imgcore.job import parallel
+from imgcore.pixels import Pixels, Values, quantize
+
+Tile = tuple[slice, slice]
+
+
+@dataclass(frozen=True)
+class Tiled(Plan):
+    """Each tile from itself and a margin, mirrored at the picture's edge.
+
+    The tiles follow from the picture's size alone, so the result is the same on any number of threads.
+    """
+
+    margin: int
+    compute: Callable[[Pixels], Values]
+    """From a block to values of the same size, whose margin is dropped."""
+    working: Callable[[Pixels, int, int], list[Working]] | None = None
+    """From a block and an (x, y) in it to the arithmetic of each channel there."""
+    largest: tuple[int, int] = (256, 512)
+    """A tile's height and width."""
+
+    def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
+        out, lock, margin = np.empty_like(pixels), threading.Lock(), self.margin
+        bands, columns = self._cuts(pixels)
+        waiting = {band.start: len(columns) for band in bands}
+
+        def fill(tile: Tile) -> None:
+            out[tile] = quantize(self.compute(self._block(pixels, tile))[margin:-margin, margin:-margin], out.dtype)
+            with lock:
+                waiting[tile[0].start] -= 1
+                complete = not waiting[tile[0].start]
+            if watch and complete:
+                watch.strip_done(tile[0].start, out[tile[0]])
+
+        parallel(fill, list(itertools.product(watch.visible_first(bands) if watch else bands, columns)))
+        return out
+
+    def explain_pixel(self, pixels: Pixels, x: int, y: int) -> list[Working]:
+        if self.working is None:
+            return []
+        rows, columns = (
+            next(cut for cut in cuts if at < cut.stop) for at, cuts in zip((y, x), self._cuts(pixels), strict=True)
+        )
+        top, left = rows.start - self.margin, columns.start - self.margin
+        with np.errstate(all="ignore"):
+            workings = self.working(self._block(pixels, (rows, columns)), x - left, y - top)
+        for working in workings:
+            working.patches = [(px + left, py + top, side) for px, py, side in working.patches]
+        return workings
+
+    def _cuts(self, pixels: Pixels) -> list[list[slice]]:
+        """Along each axis, as few equal pieces as will do."""
+        ends = (
+            [length * index // count for index in range(count + 1)]
+            for length, most in zip(pixels.shape, self.largest, strict=False)
+            for count in [-(-length // most)]
+        )
+        return [list(itertools.starmap(slice, itertools.pairwise(each))) for each in ends]
+
+    def _block(self, pixels: Pixels, tile: Tile) -> Pixels:
+        inside, lacking = [], []
+        for cut, length in zip(tile, pixels.shape, strict=False):
+            start, stop = cut.start - self.margin, cut.stop + self.margin
+            inside.append(slice(max(start, 0), stop))
+            lacking += [max(-start, 0), max(stop - length, 0)]
+        top, bottom, left, right = lacking
+        return cv2.copyMakeBorder(pixels[tuple(inside)], top, bottom, left, right, cv2.BORDER_REFLECT)

@@ -1,0 +1,204 @@
+"""Denoisers that estimate the noise for themselves."""
+
+import functools
+from dataclasses import replace
+from typing import Annotated, Literal, TypeAlias
+
+import numpy as np
+
+from imgcore.algorithms.masks import window_sums
+from imgcore.algorithms.restoration import clipping, denoisers, impulses
+from imgcore.algorithms.restoration.collaborative import SIDE
+from imgcore.framework.arithmetic import Line, Working
+from imgcore.framework.neighbourhoods import Border, Fill, Reach, Size, Window
+from imgcore.framework.parameters import Auto, Level, Range
+from imgcore.framework.plans import Chain
+from imgcore.framework.registry import Menu, operation
+from imgcore.framework.steps import Step
+from imgcore.framework.tiles import Tiled
+from imgcore.measure.noise import Survey
+from imgcore.measure.noise.prescription import prescribe
+from imgcore.pixels import Pixels, Values, colours, peak, quantize, settled
+from imgcore.text import number_text
+
+NoiseSigma: TypeAlias = Annotated[
+    float | None,
+    Level(0, slider=(0, 80)),
+    Auto("estimated from the picture"),
+    "The noise's standard deviation σ. More than the truth smooths more.",
+]
+_CAMERA_GAIN = 3.1
+"""Camera noise crowds into low frequencies, where it is as dense as white noise this many times as strong."""
+
+
+def _told(sigma: float, given: float | None) -> dict[str, str]:
+    return {"Estimated σ": f"{number_text(sigma)} levels"} if given is None else {}
+
+
+@operation("Restore", Menu.RESTORE, "estimate the noise, then run what suits it", synonyms="denoise, automatic, repair")
+def restore(pixels: Pixels) -> Chain:
+    """Find out what noise the picture has, and remove it. A picture that needs nothing stays as it is.
+
+    Impulses go to remove_impulses, normal noise to bm3d and a camera's to camera_denoise. The choice, and so the
+    result, may improve from one release to the next: name those operations where pixels must stay the same.
+    """
+    remedies = functools.cache(lambda: prescribe(pixels)[1])
+    return Chain(
+        lambda: [Step(each.op, each.params).run for each in remedies()],
+        figures=lambda _: {"Found": " ".join(each.finding for each in remedies()) or "No noise to speak of."},
+    )
+
+
+def _two_stages(pixels: Pixels, sigma: float | None, passes: denoisers.Passes) -> Tiled:
+    denoiser = denoisers.WhiteNoise(Survey(pixels).sigma if sigma is None else sigma, passes, clipping.limits(pixels))
+
+    def working(block: Pixels, x: int, y: int) -> list[Working]:
+        first, final, group = denoiser.trace(block, x, y)
+        what = f"groups of {len(group)} like patches" if len(group) > 1 else "8×8 patches"
+        return [
+            Working(
+                [
+                    Line("v", float(v)),
+                    Line(f"first estimate: {what}, cut at 2.7σ = {number_text(2.7 * denoiser.sigma, 4)}", float(a)),
+                    Line("shrunk by Wiener's gains from that estimate, and averaged", float(b)),
+                ],
+                patches=[(*corner, SIDE) for corner in group],
+            )
+            for v, a, b in zip(*np.atleast_1d(block[y, x], first, final), strict=True)
+        ]
+
+    return Tiled(
+        denoiser.margin,
+        denoiser.final,
+        working,
+        stages={"First estimate": lambda: Tiled(denoiser.margin, denoiser.first).run(pixels)},
+        figures=lambda _: _told(denoiser.sigma, sigma),
+    )
+
+
+@operation(
+    "BM3D",
+    Menu.RESTORE,
+    "stack like 8×8 patches; cut their 3-D spectrum at 2.7σ; again, with Wiener's gains",
+    synonyms="block matching, denoise, Gaussian noise",
+)
+def bm3d(
+    pixels: Pixels,
+    *,
+    sigma: NoiseSigma = None,
+    effort: Annotated[Literal["best", "fast"], "Fast takes a third of the time, and gives up about 0.3 dB."] = "best",
+) -> Tiled:
+    """Remove normal noise by filtering patches that look alike together.
+
+    After Dabov, Foi, Katkovnik and Egiazarian (2007). Groups have 16 patches, found within 32×32 pixels for every
+    third position, or within 16×16 for every fifth or sixth when fast. The first stage uses the bior1.5 wavelet and
+    the second the DCT, both with Haar's transform across the group. Colour is filtered in an opponent space and
+    matched on luminance. Where noise was clipped at black or white, the bias that this leaves is undone.
+    """
+    return _two_stages(pixels, sigma, denoisers.BEST if effort == "best" else denoisers.FAST)
+
+
+@operation(
+    "DCT denoise",
+    Menu.RESTORE,
+    "cut each 8×8 patch's DCT at 2.7σ; again, with Wiener's gains",
+    synonyms="sliding DCT, denoise, shrinkage",
+)
+def dct_denoise(pixels: Pixels, *, sigma: NoiseSigma = None) -> Tiled:
+    """Remove normal noise quickly, patch by patch.
+
+    This is BM3D without the matching, on patches two pixels apart.
+    """
+    return _two_stages(pixels, sigma, denoisers.SLIDING)
+
+
+@operation(
+    "Camera denoise",
+    Menu.RESTORE,
+    "BM3D at a quarter, half and full size",
+    synonyms="high ISO, JPEG, colour blotches, grain",
+)
+def camera_denoise(
+    pixels: Pixels,
+    *,
+    strength: Annotated[float, Range(0, 10, slider=(0, 3), unit="×"), "Multiplies the estimated noise."] = 1,
+) -> Tiled:
+    """Remove the blotchy noise of a photo taken in poor light.
+
+    Neighbouring pixels share such noise, so it is estimated on every second pixel. On white noise this smooths too
+    much: use bm3d there.
+    """
+    sigma = Survey(pixels).camera_sigma
+    return Tiled(
+        denoisers.CAMERA_MARGIN,
+        lambda block: denoisers.camera(block, strength * _CAMERA_GAIN * sigma),
+        largest=(384, 512),
+        figures=lambda _: _told(sigma, None),
+    )
+
+
+@operation(
+    "Remove impulses",
+    Menu.RESTORE,
+    "find the samples that were hit; fill them in from the others",
+    synonyms="salt and pepper, despeckle, inpaint, hot pixels, denoise",
+)
+def remove_impulses(
+    pixels: Pixels,
+    *,
+    kind: Annotated[
+        Literal["auto", "extremes", "any"], "Whether hits are black or white (salt and pepper), or may have any value."
+    ] = "auto",
+) -> Tiled:
+    """Replace scattered wrong samples, and leave all others as they are.
+
+    Extremes are the samples at 0 and P, or at the ends of the range in use, except in areas that really are black or
+    white. They get the smoothest fill, which a denoiser then gives texture. With any, a soft guess of the hits
+    alternates with a denoiser's prediction of the picture without them.
+    """
+    survey = Survey(pixels)
+    at_extremes = kind == "extremes" or (kind == "auto" and survey.is_salt_and_pepper)
+    plan = Tiled(impulses.MARGIN, impulses.Impulses(survey.unit, survey.extremes if at_extremes else None).mended)
+
+    def changed(result: Pixels) -> Values:
+        return np.asarray((result != pixels) & np.isfinite(pixels))
+
+    return replace(
+        plan,
+        stages={"Impulses found": lambda: quantize(changed(plan.run(pixels)) * np.float32(peak(pixels)), pixels.dtype)},
+        figures=lambda result: {"Samples replaced": f"{changed(colours(result)).mean():.1%}"},
+    )
+
+
+@operation(
+    "Local Wiener",
+    Menu.RESTORE,
+    "m + max(s² − σ², 0)/max(s², σ²)·(v − m)",
+    synonyms="adaptive local noise reduction, Lee filter, wiener2, denoise",
+)
+def local_wiener(
+    pixels: Pixels, *, size: Size = 3, sigma: NoiseSigma = None, border: Border = "mirror", fill: Fill = 0
+) -> Window:
+    """Average where the window varies no more than noise would, and keep the sample where it varies much more.
+
+    m and s² are the window's mean and population variance. MATLAB's wiener2 takes the mean of all s² for σ², and pads
+    with zeros.
+    """
+    reach, count = Reach.of(size), size * size
+    found = Survey(pixels).sigma if sigma is None else sigma
+
+    def mixed(v: Values, total: Values, squares: Values) -> tuple[Values, Values, Values, Values]:
+        mean, variance = total / count, (count * squares - total * total) / count**2
+        gain = np.maximum(variance - found**2, 0) / np.maximum(variance, max(found**2, 1e-300))
+        return mean, variance, gain, settled(mean + gain * (v - mean), pixels)
+
+    def compute(block: Pixels) -> Values:
+        v = block.astype(np.float64)
+        return mixed(reach.inner(v), window_sums(v, size, size), window_sums(v * v, size, size))[-1]
+
+    def working(window: Values) -> Working:
+        values = mixed(window[size // 2, size // 2], window.sum(), np.square(window).sum())
+        names = "m", "s²", f"the gain, with σ = {number_text(found)}", "m + gain·(v − m)"
+        return Working([Line(name, float(value)) for name, value in zip(names, values, strict=True)])
+
+    return Window(reach, compute, border, fill, working=working, figures=lambda _: _told(found, sigma))
