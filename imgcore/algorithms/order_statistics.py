@@ -1,9 +1,11 @@
-"""Order statistics of square windows. Each function takes a padded block and gives its inner part."""
+"""Order statistics of rectangular windows, square unless a height is given. Each function takes a padded block and gives its inner part."""
 
+import itertools
 from collections.abc import Callable
 
 import cv2
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from imgcore.framework.neighbourhoods import Reach
 from imgcore.job import checkpoint
@@ -13,17 +15,20 @@ _LARGEST_BY_BITS = {1: 15, 2: 13, 4: 9}
 """By bytes per sample: up to this size, counting beats a sliding histogram."""
 _WORK_PER_CALL = 10**9
 """Comparisons between checkpoints."""
+_SORTED_AT_ONCE = 200_000
 
 
-def minimum(block: Pixels, size: int) -> Pixels:
-    return Reach.of(size).inner(cv2.erode(block, np.ones((size, size), np.uint8)))
+def minimum(block: Pixels, size: int, height: int | None = None) -> Pixels:
+    return Reach.of(size, height).inner(cv2.erode(block, np.ones((height or size, size), np.uint8)))
 
 
-def maximum(block: Pixels, size: int) -> Pixels:
-    return Reach.of(size).inner(cv2.dilate(block, np.ones((size, size), np.uint8)))
+def maximum(block: Pixels, size: int, height: int | None = None) -> Pixels:
+    return Reach.of(size, height).inner(cv2.dilate(block, np.ones((height or size, size), np.uint8)))
 
 
-def median(block: Pixels, size: int) -> Pixels:
+def median(block: Pixels, size: int, height: int | None = None) -> Pixels:
+    if height and height != size:
+        return each_plane(lambda plane: _sliding_median(plane, size, height), block)
     by_bits = size <= _LARGEST_BY_BITS[block.itemsize]
     # OpenCV is fastest up to 5×5. Beyond, it takes 8 bits only, and its 16-bit counters overflow above 255×255.
     if size <= 5 or (block.dtype == np.uint8 and not by_bits and size <= 255):
@@ -31,7 +36,7 @@ def median(block: Pixels, size: int) -> Pixels:
     from imgcore.algorithms.kernels import ranks
 
     if not by_bits:
-        return each_plane(lambda plane: _sliding_median(plane, size), block)
+        return each_plane(lambda plane: _sliding_median(plane, size, size), block)
     if block.dtype != np.float32:
         return _counted(ranks.median_by_bits, block, size, block.dtype)
     bits = np.ascontiguousarray(block).view(np.uint32)
@@ -40,6 +45,20 @@ def median(block: Pixels, size: int) -> Pixels:
         ranks.median_by_bits, np.where(bits >= top, ~bits, bits | top), size, bits.dtype
     )  # sort as floats do
     return np.where(keys >= top, keys ^ top, ~keys).view(np.float32)
+
+
+def trimmed_sums(block: Pixels, size: int, height: int, each_end: int) -> Values:
+    """Σ window, without the `each_end` lowest and as many highest samples."""
+    count = size * height
+    windows = sliding_window_view(block.astype(np.float32), (height, size), axis=(0, 1))
+    out = np.empty(windows.shape[:-2])
+    step = max(1, _SORTED_AT_ONCE // count)
+    for y, x in itertools.product(range(len(out)), range(0, out.shape[1], step)):
+        checkpoint()
+        part = windows[y, x : x + step]
+        ordered = np.sort(part.reshape(*part.shape[:-2], count))
+        out[y, x : x + step] = ordered[..., each_end : count - each_end].sum(axis=-1, dtype=np.float64)
+    return out
 
 
 def count_not_above(block: Pixels, size: int) -> Values:
@@ -63,14 +82,15 @@ def _counted(kernel: Callable[..., None], block: Pixels, size: int, dtype: np.dt
     return out
 
 
-def _sliding_median(plane: Pixels, size: int) -> Pixels:
+def _sliding_median(plane: Pixels, size: int, height: int) -> Pixels:
     from imgcore.algorithms.kernels import ranks
 
     levels, codes = np.unique(plane, return_inverse=True) if plane.dtype == np.float32 else (None, plane)
     codes = codes.reshape(plane.shape).astype(np.int32)
     count = int(codes.max()) + 1
-    out = np.empty(Reach.of(size).inner(plane).shape, np.int32)
+    out = np.empty(Reach.of(size, height).inner(plane).shape, np.int32)
     for top in range(0, len(out), 16):
         checkpoint()
-        ranks.sliding_median(codes[top:], size, count, max(0, count.bit_length() // 2 - 2), out[top : top + 16])
+        shift = max(0, count.bit_length() // 2 - 2)
+        ranks.sliding_median(codes[top:], size, height, count, shift, out[top : top + 16])
     return out.astype(plane.dtype) if levels is None else np.asarray(levels[out])

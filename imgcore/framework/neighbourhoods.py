@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from imgcore.framework.arithmetic import Line, Table, Working
-from imgcore.framework.parameters import Level, Range, When
+from imgcore.framework.parameters import Auto, Level, Range, When
 from imgcore.framework.plans import Plan, Watch
 from imgcore.job import checkpoint, parallel, part, strips
 from imgcore.limits import MAX_WINDOW
@@ -19,6 +19,10 @@ from imgcore.text import exact_text, number_text
 
 Size: TypeAlias = Annotated[
     int, Range(1, MAX_WINDOW, slider=(1, 31), unit="px", odd=True), "The side of the square window."
+]
+Width: TypeAlias = Annotated[Size, "The window's width."]
+Height: TypeAlias = Annotated[
+    int | None, Range(1, MAX_WINDOW, slider=(1, 31), unit="px", odd=True), Auto("same as size"), "The window's height."
 ]
 Border: TypeAlias = Annotated[
     Literal["mirror", "clamp", "wrap", "constant", "keep"],

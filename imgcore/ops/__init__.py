@@ -9,6 +9,7 @@ from imgcore.ops.draw import *  # noqa: F403
 from imgcore.ops.edges import *  # noqa: F403
 from imgcore.ops.geometry import *  # noqa: F403
 from imgcore.ops.histogram import *  # noqa: F403
+from imgcore.ops.means import *  # noqa: F403
 from imgcore.ops.noise import *  # noqa: F403
 from imgcore.ops.restoration import *  # noqa: F403
 from imgcore.ops.sharpen import *  # noqa: F403

@@ -33,11 +33,23 @@ def _noise(pixels: Pixels, share: float, seed: int, hit: Callable[[Pixels, "np.r
     return Whole(compute)
 
 
-@operation("Impulse noise", Menu.NOISE, "0 or P, equally often, in a share of the samples", synonyms="salt and pepper")
-def impulse_noise(pixels: Pixels, *, share: Share = 0.05, seed: Seed = 0) -> Whole:
+@operation("Impulse noise", Menu.NOISE, "0 or P in a share of the samples", synonyms="salt and pepper")
+def impulse_noise(
+    pixels: Pixels,
+    *,
+    share: Share = 0.05,
+    salt: Annotated[float, Range(0, 1), "The share of the hits that become white."] = 0.5,
+    seed: Seed = 0,
+) -> Whole:
     """Turn scattered samples black or white."""
     top = pixels.dtype.type(peak(pixels))
-    return _noise(pixels, share, seed, lambda v, random: random.integers(2, size=v.shape, dtype=np.uint8) * top)
+
+    def hit(v: Pixels, random: "np.random.Generator") -> Values:
+        if salt == 0.5:  # saved recipes rest on this way of drawing
+            return np.asarray(random.integers(2, size=v.shape, dtype=np.uint8) * top)
+        return np.asarray((random.random(v.shape) < salt) * top)
+
+    return _noise(pixels, share, seed, hit)
 
 
 @operation("Uniform noise", Menu.NOISE, "v + U(−amplitude, amplitude)", synonyms="grain")

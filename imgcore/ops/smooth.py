@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Annotated, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 import cv2
 import numpy as np
@@ -10,8 +10,8 @@ import numpy as np
 from imgcore.algorithms import order_statistics
 from imgcore.algorithms.masks import gaussian_taps, separable
 from imgcore.framework.arithmetic import Line, Table, Working
-from imgcore.framework.neighbourhoods import Border, Fill, Reach, Repeated, Size, Window
-from imgcore.framework.parameters import Auto, Level, Range
+from imgcore.framework.neighbourhoods import Border, Fill, Height, Reach, Repeated, Width, Window
+from imgcore.framework.parameters import Level, Range
 from imgcore.framework.registry import Menu, operation
 from imgcore.job import checkpoint
 from imgcore.limits import MAX_WINDOW
@@ -22,71 +22,49 @@ Sigma: TypeAlias = Annotated[
 ]
 
 
-@operation("Mean", Menu.SMOOTH, "Σ window / (size·height)", synonyms="blur, box, average, low-pass, arithmetic")
-def mean(
-    pixels: Pixels,
-    *,
-    size: Annotated[Size, "The window's width."] = 3,
-    height: Annotated[
-        int | None,
-        Range(1, MAX_WINDOW, slider=(1, 31), unit="px", odd=True),
-        Auto("same as size"),
-        "The window's height.",
-    ] = None,
-    border: Border = "mirror",
-    fill: Fill = 0,
-) -> Window:
-    """Replace each sample by the average of its window."""
-    shape = (size, height or size)
-    reach, count = Reach.of(*shape), shape[0] * shape[1]
-
-    def sums(block: Pixels) -> Values:
-        if is_float(block):  # a running sum would carry one NaN across the picture
-            return reach.inner(cv2.sepFilter2D(block.astype(np.float64), -1, np.ones(shape[0]), np.ones(shape[1])))
-        source = block if count * peak(block) < 2**31 else block.astype(np.float64)
-        return reach.inner(cv2.boxFilter(source, cv2.CV_64F, shape, normalize=False))
-
-    def working(window: Values) -> Working:
-        return Working([Line("sum of the window", window.sum()), Line(f"÷ {count}", window.sum() / count)])
-
-    # An odd count has no ties, and up to this one OpenCV's float32 division cannot cross a half.
-    if pixels.dtype == np.uint8 and count < 20_000:
-        return Window(reach, lambda block: reach.inner(cv2.blur(block, shape)), border, fill, working=working)
-    return Window(reach, lambda block: sums(block) / count, border, fill, working=working)
-
-
 def _statistic(
-    compute: Callable[[Pixels, int], Pixels], name: str, rank: int, size: int, border: Border, fill: float
+    compute: Callable[[Pixels, int, int], Pixels],
+    name: str,
+    quantile: float,
+    shape: tuple[int, int],
+    border: Border,
+    fill: float,
 ) -> Window:
     def working(window: Values) -> Working:
-        ordered = np.sort(window, axis=None)
-        table = Table("Sorted", ordered.reshape(size, size), divmod(rank, size))
-        return Working([Line(f"{name}: number {rank + 1} of {size * size}, sorted", ordered[rank])], [table])
+        ordered, rank = np.sort(window, axis=None), round(quantile * (window.size - 1))
+        table = Table("Sorted", ordered.reshape(window.shape), divmod(rank, shape[0]))
+        return Working([Line(f"{name}: number {rank + 1} of {window.size}, sorted", ordered[rank])], [table])
 
-    return Window(Reach.of(size), lambda block: compute(block, size), border, fill, working=working)
+    return Window(Reach.of(*shape), lambda block: compute(block, *shape), border, fill, working=working)
 
 
 @operation(
     "Median", Menu.SMOOTH, "the middle value of the sorted window", synonyms="despeckle, salt and pepper, denoise"
 )
-def median(pixels: Pixels, *, size: Size = 3, border: Border = "mirror", fill: Fill = 0) -> Window:
+def median(
+    pixels: Pixels, *, size: Width = 3, height: Height = None, border: Border = "mirror", fill: Fill = 0
+) -> Window:
     """Remove impulse noise and keep edges sharp.
 
     OpenCV's medianBlur corresponds to border clamp, MATLAB's medfilt2 to constant.
     """
-    return _statistic(order_statistics.median, "median", size * size // 2, size, border, fill)
+    return _statistic(order_statistics.median, "median", 0.5, (size, height or size), border, fill)
 
 
 @operation("Minimum", Menu.SMOOTH, "the least value of the window", synonyms="erode, erosion")
-def minimum(pixels: Pixels, *, size: Size = 3, border: Border = "mirror", fill: Fill = 0) -> Window:
+def minimum(
+    pixels: Pixels, *, size: Width = 3, height: Height = None, border: Border = "mirror", fill: Fill = 0
+) -> Window:
     """Grow dark areas, which removes white specks."""
-    return _statistic(order_statistics.minimum, "minimum", 0, size, border, fill)
+    return _statistic(order_statistics.minimum, "minimum", 0, (size, height or size), border, fill)
 
 
 @operation("Maximum", Menu.SMOOTH, "the greatest value of the window", synonyms="dilate, dilation")
-def maximum(pixels: Pixels, *, size: Size = 3, border: Border = "mirror", fill: Fill = 0) -> Window:
+def maximum(
+    pixels: Pixels, *, size: Width = 3, height: Height = None, border: Border = "mirror", fill: Fill = 0
+) -> Window:
     """Grow light areas, which removes black specks."""
-    return _statistic(order_statistics.maximum, "maximum", size * size - 1, size, border, fill)
+    return _statistic(order_statistics.maximum, "maximum", 1, (size, height or size), border, fill)
 
 
 @operation("Binomial blur", Menu.SMOOTH, "[1 2 1]ᵀ[1 2 1]/16, applied passes times", synonyms="low-pass, smooth")
@@ -127,13 +105,13 @@ def adaptive_median(
     pixels: Pixels,
     *,
     max_size: Annotated[int, Range(3, 51, slider=(3, 21), unit="px", odd=True), "The largest window tried."] = 7,
+    fallback: Annotated[
+        Literal["median", "keep"], "Where even the largest window has its median at an extreme: take it, or keep v."
+    ] = "median",
     border: Border = "mirror",
     fill: Fill = 0,
 ) -> Window:
-    """Replace only the samples that look like impulses, with a window no larger than needed.
-
-    Where even the largest window has its median at an extreme, that median is taken.
-    """
+    """Replace only the samples that look like impulses, with a window no larger than needed."""
 
     def compute(block: Pixels) -> Pixels:
         v = Reach.of(max_size).inner(block)
@@ -151,7 +129,7 @@ def adaptive_median(
             undecided &= ~trusted
             if not undecided.any():
                 break
-        return out
+        return np.where(undecided, v, out) if fallback == "keep" else out
 
     def working(window: Values) -> Working:
         v, lines = window[max_size // 2, max_size // 2], []
@@ -161,8 +139,12 @@ def adaptive_median(
             lines.append(Line(f"{size}×{size}: from {low:g} to {high:g}, median", middle))
             if low < middle < high:
                 break
-        stays = low < middle < high and low < v < high
-        lines.append(Line("v is no extreme, so it stays", v) if stays else Line("the median is taken", middle))
+        if low < middle < high and low < v < high:
+            lines.append(Line("v is no extreme, so it stays", v))
+        elif fallback == "keep" and not low < middle < high:
+            lines.append(Line("no window decides, so v stays", v))
+        else:
+            lines.append(Line("the median is taken", middle))
         return Working(lines, [Table("Sorted", ordered.reshape(size, size), (size // 2, size // 2))])
 
     return Window(Reach.of(max_size), compute, border, fill, working=working)

@@ -70,22 +70,22 @@ def median_by_bits(flat: Values, stride: int, offsets: Values, out: Values) -> N
 
 
 @kernel
-def sliding_median(codes: Values, size: int, count: int, shift: int, out: Values) -> None:
+def sliding_median(codes: Values, size: int, height: int, count: int, shift: int, out: Values) -> None:
     """Huang's sliding histogram over codes below `count`, with a coarse level of 2^shift codes per bin."""
     fine = np.zeros(count, np.int32)
     coarse = np.zeros((count >> shift) + 1, np.int32)
-    half = size * size // 2
+    half = size * height // 2
     width = out.shape[1]
     for y in range(out.shape[0]):
         at, below = 0, 0  # the coarse bin under study, and the samples in the bins below it
         for x in range(width + 2 * size - 1):
             if x < width + size - 1:
-                for code in codes[y : y + size, x]:
+                for code in codes[y : y + height, x]:
                     fine[np.uint32(code)] += 1
                     coarse[np.uint32(code >> shift)] += 1
                     below += (code >> shift) < at
             if x >= size:
-                for code in codes[y : y + size, x - size]:
+                for code in codes[y : y + height, x - size]:
                     fine[np.uint32(code)] -= 1
                     coarse[np.uint32(code >> shift)] -= 1
                     below -= (code >> shift) < at

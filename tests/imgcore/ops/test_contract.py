@@ -190,7 +190,7 @@ def test_what_is_not_a_picture_is_refused(bad):
 def test_unknown_names_are_refused_with_a_hint():
     with pytest.raises(imgcore.ParameterError, match="Did you mean 'median'"):
         imgcore.apply(picture(), "medain")
-    with pytest.raises(imgcore.ParameterError, match="size, border"):
+    with pytest.raises(imgcore.ParameterError, match="size, height, border"):
         imgcore.apply(picture(), "median", radius=1)
 
 

@@ -133,3 +133,20 @@ def test_median_restores_the_course_picture(data):
     for pixels, expected in (noisy, [1606.73, 16.07, 11.02]), (ops.median(noisy, border="clamp"), [22.99, 34.51, 2.14]):
         scores = imgcore.compare(clean, pixels)
         assert [scores.mse, scores.psnr, scores.mae] == pytest.approx(expected, abs=0.005)
+
+
+@each_depth
+@pytest.mark.parametrize(("size", "height"), [(5, 1), (1, 3), (3, 7)])
+def test_order_statistics_of_oblong_windows(depth, size, height):
+    pixels = picture((9, 23, 3), depth)
+    peers = ndimage.median_filter, ndimage.minimum_filter, ndimage.maximum_filter
+    for ours, peer in zip((ops.median, ops.minimum, ops.maximum), peers, strict=True):
+        assert np.array_equal(ours(pixels, size=size, height=height), peer(pixels, (height, size, 1), mode="mirror"))
+
+
+def test_adaptive_median_can_keep_what_no_window_decides():
+    speck = np.pad(np.uint8([[200]]), 4, constant_values=7)
+    assert ops.adaptive_median(speck).max() == 7
+    assert np.array_equal(ops.adaptive_median(speck, fallback="keep"), speck)
+    noisy = picture((9, 9))
+    assert np.array_equal(ops.adaptive_median(noisy, fallback="keep"), ops.adaptive_median(noisy))
