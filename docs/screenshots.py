@@ -4,7 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtCore import QPoint, QRect
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -29,6 +29,12 @@ def save(editor: Editor, name: str) -> None:
 
 def take(editor: Editor) -> None:
     editor.run("Reset layout")
+    editor.press("Restore an example", editor.window.welcome)
+    editor.run("Actual pixels")
+    editor.run("Zoom in")
+    save(editor, "restore")
+    editor.press("Cancel")
+    editor.run("Close")
     editor.run("Noisy cat")
     editor.run("Convolve")
     editor.dialog.form.enter({"mask": "lowpass_3"})
@@ -38,9 +44,6 @@ def take(editor: Editor) -> None:
     editor.run("Filter lab")
     lab = editor.window.lab
     editor.press("Try the usual filters", lab)
-    lab.table.sortByColumn(4, Qt.SortOrder.DescendingOrder)
-    lab.table.choose(lab.table.order()[0])
-    editor.settle()
     save(editor, "lab")
     editor.run("Lab panel")
     editor.run("Coins")

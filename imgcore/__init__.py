@@ -4,7 +4,8 @@ from imgcore import ops
 from imgcore.errors import Cancelled, Error, FileError, ImageError, ParameterError
 from imgcore.files import Picture, read, write
 from imgcore.framework.registry import apply, operations
-from imgcore.lab.sweeps import Trial, sweep
+from imgcore.lab.rows import Trial
+from imgcore.lab.sweeps import sweep
 from imgcore.measure.circles import Circle, find_circles
 from imgcore.measure.metrics import Scores, compare
 from imgcore.measure.noise import Noise, estimate_noise

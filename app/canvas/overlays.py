@@ -18,6 +18,8 @@ class Marks:
     line: QLine | None = None
     circles: Sequence[Circle] = ()
     chosen: Circle | None = None
+    patches: Sequence[tuple[int, int, int]] = ()
+    """Squares as (x, y, side), the first being the explained pixel's own."""
 
     def paint(self, painter: QPainter, place: Placement, selection: QRect | None) -> None:
         def centre(x: float, y: float) -> QPointF:
@@ -35,6 +37,10 @@ class Marks:
             path.addEllipse(centre(circle.x, circle.y), circle.radius * place.zoom, circle.radius * place.zoom)
             path.addEllipse(centre(circle.x, circle.y), place.ratio, place.ratio)
             stroke(path, *((_YELLOW, 3) if circle == self.chosen else (_CYAN, 1.5)))
+        for index, (x, y, side) in reversed(list(enumerate(self.patches))):
+            path = QPainterPath()
+            path.addRect(place.rectangle(x, y, x + side, y + side))
+            stroke(path, _CYAN if index else _YELLOW, 1)
         if selection:
             path = QPainterPath()
             area = place.rectangle(selection.left(), selection.top(), selection.right() + 1, selection.bottom() + 1)

@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QWidget
 from app import theme
 from app.canvas.overlays import Marks, paint_caption, paint_divider
 from app.canvas.painting import LayerPainter, Placement
-from app.model.frames import Frame, Layer
+from app.model.document import SLOW
+from app.model.frames import Before, Frame, Layer, Request
 from app.model.viewport import Viewport
 from app.model.workspace import Workspace
 from imgcore.algorithms.display import Span
@@ -56,7 +57,11 @@ class View(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(240, 160)
         workspace.switched.connect(self._switched)
+        slow = QTimer(self, singleShot=True, interval=round(1200 * SLOW))  # by then the caption has changed
+        slow.timeout.connect(self.update)
         workspace.requested.connect(self._strips.clear)
+        workspace.requested.connect(slow.start)
+        workspace.rendered.connect(slow.stop)
         workspace.rendered.connect(self._rendered)
         workspace.strip_rendered.connect(self._add_strip)
         workspace.selection_changed.connect(self.update)
@@ -97,7 +102,8 @@ class View(QWidget):
         if frame is None:
             return []
         whole = QRectF(0, 0, self.width() * ratio, self.height() * ratio)
-        before, after = self._sides(frame, whole)
+        awaited = self.workspace.document.awaited
+        before, after = self._sides(frame, awaited, whole)
         if self.flicker:
             return [before]
         if self._stand_in:
@@ -107,9 +113,9 @@ class View(QWidget):
             half = math.floor(whole.width() / 2 - ratio)
             left, right = QRectF(0, 0, half, whole.height()), QRectF(whole.width() - half, 0, half, whole.height())
             return [replace(before, area=left, clip=left), replace(after, area=right, clip=right)]
-        if self.mode is Mode.AFTER or (self.mode is Mode.SPLIT and frame.before is frame.after):
-            return [after if self.workspace.document.preview else replace(after, caption="")]
-        if frame.before.pixels.shape[:2] != frame.after.pixels.shape[:2]:
+        if self.mode is Mode.AFTER or (self.mode is Mode.SPLIT and before.layer is after.layer and not awaited):
+            return [after if self.workspace.document.preview or awaited else replace(after, caption="")]
+        if before.layer.pixels.shape[:2] != after.layer.pixels.shape[:2]:
             return [replace(after, caption=f"{after.caption}. Sizes differ: compare side by side")]
         if self.mode is Mode.SPLIT:
             x = round(whole.width() * self.split)
@@ -166,15 +172,18 @@ class View(QWidget):
                 self._layers.paint(painter, strip, moved, pane.area, pane.span, pane.icc)
         self.marks.paint(painter, place, self.workspace.selection)
 
-    def _sides(self, frame: Frame, area: QRectF) -> tuple[Pane, Pane]:
-        document, request = self.workspace.document, frame.request
-        icc = document.picture.metadata.icc
-        is_reference = request.reference and frame.before.key == request.reference.key
+    def _sides(self, frame: Frame, awaited: Request | None, area: QRectF) -> tuple[Pane, Pane]:
+        document, request = self.workspace.document, awaited or frame.request
+        icc, before, name = document.picture.metadata.icc, frame.before, frame.before_name
+        if awaited and request.before is Before.PREVIOUS and request.steps[: request.focus] == frame.request.steps:
+            before, name = frame.after, f"step {request.focus}" if request.focus else "original"
+        is_reference = request.reference and before.key == request.reference.key
         before_icc = request.reference.picture.metadata.icc if request.reference and is_reference else icc
         title = request.steps[request.focus].operation.title if request.steps else "no steps yet"
+        caption = f"{'Preview' if document.preview else 'After'}: {title}{', still being computed…' if awaited else ''}"
         return (
-            Pane(frame.before, f"Before: {frame.before_name}", area, area, self.span, before_icc),
-            Pane(frame.after, f"{'Preview' if document.preview else 'After'}: {title}", area, area, self.span, icc),
+            Pane(before, f"Before: {name}", area, area, self.span, before_icc),
+            Pane(frame.after, caption, area, area, self.span, icc),
         )
 
     def _switched(self) -> None:

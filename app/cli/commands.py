@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import imgcore
-from app.cli import measuring, processing, sweeping
+from app.cli import describing, measuring, processing, sweeping
 from app.cli.console import Parser, say
 
 _COMMANDS: dict[str, Callable[[Parser, list[str]], int]] = {
@@ -11,6 +11,7 @@ _COMMANDS: dict[str, Callable[[Parser, list[str]], int]] = {
     "apply": processing.apply_command,
     "batch": processing.batch_command,
     "compare": measuring.compare_command,
+    "info": describing.info_command,
     "circles": measuring.circles_command,
     "sweep": sweeping.sweep_command,
 }

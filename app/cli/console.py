@@ -4,10 +4,14 @@ import argparse
 import json
 import math
 import sys
-from typing import Any
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, get_args
 
 import imgcore
-from imgcore.measure.metrics import METRICS
+from imgcore.job import Job
+from imgcore.measure.metrics import METRICS, Channels, Convention
 
 Parser = argparse.ArgumentParser
 
@@ -19,9 +23,45 @@ def read(path: str, page: int = 0) -> imgcore.Picture:
     return picture
 
 
-def figures(scores: imgcore.Scores) -> dict[str, Any]:
-    values = {name: getattr(scores, name) for name in METRICS}
-    return {name: value if value is not None and math.isfinite(value) else None for name, value in values.items()}
+def add_convention(parser: Parser) -> None:
+    parser.add_argument("--channels", choices=get_args(Channels), default="rgb", help="what is compared (default rgb)")
+    parser.add_argument("--peak", type=float, help="P in PSNR and SSIM (default: that of the reference's depth)")
+
+
+def convention(options: argparse.Namespace) -> Convention:
+    return Convention(options.channels, options.peak)
+
+
+@contextmanager
+def progress() -> Iterator[None]:
+    """On a terminal, a bar for work that takes a while."""
+    finished, job = threading.Event(), Job()
+
+    def follow() -> None:
+        while not finished.wait(0.25):
+            print(f"[{'#' * round(20 * job.progress):<20}] {job.progress:4.0%}", end="\r", file=sys.stderr, flush=True)
+        print(" " * 27, end="\r", file=sys.stderr, flush=True)
+
+    if not sys.stderr.isatty():
+        yield
+        return
+    thread = threading.Thread(target=follow)
+    thread.start()
+    try:
+        with job:
+            yield
+    finally:
+        finished.set()
+        thread.join()
+
+
+def finite(value: float | None) -> float | None:
+    """JSON has no infinity."""
+    return value if value is not None and math.isfinite(value) else None
+
+
+def figures(scores: imgcore.Scores | None) -> dict[str, Any]:
+    return {name: finite(getattr(scores, name, None)) for name in METRICS}
 
 
 def print_json(data: object) -> None:

@@ -1,12 +1,11 @@
 """The commands that read figures from pictures."""
 
 import dataclasses
-from typing import get_args
 
 import imgcore
-from app.cli.console import Parser, figures, print_json, read, say_about
+from app.cli.console import Parser, add_convention, convention, figures, print_json, read, say_about
 from imgcore.measure import circles
-from imgcore.measure.metrics import METRICS, Channels
+from imgcore.measure.metrics import METRICS
 from imgcore.reports import tables
 
 
@@ -14,16 +13,13 @@ def compare_command(parser: Parser, arguments: list[str]) -> int:
     """Score pictures against a reference."""
     parser.add_argument("reference", metavar="REFERENCE")
     parser.add_argument("images", nargs="+", metavar="IMAGE")
-    parser.add_argument("--channels", choices=get_args(Channels), default="rgb", help="what is compared (default rgb)")
-    parser.add_argument("--peak", type=float, help="P in PSNR and SSIM (default: that of the reference's depth)")
+    add_convention(parser)
     parser.add_argument("--json", action="store_true")
     options = parser.parse_intermixed_args(arguments)
     clean, scored = read(options.reference).pixels, []
     for path in options.images:
         try:
-            scored.append(
-                (path, imgcore.compare(clean, read(path).pixels, channels=options.channels, peak=options.peak))
-            )
+            scored.append((path, convention(options).compare(clean, read(path).pixels)))
         except (imgcore.FileError, imgcore.ImageError) as error:
             say_about(path, str(error))
     if options.json:

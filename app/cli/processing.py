@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import imgcore
-from app.cli.console import Parser, read, say, say_about
+from app.cli.console import Parser, progress, read, say, say_about
 from imgcore import batch
 from imgcore.editing import recipes
 from imgcore.files import losses
@@ -39,7 +39,8 @@ def apply_command(parser: Parser, arguments: list[str]) -> int:
     options = parser.parse_intermixed_args(arguments)
     steps = (recipes.load(options.recipe) if options.recipe else []) + [parse_step(text) for text in options.steps]
     picture = read(options.source, options.page - 1)
-    picture = dataclasses.replace(picture, pixels=recipes.run(picture.pixels, steps))
+    with progress():
+        picture = dataclasses.replace(picture, pixels=recipes.run(picture.pixels, steps))
     for loss in losses(options.target, picture):
         say(f"{options.target}: {loss}")
     imgcore.write(options.target, picture, quality=options.quality, subsampling=options.subsampling)
@@ -48,7 +49,7 @@ def apply_command(parser: Parser, arguments: list[str]) -> int:
 
 def batch_command(parser: Parser, arguments: list[str]) -> int:
     """Run a recipe over files, and over the pictures in folders."""
-    parser.add_argument("recipe", metavar="RECIPE.json")
+    parser.add_argument("recipe", metavar="RECIPE.json", help="or one step, such as restore")
     parser.add_argument("inputs", nargs="+", type=Path, metavar="IN")
     parser.add_argument("--out-dir", type=Path, required=True, metavar="DIR")
     parser.add_argument(
@@ -60,7 +61,9 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
     parser.add_argument("--format", metavar="EXTENSION", help="such as png (default: each input's own)")
     parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
     options = parser.parse_intermixed_args(arguments)
-    steps, pairs = recipes.load(options.recipe), batch.pair_up(options.inputs, options.out_dir, options.format)
+    is_step = options.recipe.partition(":")[0] in imgcore.operations() and not Path(options.recipe).is_file()
+    steps = [parse_step(options.recipe)] if is_step else recipes.load(options.recipe)
+    pairs = batch.pair_up(options.inputs, options.out_dir, options.format)
     finished: list[batch.Result] = []
 
     def report(result: batch.Result) -> None:

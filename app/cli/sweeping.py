@@ -3,7 +3,8 @@
 import functools
 
 import imgcore
-from app.cli.console import Parser, figures, print_json, read, say_about
+from app.cli.console import Parser, add_convention, convention, figures, finite, print_json, progress, read, say_about
+from imgcore.lab.sweeps import Sweep
 from imgcore.lab.trials import expand
 from imgcore.measure.metrics import METRICS
 from imgcore.reports import pages, tables
@@ -11,8 +12,10 @@ from imgcore.reports import pages, tables
 
 def sweep_command(parser: Parser, arguments: list[str]) -> int:
     """Score every filter and setting on every picture, beside the unfiltered picture."""
-    parser.add_argument("reference", metavar="REFERENCE")
-    parser.add_argument("images", nargs="+", metavar="IMAGE")
+    parser.usage = "%(prog)s REFERENCE IMAGE ... [options]\n       %(prog)s --no-reference IMAGE ... [options]"
+    parser.add_argument("images", nargs="+", metavar="IMAGE", help="the first is the reference, unless there is none")
+    parser.add_argument("--no-reference", action="store_true", help="rank by an estimate")
+    parser.add_argument("--quick", action="store_true", help="score a large picture on sample tiles")
     parser.add_argument(
         "--try",
         dest="trials",
@@ -23,24 +26,34 @@ def sweep_command(parser: Parser, arguments: list[str]) -> int:
         "median:size=3/5/7 gaussian:sigma=0.5..3..0.25 (default: the usual denoisers)",
     )
     parser.add_argument("--metric", choices=list(METRICS), default="psnr", help="what picks the best (default psnr)")
+    add_convention(parser)
     parser.add_argument("--json", action="store_true")
     parser.add_argument("--report", metavar="FILE", help="also write a .html, .csv, .md or .tex file")
     options = parser.parse_intermixed_args(arguments)
     if options.report:
         pages.check_suffix(options.report)
-    expand(options.trials or [], len(options.images))  # refuse bad trials before any file is read
-    clean = read(options.reference).pixels
-    pictures = {path: functools.partial(lambda path: read(path).pixels, path) for path in options.images}
-    rows = imgcore.sweep(clean, pictures, options.trials)
+    first, paths = (None, options.images) if options.no_reference else (options.images[0], options.images[1:])
+    if not paths:
+        parser.error("give a reference and a picture, or --no-reference")
+    expand(options.trials or [], len(paths))  # refuse bad trials before any file is read
+    sweep = Sweep(options.trials, convention(options), options.metric, options.quick)
+    reference = None if first is None else (first, read(first).pixels)
+    pictures = {path: functools.partial(lambda path: read(path).pixels, path) for path in paths}
+    with progress():
+        rows = sweep.run(reference and reference[1], pictures)
     if options.json:
-        print_json(
-            [{"path": r.picture, "op": r.op, "params": dict(r.params)} | figures(r.scores) for r in rows if r.scores]
-        )
+        print_json([_as_data(row) for row in rows if not row.problem])
     else:
         print(tables.as_text(tables.sweep_sheet(rows, options.metric)))
     for row in filter(lambda row: row.problem, rows):
         say_about(row.picture, f"{row.step.text}: {row.problem}" if row.step else row.problem)
     if options.report:
-        files = {path: path for path in options.images}
-        pages.save_sweep(options.report, rows, (options.reference, clean), files, options.metric)
+        pages.save_sweep(options.report, rows, reference, {path: path for path in paths}, options.metric)
     return int(any(row.problem for row in rows))
+
+
+def _as_data(row: imgcore.Trial) -> dict[str, object]:
+    data = {"path": row.picture, "op": row.op, "params": dict(row.params), **figures(row.scores), "rank": row.rank}
+    if row.estimate:
+        data |= {"estimated_psnr": finite(row.estimate.psnr), "distance": finite(row.estimate.distance)}
+    return data

@@ -14,6 +14,7 @@ from app.widgets.sheet_view import SheetView
 from imgcore.batch import TABLE_NAME, Result, pair_up, run_batch
 from imgcore.editing import recipes
 from imgcore.files import WRITE_FORMATS
+from imgcore.framework.steps import Step
 from imgcore.reports.tables import Number, score_cells
 
 
@@ -25,6 +26,8 @@ class BatchDialog(QDialog):
         self._steps, self.worker = steps, Worker()
         current = f"The current history: {', '.join(step.operation.title for step in steps if step.enabled)}"
         self.recipe = QLineEdit(placeholderText=current if steps else "A saved recipe")
+        self.restore = QCheckBox("Instead, restore each picture as its own noise calls for")
+        self.restore.toggled.connect(self.recipe.setDisabled)
         self.inputs = QListWidget()
         self.inputs.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
         self.inputs.setAccessibleName("Inputs")
@@ -49,7 +52,8 @@ class BatchDialog(QDialog):
     def accept(self) -> None:
         inputs = [Path(self.inputs.item(index).text()) for index in range(self.inputs.count())]
         recipe, out_dir, references = (box.text().strip() for box in (self.recipe, self.out_dir, self.reference_dir))
-        needs = {"a recipe": recipe or self._steps, "files or a folder as input": inputs, "an output folder": out_dir}
+        recipe, steps = ("", (Step("restore"),)) if self.restore.isChecked() else (recipe, self._steps)
+        needs = {"a recipe": recipe or steps, "files or a folder as input": inputs, "an output folder": out_dir}
         missing = [name for name, given in needs.items() if not given]
         show_problem(self.problem, f"Choose {' and '.join(missing)}." if missing else "")
         if missing:
@@ -58,7 +62,7 @@ class BatchDialog(QDialog):
 
         def work() -> list[Result]:
             return run_batch(
-                recipes.load(Path(recipe).expanduser()) if recipe else self._steps,
+                recipes.load(Path(recipe).expanduser()) if recipe else steps,
                 pair_up(inputs, Path(out_dir).expanduser(), extension),
                 reference_dir=Path(references).expanduser() if references else None,
                 overwrite=overwrite,
@@ -97,6 +101,7 @@ class BatchDialog(QDialog):
         form = QFormLayout()
         form.setContentsMargins(0, 0, 0, 0)
         form.addRow("Recipe", row(self.recipe, button("Choose…", recipe)))
+        form.addRow("", self.restore)
         form.addRow("Inputs", row(self.inputs, editing))
         for title, box in ("Output folder", self.out_dir), ("References", self.reference_dir):
             box.setAccessibleName(title)

@@ -12,12 +12,12 @@ from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QMenu, QTre
 from app.dialogs.prompts import PICTURES, buttons, choose_files
 from app.model.document import Document
 from app.model.workspace import Workspace
-from app.widgets.basics import button, column, label, row, show_problem, tooltip
-from imgcore import Error, operations
+from app.widgets.basics import boxed, button, column, label, row, show_problem, tooltip
+from imgcore import Error, Noise, operations
 from imgcore.framework.registry import Menu, Operation, lookup
 from imgcore.framework.steps import value_text
-from imgcore.lab.trials import combinations, default_trials
-from imgcore.pixels import Pixels, peak
+from imgcore.lab.trials import combinations, usual_trials
+from imgcore.pixels import peak
 from imgcore.text import number_text
 
 CHECKED, UNCHECKED, DATA = Qt.CheckState.Checked, Qt.CheckState.Unchecked, Qt.ItemDataRole.UserRole
@@ -32,16 +32,18 @@ class Setup:
     trials: Sequence[str] | None = None
 
 
-def default_noises(pixels: Pixels) -> list[str]:
-    level = number_text(25 * peak(pixels) / 255, 5)
+def default_noises(unit: float) -> list[str]:
+    """`unit` is a 255th of the picture's range."""
+    level = number_text(25 * unit, 5)
     return ["impulse_noise:share=0.05", f"uniform_noise:amplitude={level}", f"normal_noise:sigma={level}"]
 
 
 def default_setup(document: Document) -> Setup:
     """The picture itself, unless it is the clean one: then noise is made from it."""
-    assert document.reference
-    if document.picture is document.reference.picture and not document.planned:
-        return Setup(noises=default_noises(document.picture.pixels))
+    if document.reference and document.picture is document.reference.picture and not document.planned:
+        assert document.frame
+        low, high = (end * peak(document.picture.pixels) for end in document.frame.baseline.span)
+        return Setup(noises=default_noises((high - low) / 255))
     return Setup(tabs=[document.id])
 
 
@@ -88,18 +90,20 @@ class TrialList(QTreeWidget):
 
 
 class LabSetupDialog(QDialog):
-    def __init__(self, parent: QWidget, workspace: Workspace, setup: Setup) -> None:
+    def __init__(self, parent: QWidget, workspace: Workspace, setup: Setup, noise: Noise, unit: float) -> None:
+        """The usual filters are offered with the ranges that suit `noise`."""
         super().__init__(parent)
         self.setWindowTitle("Set up the filter lab")
-        self.resize(640, 590)
-        assert workspace.document.reference
-        self._clean = clean = workspace.document.reference.picture.pixels
+        self.resize(640, 660)
+        assert workspace.frame
+        self._pixels, self._usual = workspace.frame.after.pixels, usual_trials(noise, unit)
+        scored = workspace.document.reference is not None
         self.pictures = QListWidget()
         self.pictures.setAccessibleName("Degraded pictures")
         self.pictures.setFixedHeight(72)
-        self.noises = TrialList("Noise", default_noises(clean), setup.noises)
+        self.noises = TrialList("Noise", default_noises(unit), setup.noises if scored else ())
         self.noises.setFixedHeight(self.noises.header().sizeHint().height() + 3 * self.noises.sizeHintForRow(0) + 8)
-        self.filters = TrialList("Filter", default_trials(clean), setup.trials or default_trials(clean))
+        self.filters = TrialList("Filter", self._usual, setup.trials or self._usual)
         self.count, self.problem = label(), label(wrap=True)
         for document in workspace.documents:
             self._add_picture(document.name, document.id, document.id in setup.tabs)
@@ -109,13 +113,15 @@ class LabSetupDialog(QDialog):
         add_filter.setMenu(self._filter_menu())
         choices = buttons(self, "Run")
         self.run = choices.buttons()[0]
+        generated = boxed(column(label("Noise to generate from the reference", bold=True), self.noises))
         column(
             row(label("Degraded pictures", bold=True), None, add_files), self.pictures,
-            label("Noise to generate from the reference", bold=True), self.noises,
+            generated,
             row(label("Filters to try", bold=True), None, add_filter), self.filters,
             label("Click values to edit them. A list: size=3/5/7. A range: sigma=0.5..3..0.25.", quiet=True),
             self.problem, row(self.count, None, choices), on=self, margin=12,
         )  # fmt: skip
+        generated.setVisible(scored)
         for signal in (
             self.pictures.itemChanged,
             self.pictures.model().rowsInserted,
@@ -129,7 +135,9 @@ class LabSetupDialog(QDialog):
         items = map(self.pictures.item, range(self.pictures.count()))
         ticked = [item.data(DATA) for item in items if item.checkState() == CHECKED]
         tabs, files = [t for t in ticked if isinstance(t, str)], [t for t in ticked if isinstance(t, Path)]
-        return Setup(tabs, files, self.noises.trials(), self.filters.trials())
+        trials = self.filters.trials()
+        # Left as they are, the usual filters follow each picture's own noise.
+        return Setup(tabs, files, self.noises.trials(), None if trials == self._usual else trials)
 
     def _add_picture(self, name: str, data: str | Path, ticked: bool) -> None:
         item = QListWidgetItem(name)
@@ -143,7 +151,7 @@ class LabSetupDialog(QDialog):
 
     def _filter_menu(self) -> QMenu:
         menu = QMenu(self)
-        for family in Menu.SMOOTH, Menu.SHARPEN, Menu.ADJUST, Menu.HISTOGRAM, Menu.COLOUR, Menu.EDGES:
+        for family in Menu.RESTORE, Menu.SMOOTH, Menu.SHARPEN, Menu.ADJUST, Menu.HISTOGRAM, Menu.COLOUR, Menu.EDGES:
             submenu = menu.addMenu(family.value)
             for operation in operations().values():
                 if operation.menu is family:
@@ -151,7 +159,7 @@ class LabSetupDialog(QDialog):
         return menu
 
     def _add_filter(self, operation: Operation) -> None:
-        first = list(operation.resolve({}, self._clean).items())[:1]
+        first = list(operation.resolve({}, self._pixels).items())[:1]
         self.filters.add(f"{operation.id}:" + "".join(f"{name}={value_text(value)}" for name, value in first))
         self.filters.scrollToBottom()
 
@@ -159,7 +167,7 @@ class LabSetupDialog(QDialog):
         setup, count, problem = self.setup(), 0, ""
         try:
             pictures = len(setup.tabs) + len(setup.files) + combinations(setup.noises)
-            count = pictures and combinations(setup.trials or [], pictures)
+            count = pictures and combinations(self.filters.trials(), pictures)
         except Error as error:
             problem = str(error)
         show_problem(self.problem, problem)

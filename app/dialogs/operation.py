@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QLabel, QMenu
 from app.canvas.canvas import Canvas
 from app.dialogs.figures import CannyThresholds, Figure, TransferCurve
 from app.dialogs.prompts import buttons
+from app.dialogs.stages import REMOVED
 from app.dialogs.tool_dialog import ToolDialog
 from app.model.frames import Steps
 from app.model.worker import Worker
@@ -17,12 +18,13 @@ from app.model.workspace import crop_params
 from app.widgets.basics import button, formula, label, row, tooltip
 from app.widgets.form import Form, caption
 from imgcore import Error
+from imgcore.algorithms.display import removed
 from imgcore.editing import recipes
 from imgcore.framework.parameters import Value
-from imgcore.framework.registry import Operation
+from imgcore.framework.registry import Menu, Operation
 from imgcore.framework.steps import Step
-from imgcore.lab.sweeps import find_best
-from imgcore.measure.metrics import METRICS
+from imgcore.lab.judges import Judge, Referee
+from imgcore.lab.search import blind_judge, find_best
 from imgcore.pixels import Pixels, peak
 
 
@@ -45,7 +47,7 @@ class OperationDialog(ToolDialog):
     def __init__(self, canvas: Canvas, operation: Operation, index: int, pixels: Pixels) -> None:
         super().__init__(canvas, operation.title)
         self.operation, self._index, self._pixels = operation, index, pixels
-        self._steps = self.document.planned
+        self._steps, self._denoises = self.document.planned, operation.menu in (Menu.SMOOTH, Menu.RESTORE)
         self._memory = f"last/{operation.id}/{pixels.dtype}"
         self.details = Worker()
         """For stages, figures and plots, which follow the picture."""
@@ -59,7 +61,9 @@ class OperationDialog(ToolDialog):
         summary = label(operation.summary, wrap=True, quiet=True)
         summary.setToolTip(operation.details and tooltip(operation.details))
         reset = button("Reset", lambda: self.form.enter(self.form.defaults), "Back to the defaults")
-        self.best = button("Find best", tip="Search a parameter for the best score against the reference")
+        self.best = button(
+            "Find best", tip="Search a parameter for the best score, or with no reference the best estimate"
+        )
         self.best.setMenu(QMenu(self.best))
         self.best.menu().aboutToShow.connect(self._list_searches)
         choices = buttons(self)
@@ -68,7 +72,7 @@ class OperationDialog(ToolDialog):
             summary, *_formula(operation, pixels), *filter(None, [self.figure]), self.form, self.stages,
             self.numbers, self.problem, self.progress, row(reset, self.best, None, choices),
         )  # fmt: skip
-        self.best.setVisible(bool(self.document.reference and self._searchable()))
+        self.best.setVisible(bool((self.document.reference or self._denoises) and self._searchable()))
         next(iter(self.form.fields.values()), self.ok).setFocus()
         self.form.edited.connect(self._preview)
         self.document.rendered.connect(self._rendered)
@@ -135,9 +139,11 @@ class OperationDialog(ToolDialog):
         # The work may outlive the dialog, and with it these attributes.
         pixels, figure, post, offer = self._pixels, self.figure, self.details.post, self.stages.offer
 
+        extra = {REMOVED: lambda: removed(pixels, history.replay(steps).pixels)} if self._denoises else {}
+
         def work() -> Callable[[], None] | None:
             source, plan = steps[-1].operation.plan(pixels, steps[-1].params)
-            post(offer, plan.stages)
+            post(offer, {**plan.stages, **extra})
             if plan.figures:
                 post(self._show_numbers, plan.figures(history.replay(steps).pixels))
             return figure.prepare(source, plan, steps[-1].params) if figure else None
@@ -155,28 +161,27 @@ class OperationDialog(ToolDialog):
     def _list_searches(self) -> None:
         menu = self.best.menu()
         menu.clear()
+        ways = {"psnr": "PSNR", "ssim": "SSIM"} if self.document.reference else {"psnr": "an estimate"}
         for name in self._searchable():
-            for metric in "psnr", "ssim":
-                menu.addAction(f"{caption(name)}, by {METRICS[metric]}", partial(self._search, name, metric))
+            for metric, way in ways.items():
+                menu.addAction(f"{caption(name)}, by {way}", partial(self._search, name, metric))
 
     def _search(self, name: str, metric: str) -> None:
-        steps, reference, pixels, frame = (
-            self._edited_steps(),
-            self.document.reference,
-            self._pixels,
-            self.document.frame,
-        )
-        if not (steps and reference and frame):
+        steps, frame, pixels = self._edited_steps(), self.document.frame, self._pixels
+        if not (steps and frame):
             return
+        reference, convention = self.document.reference, self.document.convention
         step, parameter = steps[self._index], self.operation.parameters[name]
-        later = [each.step for each in frame.replay.outcomes[self._index + 1 :] if not each.problem]
+        later = [each.step for each in frame.replay.outcomes[self._index + 1 :] if reference and not each.problem]
 
-        def result(value: Value) -> Pixels:
-            return recipes.run(Step(step.op, {**step.params, name: value}).run(pixels), later)
+        def result(source: Pixels, value: Value) -> Pixels:
+            return recipes.run(Step(step.op, {**step.params, name: value}).run(source), later)
 
-        self.worker.submit(
-            lambda: find_best(parameter, pixels, reference.picture.pixels, metric, result),
-            lambda value: self.form.enter({name: value}),
-            self.complain,
-            "Searching",
-        )
+        def search() -> Value:
+            if reference:
+                judge: Judge = Referee(reference.picture.pixels, pixels, convention, quick=False)
+            else:
+                judge = blind_judge(step.op, pixels, convention)
+            return find_best(parameter, pixels, judge, metric, result)
+
+        self.worker.submit(search, lambda value: self.form.enter({name: value}), self.complain, "Searching")

@@ -16,6 +16,8 @@ from imgcore import Picture, write
 from imgcore.files import WRITE_FORMATS
 from imgcore.pixels import Pixels
 
+REMOVED = "What was removed"
+
 
 class StagePicker(QWidget):
     def __init__(self, canvas: Canvas) -> None:

@@ -9,10 +9,11 @@ from PySide6.QtCore import QObject, QRect, QTimer, Signal
 from app.model.frames import Frame, Layer
 from app.model.worker import Worker
 from app.model.workspace import Workspace
-from imgcore import ImageError, Scores, compare
+from imgcore import ImageError, Noise, Scores, estimate_noise
 from imgcore.algorithms.display import Span
 from imgcore.editing.history import History
-from imgcore.measure.metrics import Channels, check_same_size
+from imgcore.job import checkpoint
+from imgcore.measure.metrics import Convention, check_same_size
 from imgcore.measure.statistics import Distribution, distributions
 from imgcore.pixels import Pixels, peak
 
@@ -38,14 +39,14 @@ class Analysis(QObject):
     histograms_ready = Signal(object)
     scores_ready = Signal(object, object)
     """Before and after: each Scores, or the reason why there are none."""
+    noise_ready = Signal(object, object)
+    """With no reference: the estimated Noise before and after."""
     psnr_ready = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace
         self.worker = Worker()
-        self.channels: Channels = "rgb"
-        self.peak: float | None = None
         self.psnr: dict[str, float | None] = {}
         """Of the whole picture after each step, by the picture's key. None if its size is not the reference's."""
         self.readout: Callable[[int, int], str] | None = None
@@ -65,7 +66,7 @@ class Analysis(QObject):
         self._stop()
         self.readout = None
         frame = self._workspace.frame
-        basis = frame and frame.request.reference and (frame.request.reference.key, self.channels, self.peak)
+        basis = frame and frame.request.reference and (frame.request.reference.key, self._workspace.document.convention)
         if basis != self._basis:
             self._basis, self.psnr = basis, {}
             self.psnr_ready.emit()
@@ -79,15 +80,17 @@ class Analysis(QObject):
     def _start(self) -> None:
         frame, history, selection = self._workspace.frame, self._workspace.document.history, self._workspace.selection
         assert frame
-        options: dict[str, Any] = {"channels": self.channels, "peak": self.peak}
-        psnr = self.psnr
+        convention, psnr = self._workspace.document.convention, self.psnr
 
         def work() -> Callable[[int, int], str] | None:
             self.worker.post(self.histograms_ready.emit, self._histograms(frame, selection))
             if frame.request.reference:
-                both = (self._scores(frame, layer, selection, options) for layer in (frame.baseline, frame.after))
+                both = (self._scores(frame, layer, selection, convention) for layer in (frame.baseline, frame.after))
                 self.worker.post(self.scores_ready.emit, *both)
-                self._score_steps(frame, history, options, psnr)
+                self._score_steps(frame, history, convention, psnr)
+            else:
+                noises = (self._noise(layer, selection) for layer in (frame.baseline, frame.after))
+                self.worker.post(self.noise_ready.emit, *noises)
             return _readout(frame, history)
 
         self.worker.submit(work, lambda readout: setattr(self, "readout", readout), self._workspace.said.emit)
@@ -110,21 +113,27 @@ class Analysis(QObject):
         comparable = old is not new and old.dtype == new.dtype and (not selection or old.shape[:2] == new.shape[:2])
         return Histograms(of(frame.after), of(frame.baseline) if comparable else None)
 
-    def _scores(self, frame: Frame, layer: Layer, selection: QRect | None, options: dict[str, Any]) -> Scores | str:
+    def _noise(self, layer: Layer, selection: QRect | None) -> Noise:
+        checkpoint()
+        part = cropped(layer.pixels, selection)
+        key = "noise", layer.key, selection and selection.getRect()
+        return self._remembered(key, lambda: estimate_noise(part if part.size else layer.pixels))
+
+    def _scores(self, frame: Frame, layer: Layer, selection: QRect | None, convention: Convention) -> Scores | str:
         reference = frame.request.reference
         assert reference
         clean = reference.picture.pixels
         try:
             check_same_size(clean, layer.pixels)
-            key = layer.key, selection and selection.getRect(), reference.key, *options.values()
+            key = layer.key, selection and selection.getRect(), reference.key, convention
             return self._remembered(
-                key, lambda: compare(cropped(clean, selection), cropped(layer.pixels, selection), **options)
+                key, lambda: convention.compare(cropped(clean, selection), cropped(layer.pixels, selection))
             )
         except ImageError as error:
             return str(error)
 
     def _score_steps(
-        self, frame: Frame, history: History, options: dict[str, Any], psnr: dict[str, float | None]
+        self, frame: Frame, history: History, convention: Convention, psnr: dict[str, float | None]
     ) -> None:
         assert frame.request.reference
         clean = frame.request.reference.picture.pixels
@@ -134,7 +143,7 @@ class Analysis(QObject):
                     frame.after.pixels if key == frame.after.key else history.replay(frame.request.steps[:count]).pixels
                 )
                 fits = pixels.shape[:2] == clean.shape[:2]
-                psnr[key] = compare(clean, pixels, ssim=False, **options).psnr if fits else None
+                psnr[key] = convention.compare(clean, pixels, ssim=False).psnr if fits else None
                 self.worker.post(self.psnr_ready.emit)
 
 

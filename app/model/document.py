@@ -16,9 +16,10 @@ from imgcore import Picture
 from imgcore.editing.history import Cache, History
 from imgcore.framework.plans import Watch
 from imgcore.framework.steps import Step
+from imgcore.measure.metrics import Convention
 from imgcore.pixels import Pixels
 
-_SLOW = 0.25
+SLOW = 0.25
 """Seconds after which finished strips are shown without waiting for the rest."""
 
 
@@ -64,6 +65,7 @@ class Document(QObject):
         self.saved_steps: Steps | None = None
         self.saved_to: Path | None = None
         self.reference: Reference | None = None
+        self.convention = Convention()
         self.viewport = Viewport()
         self.selection: QRect | None = None
         self.preview: tuple[Steps, int] | None = None
@@ -91,6 +93,12 @@ class Document(QObject):
     @property
     def settled(self) -> bool:
         return self._running is None
+
+    @property
+    def awaited(self) -> Request | None:
+        """What is being computed, once that has taken long enough to notice."""
+        task = self.worker.task
+        return self._running if task and time.monotonic() - task.started > SLOW else None
 
     @property
     def can_undo(self) -> bool:
@@ -141,6 +149,11 @@ class Document(QObject):
         self.changed.emit()
         self.refresh()
 
+    def set_convention(self, convention: Convention) -> None:
+        self.convention = convention
+        self.changed.emit()
+        self.rendered.emit()
+
     def set_comparison(self, before: Before, difference: bool) -> None:
         self._comparison = before, difference
         self.refresh()
@@ -182,7 +195,7 @@ class Document(QObject):
 
         def strip_done(top: int, strip: Pixels) -> None:
             finished.append((top, strip))
-            while strip.shape[1] == size and time.monotonic() - started > _SLOW:
+            while strip.shape[1] == size and time.monotonic() - started > SLOW:
                 try:
                     top, strip = finished.pop()
                 except IndexError:  # emptied, by this thread or another

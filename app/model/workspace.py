@@ -13,6 +13,7 @@ from app.model.worker import Worker
 from imgcore import Picture
 from imgcore.editing.history import DEFAULT_BUDGET, Cache
 from imgcore.framework.steps import Step
+from imgcore.measure.metrics import Convention
 
 
 def crop_params(area: QRect) -> dict[str, int]:
@@ -88,6 +89,8 @@ class Workspace(QObject):
         document = Document(picture, name, self.cache, path, steps)
         document.saved_steps = document.steps if (path is not None if saved is None else saved) else None
         document.reference = reference
+        if self.current:  # a peak belongs to one picture's range, but the channels are the user's habit
+            document.convention = Convention(self.current.convention.channels)
         document.failed.connect(self.failed)
         document.preview_failed.connect(self._preview_failed)
         document.changed.connect(self._document_changed)

@@ -1,11 +1,11 @@
 """Explain this pixel: the arithmetic by which a step made it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QLayout, QSizePolicy, QSpinBox, QWidget
 
 from app import theme
@@ -50,6 +50,7 @@ class InspectorPanel(Panel):
 
     def refresh(self) -> None:
         self.worker.cancel()
+        self._mark(())
         frame, point = self.workspace.frame, self._canvas.marks.point
         if not self.isVisible():
             return
@@ -72,6 +73,14 @@ class InspectorPanel(Panel):
             return explain(before, steps[index], x, y, after)
 
         self.worker.submit(work, lambda explanation: self._take(title, explanation), self._absent)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._mark(())
+
+    def _mark(self, patches: Sequence[tuple[int, int, int]]) -> None:
+        if patches or self._canvas.marks.patches:
+            self._canvas.marks.patches = patches
+            self._canvas.update()
 
     def _absent(self, reason: str) -> None:
         self.explanation = None
@@ -101,12 +110,13 @@ class InspectorPanel(Panel):
         if not self.explanation:
             return
         working, page = self.explanation.channels[self.channel.currentText()], QWidget()
+        self._mark(working.patches)
         tables: list[Part] = []
         for table in working.tables:
             border = table.outside is not None and table.outside.any()
             note = [label("hatched: from the border", quiet=True, scale=0.85)] if border else []
             tables.append(column(label(table.title, quiet=True), NumberGrid(table), *note, None))
-        lines = column(label("Arithmetic", quiet=True), _lines(working), None)
+        lines = column(label("Arithmetic", quiet=True), _lines(working), *_patches(working), None)
         # Large windows would push the arithmetic out of sight.
         first = sum(table.values.shape[1] for table in working.tables) > 15
         parts = [lines, *tables] if first else [*tables, *_curve(working), lines]
@@ -125,6 +135,12 @@ def _lines(working: Working) -> QLayout:
         grid.addWidget(text, index, 0)
         grid.addWidget(label(number_text(line.value, 7), bold=last), index, 1, Qt.AlignmentFlag.AlignRight)
     return grid
+
+
+def _patches(working: Working) -> list[Part]:
+    matched = len(working.patches) - 1
+    text = f"On the picture: its own patch in yellow{f', and the {matched} most like it in blue' if matched else ''}."
+    return [label(text, quiet=True)] if working.patches else []
 
 
 def _curve(working: Working) -> list[Part]:

@@ -1,6 +1,8 @@
-"""Scores against the reference, before and after."""
+"""Scores against the reference, or else the estimated noise, before and after."""
 
-from PySide6.QtCore import Qt
+from dataclasses import replace
+
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QApplication, QCheckBox, QMenu, QSizePolicy
 
 from app.model.analysis import Analysis
@@ -8,8 +10,8 @@ from app.model.workspace import Workspace
 from app.panels.panel import Figures, Panel
 from app.widgets.basics import boxed, button, column, combo, icon_button, label, row, scrolling, tooltip
 from app.widgets.fields import NumberBox
-from imgcore import Scores
-from imgcore.lab.sweeps import merit
+from imgcore import Noise, Scores
+from imgcore.lab.rows import merit
 from imgcore.measure.metrics import METRICS, metric_text
 from imgcore.reports.tables import Cell, Number, Sheet, as_spreadsheet_text
 
@@ -19,7 +21,7 @@ _CHANNELS = [("All colours", "rgb"), ("Y", "y"), ("Studio Y", "y_studio")]
 class MetricsPanel(Panel):
     def __init__(self, workspace: Workspace, analysis: Analysis, references: QMenu) -> None:
         super().__init__(workspace, (300, 260))
-        self._analysis = analysis
+        self.noise = Figures()
         self.before: Scores | None = None
         self.after: Scores | None = None
         self.source = label(bold=True)
@@ -44,15 +46,20 @@ class MetricsPanel(Panel):
         heading.setStretch(0, 1)
         self.arrange(
             heading, scroll, row(self.channels, None, label("Peak"), self.peak), row(self.per_channel, None, self.copy),
-            remedy=[row(None, self._choose, None)],
+            remedy=[row(None, self._choose, None)], meanwhile=[self.noise],
         )  # fmt: skip
         self.channels.currentIndexChanged.connect(self._set_convention)
         self.peak.valueChanged.connect(self._set_convention)
         self.per_channel.toggled.connect(self._draw)
         analysis.scores_ready.connect(self._take)
-        workspace.switched.connect(self._forget)
+        analysis.noise_ready.connect(self._take_noise)
+        workspace.switched.connect(self._switched)
         workspace.rendered.connect(self._outdate)
         workspace.selection_changed.connect(self._outdate)
+        self._switched()
+
+    def _switched(self) -> None:
+        self.noise.hide()
         self._forget()
 
     def _forget(self) -> None:
@@ -61,6 +68,7 @@ class MetricsPanel(Panel):
         if not self.workspace.current:
             self.explain_absence("Open a picture, then a clean reference to score it against.")
         elif self.workspace.current.reference:
+            self.noise.hide()
             self.explain_absence("Scoring…")
         else:
             self.explain_absence("MSE, PSNR, MAE and SSIM need a clean picture to compare with.")
@@ -68,13 +76,29 @@ class MetricsPanel(Panel):
     def _outdate(self) -> None:
         """Figures are grey until they belong to the picture on screen."""
         self.figures.setEnabled(False)
+        self.noise.setEnabled(False)
+        if document := self.workspace.current:
+            with QSignalBlocker(self.channels), QSignalBlocker(self.peak):
+                self.channels.setCurrentIndex(self.channels.findData(document.convention.channels))
+                self.peak.setValue(document.convention.peak or 0)
         if not (self.after and self.workspace.current and self.workspace.current.reference):
             self._forget()
 
     def _set_convention(self) -> None:
-        self._analysis.channels, self._analysis.peak = self.channels.currentData(), self.peak.value() or None
-        self._outdate()
-        self._analysis.refresh()
+        if document := self.workspace.current:
+            chosen = replace(document.convention, channels=self.channels.currentData(), peak=self.peak.value() or None)
+            document.set_convention(chosen)
+
+    def _take_noise(self, before: Noise, after: Noise) -> None:
+        shown = {"This picture": after} if before is after else {"Before": before, "After": after}
+        rows = [
+            ["Estimated", *shown],
+            ["Noise", *(noise.kind for noise in shown.values())],
+            ["Amount", *(noise.amount for noise in shown.values())],
+        ]
+        self.noise.fill(rows, {})
+        self.noise.setEnabled(True)
+        self.noise.show()
 
     def _take(self, before: Scores | str, after: Scores | str) -> None:
         self.before = before if isinstance(before, Scores) and before is not after else None

@@ -23,10 +23,10 @@ class Panel(QStackedWidget):
     def sizeHint(self) -> QSize:
         return self._size
 
-    def arrange(self, *parts: Part, remedy: Sequence[Part] = ()) -> None:
-        """`remedy` goes under the hint."""
+    def arrange(self, *parts: Part, remedy: Sequence[Part] = (), meanwhile: Sequence[Part] = ()) -> None:
+        """`remedy` goes under the hint, and `meanwhile` above it."""
         column(*parts, on=self._content, margin=6)
-        column(None, self.hint, *remedy, None, on=self.hint_page, margin=6)
+        column(*meanwhile, None, self.hint, *remedy, None, on=self.hint_page, margin=6)
 
     def explain_absence(self, text: str) -> None:
         """Show this in place of the content; no text brings the content back."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QIcon, QStandardItem, QStandardItemModel
+from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QTreeView
 
 from app import theme
@@ -43,7 +43,7 @@ class SheetView(QTreeView):
     def __bool__(self) -> bool:
         return True
 
-    def add(self, cells: Sequence[Cell], icon: tuple[int, QIcon] | None = None) -> None:
+    def add(self, cells: Sequence[Cell]) -> None:
         items = [QStandardItem(cell_text(cell)) for cell in cells]
         for item, cell in zip(items, cells, strict=True):
             if isinstance(cell, Number):
@@ -52,8 +52,6 @@ class SheetView(QTreeView):
             else:
                 item.setData(cell, _SORT)
                 item.setToolTip(cell and tooltip(cell))
-        if icon:
-            items[icon[0]].setIcon(icon[1])
         items[0].setData(len(self._rows), _NUMBER)
         self._rows.append(items)
         self._model.appendRow(items)

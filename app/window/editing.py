@@ -5,6 +5,7 @@ from collections.abc import Callable
 from app.canvas.canvas import Canvas
 from app.dialogs.circles import CirclesDialog
 from app.dialogs.operation import OperationDialog
+from app.dialogs.restore import RestoreDialog
 from app.dialogs.tool_dialog import ToolDialog
 from app.model.worker import Worker
 from app.model.workspace import crop_params
@@ -20,7 +21,9 @@ class Editing:
 
     def start(self, operation: Operation) -> None:
         index = len(self._workspace.document.planned)
-        if operation.parameters:
+        if operation.id == "restore":
+            self._open(index, lambda pixels: RestoreDialog(self._canvas, pixels))
+        elif operation.parameters:
             self._open(index, lambda pixels: OperationDialog(self._canvas, operation, index, pixels))
         else:
             self._workspace.document.add(Step(operation.id))

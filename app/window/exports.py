@@ -49,10 +49,12 @@ class Exports:
 
     def save_report(self) -> None:
         document = self._workspace.document
-        name, history, steps = document.name, document.history, document.planned
+        name, history, steps, convention = document.name, document.history, document.planned, document.convention
         reference = (document.reference.name, document.reference.picture.pixels) if document.reference else None
         self._export(
-            "HTML report", "report.html", lambda path: write_text(path, history_page(name, history, steps, reference))
+            "HTML report",
+            "report.html",
+            lambda path: write_text(path, history_page(name, history, steps, reference, convention)),
         )
 
     def save_view(self) -> None:

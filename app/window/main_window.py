@@ -1,5 +1,7 @@
 """The main window puts the parts together. They talk through the workspace."""
 
+from functools import partial
+
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QStackedWidget
@@ -13,7 +15,7 @@ from app.model.workspace import Workspace
 from app.panels.histogram import HistogramPanel
 from app.panels.history import HistoryPanel
 from app.panels.inspector import InspectorPanel
-from app.panels.lab import LabPanel
+from app.panels.lab.panel import LabPanel
 from app.panels.metrics import MetricsPanel
 from app.panels.profile import ProfilePanel
 from app.panels.quick import QuickPanel
@@ -23,7 +25,7 @@ from app.window.docks import Docks
 from app.window.editing import Editing
 from app.window.exports import Exports
 from app.window.menus import Menus
-from app.window.opening import Opening, local_files
+from app.window.opening import UNSCORED, Opening, local_files
 from app.window.saving import Saving
 from app.window.status import Status
 from app.window.tabs import Tabs
@@ -40,8 +42,9 @@ class MainWindow(QMainWindow):
         self.analysis, self.canvas, self.tabs = Analysis(workspace), Canvas(workspace), Tabs(workspace)
         self.opening, self.saving = Opening(self, workspace), Saving(self, workspace)
         self.editing, self.exports = Editing(self.canvas), Exports(self.canvas)
-        self.recovery = Recovery(workspace)
-        self.welcome = Welcome(self.opening.choose, self.opening.open_example)
+        self.recovery, self.commands = Recovery(workspace), Actions(self)
+        restore = partial(self.opening.open_example, UNSCORED, lambda: self.commands["Restore"].trigger())
+        self.welcome = Welcome(self.opening.choose, self.opening.open_example, restore)
         self._pages, editor = QStackedWidget(), column(self.tabs, self.canvas)
         editor.setSpacing(0)
         editor.setStretch(1, 1)
@@ -50,7 +53,6 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self._pages)
         references = QMenu(self)
         self._make_panels(references)
-        self.commands = Actions(self)
         menus = Menus(
             self, self.canvas, self.docks, self.tabs, self.commands,
             self.opening, self.saving, self.editing, self.exports, Viewing(self.canvas, self.docks),
@@ -94,8 +96,9 @@ class MainWindow(QMainWindow):
         for dialog in self.findChildren(QDialog):
             if dialog.isVisible():
                 dialog.reject()
-        for worker in self.analysis.worker, self.editing.worker, self.inspector.worker, self.lab.worker, workspace.disk:
+        for worker in self.analysis.worker, self.editing.worker, self.inspector.worker, workspace.disk:
             worker.close()
+        self.lab.finish()
         self.recovery.finish()
 
     def _make_panels(self, references: QMenu) -> None:
@@ -105,7 +108,7 @@ class MainWindow(QMainWindow):
             HistogramPanel(workspace, analysis),
             MetricsPanel(workspace, analysis, references),
         )
-        self.lab, self.profile = LabPanel(workspace, references), ProfilePanel(self.canvas)
+        self.lab, self.profile = LabPanel(self.canvas), ProfilePanel(self.canvas)
         self.inspector = InspectorPanel(self.canvas, lambda: self.history.index)
         self.history.edit_requested.connect(self.editing.edit)
         self.history.chosen.connect(self.inspector.refresh)

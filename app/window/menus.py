@@ -31,6 +31,7 @@ from imgcore import operations
 from imgcore.framework.registry import Menu
 
 Key = QKeySequence.StandardKey
+_FILTERS = Menu.RESTORE, Menu.SMOOTH, Menu.SHARPEN, Menu.EDGES, Menu.NOISE
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Menus:
             Submenu("&View", self._view()),
             Submenu("&Adjust", [*family(Menu.ADJUST), None, *family(Menu.HISTOGRAM)]),
             Submenu("&Image", self._image()),
-            Submenu("Fi&lter", [self._families(each) for each in (Menu.SMOOTH, Menu.SHARPEN, Menu.EDGES, Menu.NOISE)]),
+            Submenu("Fi&lter", [self._families(each) for each in _FILTERS]),
             Submenu("A&nalyse", self._analyse()),
             Submenu("&Window", self._panels()),
             Submenu("&Help", self._help()),
@@ -84,9 +85,11 @@ class Menus:
     def _family(self, menu: Menu) -> list[Item]:
         return [
             Command(
-                each.title + "…" * bool(each.parameters),
+                f"{each.title}…" if each.parameters or each.id == "restore" else each.title,
                 partial(self.editing.start, each),
                 self._editable,
+                keys="Ctrl+Shift+R" if each.id == "restore" else (),
+                icon="restore" if each.id == "restore" else "",
                 synonyms=" ".join([each.id, *each.synonyms]),
                 tip=each.summary,
             )

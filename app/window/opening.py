@@ -19,16 +19,19 @@ from app.model.recovery import Recovery
 from app.model.storage import RESOURCES
 from app.model.workspace import Workspace
 from imgcore import Picture, read
+from imgcore.editing import recipes
 from imgcore.files import decode
 from imgcore.framework.steps import Step
 
+UNSCORED = "Grainy photo, no reference"
 SAMPLES = {
     "Noisy cat": ("chelsea.png", [Step("impulse_noise", {"share": 0.05, "seed": 0})]),
     "Noisy camera": ("camera.png", [Step("normal_noise", {"sigma": 25, "share": 1, "seed": 0})]),
+    UNSCORED: ("coffee.png", [Step("normal_noise", {"sigma": 22})]),
     "Coffee": ("coffee.png", []),
     "Coins": ("coins.png", []),
 }
-"""Each is opened as its own reference, with these steps."""
+"""Each is opened as its own reference, with these steps; but for one, whose clean pixels are out of reach."""
 _RECENT = 10
 
 
@@ -59,13 +62,21 @@ class Opening:
         for path in paths or filter(None, [reference]):
             self._read(path, partial(opened, path), page)
 
-    def open_example(self, title: str = next(iter(SAMPLES))) -> None:
-        name, steps = SAMPLES[title]
+    def open_example(self, title: str = next(iter(SAMPLES)), then: Callable[[], object] = lambda: None) -> None:
+        (name, steps), workspace = SAMPLES[title], self._workspace
+
+        def load() -> Picture:
+            picture = read(RESOURCES / "samples" / name)
+            return replace(picture, pixels=recipes.run(picture.pixels, steps)) if title == UNSCORED else picture
 
         def opened(picture: Picture) -> None:
-            self._workspace.open(picture, name, None, steps, Reference("the original", picture), saved=True)
+            if title == UNSCORED:
+                document = workspace.open(picture, f"grainy {name}", saved=True)
+            else:
+                document = workspace.open(picture, name, None, steps, Reference("the original", picture), saved=True)
+            document.when_settled(then)
 
-        self._read(RESOURCES / "samples" / name, opened)
+        workspace.disk.submit(load, opened, workspace.failed.emit, f"Opening {name}")
 
     def offer_recovery(self, recovery: Recovery) -> None:
         if found := recovery.abandoned():

@@ -39,7 +39,7 @@ class Toolbar(QToolBar):
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.addWidget(gap)
-        for name in "Filter lab", "Find circles", "Find a command":
+        for name in "Restore", "Filter lab", "Find circles", "Find a command":
             labelled = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
             labelled.setIconSize(self.iconSize())
             commands[name].setIconText(name)

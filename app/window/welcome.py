@@ -9,7 +9,9 @@ from app.widgets.basics import button, column, hint, label, logo, row
 
 
 class Welcome(QWidget):
-    def __init__(self, choose: Callable[[], object], example: Callable[[], object]) -> None:
+    def __init__(
+        self, choose: Callable[[], object], example: Callable[[], object], restore: Callable[[], object]
+    ) -> None:
         super().__init__()
         self.setBackgroundRole(self.palette().ColorRole.Base)
         self.setAutoFillBackground(True)
@@ -17,12 +19,13 @@ class Welcome(QWidget):
         title.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.open = button("Open a picture…", choose)
         self.example = button("Try an example", example, "A clean photo as reference, with noise added as a step")
-        for each in self.open, self.example:
+        self.restore = button("Restore an example", restore, "A grainy photo, mended with no clean copy")
+        for each in self.open, self.restore, self.example:
             each.setMinimumSize(150, 36)
         column(
             None, row(None, logo(88), None), title,
-            hint("Apply a filter, see exactly what it did, and score it against a reference."),
-            row(None, self.open, self.example, None),
+            hint("Restore a noisy photo, or apply a filter, see exactly what it did, and score it."),
+            row(None, self.open, self.restore, self.example, None),
             hint("You can also drop or paste a picture here. Ctrl+K finds any command."), None,
             on=self, margin=24,
         )  # fmt: skip

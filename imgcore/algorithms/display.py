@@ -6,7 +6,19 @@ import cv2
 import numpy as np
 
 from imgcore.job import parallel, strips
-from imgcore.pixels import Pixels, Values, channel_count, colours, extremes, grey, is_float, peak, planes
+from imgcore.pixels import (
+    Pixels,
+    Values,
+    channel_count,
+    colours,
+    extremes,
+    grey,
+    is_float,
+    map_strips,
+    mid,
+    peak,
+    planes,
+)
 
 Span = tuple[float, float]
 """The levels that are shown as black and as white."""
@@ -83,6 +95,19 @@ def shrunk(pixels: Pixels, longest: int) -> Pixels:
     factor = longest / max(pixels.shape[:2])
     size = max(1, round(pixels.shape[1] * factor)), max(1, round(pixels.shape[0] * factor))
     return pixels if factor >= 1 else cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
+
+
+def removed(before: Pixels, after: Pixels) -> Pixels:
+    """before − after about mid-grey, amplified so that four times its root mean square reaches black or white."""
+    before, after = colours(before), colours(after)
+    with np.errstate(all="ignore"):
+        gaps = np.nan_to_num(np.subtract(before[::3, ::3], after[::3, ::3], dtype=np.float64), posinf=0, neginf=0)
+    gain = mid(before) / (4 * math.sqrt(np.square(gaps).mean()) or mid(before))
+
+    def strip(rows: slice) -> Values:
+        return np.clip(mid(before) + gain * np.subtract(before[rows], after[rows], dtype=np.float64), 0, peak(before))
+
+    return map_strips(strip, before.shape, before.dtype)
 
 
 def profile(pixels: Pixels, start: tuple[int, int], end: tuple[int, int], channel: int | None) -> tuple[Values, Values]:

@@ -1,4 +1,4 @@
-"""Order statistics of rectangular windows, square unless a height is given. Each function takes a padded block and gives its inner part."""
+"""Order statistics of windows, square unless a height is given. Each takes a padded block and gives its inner part."""
 
 import itertools
 from collections.abc import Callable
@@ -50,8 +50,8 @@ def median(block: Pixels, size: int, height: int | None = None) -> Pixels:
 def trimmed_sums(block: Pixels, size: int, height: int, each_end: int) -> Values:
     """Σ window, without the `each_end` lowest and as many highest samples."""
     count = size * height
-    windows = sliding_window_view(block.astype(np.float32), (height, size), axis=(0, 1))
-    out = np.empty(windows.shape[:-2])
+    windows: Values = sliding_window_view(block.astype(np.float32), (height, size), axis=(0, 1))
+    out: Values = np.empty(Reach.of(size, height).inner(block).shape)
     step = max(1, _SORTED_AT_ONCE // count)
     for y, x in itertools.product(range(len(out)), range(0, out.shape[1], step)):
         checkpoint()

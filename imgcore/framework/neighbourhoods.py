@@ -11,7 +11,7 @@ import numpy as np
 
 from imgcore.framework.arithmetic import Line, Table, Working
 from imgcore.framework.parameters import Auto, Level, Range, When
-from imgcore.framework.plans import Plan, Watch
+from imgcore.framework.plans import Box, Plan, Watch
 from imgcore.job import checkpoint, parallel, part, strips
 from imgcore.limits import MAX_WINDOW
 from imgcore.pixels import Pixels, Values, extremes, is_float, mid, peak, planes, quantize, settled
@@ -128,6 +128,18 @@ class Window(Plan):
             parallel(strip, watch.visible_first(pieces) if watch else pieces)
         return out
 
+    @property
+    def sight(self) -> int:
+        """How far the samples lie that a result depends on."""
+        return max(self.reach)
+
+    def within(self, pixels: Pixels, box: Box) -> Pixels:
+        if self.border == "wrap" or self.scaling == "stretch":
+            return super().within(pixels, box)
+        around = tuple(slice(max(cut.start - self.sight, 0), cut.stop + self.sight) for cut in box)
+        inside = tuple(slice(a.start - b.start, a.stop - b.start) for a, b in zip(box, around, strict=True))
+        return self.run(np.ascontiguousarray(pixels[around]))[inside]
+
     def values(self, pixels: Pixels, rows: slice) -> Values:
         """The results for these rows, before scaling. With `keep`, only for the windows that lie inside."""
         return times(self._raw(pixels, rows), self.factor)
@@ -202,6 +214,10 @@ class Repeated(Window):
     """A window applied several times over, each time with its border, and rounded once."""
 
     passes: int
+
+    @property
+    def sight(self) -> int:
+        return max(self.reach) * self.passes
 
     def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
         margin = Reach(self.reach.top * self.passes, self.reach.bottom * self.passes, 0, 0)

@@ -26,6 +26,8 @@ from imgcore.pixels import (
 from imgcore.text import number_text
 
 Curve = Callable[[Values], Values]
+Box = tuple[slice, slice]
+"""Rows and columns, with explicit ends inside the picture."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,10 @@ class Plan(ABC):
 
     @abstractmethod
     def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels: ...
+
+    def within(self, pixels: Pixels, box: Box) -> Pixels:
+        """That part of the result, with as little work as the plan allows."""
+        return self.run(pixels)[box]
 
     def explain(self, pixels: Pixels, x: int, y: int, channel: int) -> Working | None:
         """The arithmetic of one sample before rounding, where the plan can show it."""

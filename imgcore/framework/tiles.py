@@ -9,11 +9,9 @@ import cv2
 import numpy as np
 
 from imgcore.framework.arithmetic import Working
-from imgcore.framework.plans import Plan, Watch
+from imgcore.framework.plans import Box, Plan, Watch
 from imgcore.job import parallel
 from imgcore.pixels import Pixels, Values, quantize
-
-Tile = tuple[slice, slice]
 
 
 @dataclass(frozen=True)
@@ -32,11 +30,21 @@ class Tiled(Plan):
     """A tile's height and width."""
 
     def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
-        out, lock, margin = np.empty_like(pixels), threading.Lock(), self.margin
         bands, columns = self._cuts(pixels)
+        return self._filled(pixels, bands, columns, watch)
+
+    def within(self, pixels: Pixels, box: Box) -> Pixels:
+        bands, columns = (
+            [cut for cut in cuts if cut.start < wanted.stop and wanted.start < cut.stop]
+            for cuts, wanted in zip(self._cuts(pixels), box, strict=True)
+        )
+        return self._filled(pixels, bands, columns, None)[box].copy()
+
+    def _filled(self, pixels: Pixels, bands: list[slice], columns: list[slice], watch: Watch | None) -> Pixels:
+        out, lock, margin = np.empty_like(pixels), threading.Lock(), self.margin
         waiting = {band.start: len(columns) for band in bands}
 
-        def fill(tile: Tile) -> None:
+        def fill(tile: Box) -> None:
             out[tile] = quantize(self.compute(self._block(pixels, tile))[margin:-margin, margin:-margin], out.dtype)
             with lock:
                 waiting[tile[0].start] -= 1
@@ -69,7 +77,7 @@ class Tiled(Plan):
         )
         return [list(itertools.starmap(slice, itertools.pairwise(each))) for each in ends]
 
-    def _block(self, pixels: Pixels, tile: Tile) -> Pixels:
+    def _block(self, pixels: Pixels, tile: Box) -> Pixels:
         inside, lacking = [], []
         for cut, length in zip(tile, pixels.shape, strict=False):
             start, stop = cut.start - self.margin, cut.stop + self.margin

@@ -11,23 +11,35 @@ from imgcore.framework.parameters import Parameter, Value
 from imgcore.framework.registry import Operation
 from imgcore.framework.steps import Step, split_step
 from imgcore.limits import MAX_COMBINATIONS
-from imgcore.pixels import Pixels, peak
+from imgcore.measure.noise import Noise
 from imgcore.text import parse_number, quote
 
 
-def default_trials(pixels: Pixels) -> list[str]:
-    """The usual denoisers, over ranges that suit light to heavy noise at this picture's depth."""
+def usual_trials(noise: Noise, unit: float) -> list[str]:
+    """The usual denoisers, over ranges that suit this noise. `unit` is a 255th of the picture's range.
 
-    def levels(*values: int) -> str:
-        return "/".join(f"{value * peak(pixels) / 255:.5g}" for value in values)
+    The quick ones come first, and those made for another kind of noise get few settings.
+    """
+    # The white noise that would ask for as much smoothing.
+    like = {"impulse": 110 * unit * noise.share**0.5, "camera": 2.5 * noise.sigma}.get(noise.kind, noise.sigma)
+    hit, sigma = noise.kind == "impulse", max(like, 2 * unit)
+
+    def around(*factors: float) -> str:
+        return "/".join(f"{factor * sigma:.3g}" for factor in ([1] if hit and 1 in factors else factors))
 
     return [
         "mean:size=3/5/7",
         "median:size=3/5/7",
         "gaussian:sigma=0.5..2.5..0.25",
         "adaptive_median:max_size=3/5/7",
-        f"bilateral:sigma_space=1/2,sigma_range={levels(20, 40, 60, 90, 130)}",
-        f"nl_means:strength={levels(5, 10, 15, 20, 25, 30, 40, 50)}",
+        "trimmed_mean:size=3,trim=2/4/6",
+        f"local_wiener:size=3/5/7,sigma={around(1)}",
+        f"bilateral:sigma_space=1/2,sigma_range={around(1.5, 2.5, 4)}",
+        f"dct_denoise:sigma={around(0.85, 1, 1.15)}",
+        f"bm3d:sigma={around(0.85, 1, 1.15)}",
+        f"remove_impulses:kind={'extremes/any' if hit else 'extremes'}",
+        f"camera_denoise:strength={'0.6/0.9/1.2' if noise.kind == 'camera' else 1}",
+        f"nl_means:strength={around(0.7, 0.85, 1, 1.2)}",
     ]
 
 

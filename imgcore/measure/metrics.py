@@ -21,6 +21,7 @@ Channels: TypeAlias = Literal["rgb", "y", "y_studio"]
 METRICS = {"mse": "MSE", "psnr": "PSNR", "mae": "MAE", "ssim": "SSIM"}
 HIGHER_IS_BETTER = frozenset({"psnr", "ssim"})
 _SSIM_SIDE = 11
+_NUMBERS = int, float, np.integer, np.floating
 
 
 @dataclass(frozen=True)
@@ -48,12 +49,9 @@ def compare(
     `channels` is `rgb` (all colour samples), `y` (grey) or `y_studio` (grey on 16..235, as in MATLAB).
     `peak` is the P of PSNR and SSIM, by default that of the reference's depth. `ssim=False` skips the slowest figure.
     """
-    if channels not in get_args(Channels):
-        raise ParameterError(f"channels must be one of {', '.join(get_args(Channels))}, not {quote(channels)}.")
-    if peak is not None and not (isinstance(peak, int | float | np.number) and 1e-30 <= peak <= 1e30):
-        raise ParameterError(f"peak must be a number above 0, not {quote(peak)}.")
+    convention = Convention(channels, peak)
     reference, image = _matched(reference, image)
-    top = px.peak(reference) if peak is None else float(peak)
+    top = convention.top(reference)
     like = reference
     if channels != "rgb":
         reference, image = (_grey(each, like, studio=channels == "y_studio") for each in (reference, image))
@@ -67,14 +65,40 @@ def compare(
         return Errors(mse, psnr, mae, float(rows[:, 2].max()))
 
     similarity = _ssim(_grey(reference, like), _grey(image, like), top) if ssim else None
-    over = {"rgb": "R, G and B" if colour else "grey", "y": "Y (BT.601)", "y_studio": "studio-range Y (16..235)"}
     return Scores(
         **vars(errors(sums)),
         ssim=similarity,
         per_channel={name: errors(sums[c : c + 1]) for c, name in enumerate("RGB" if colour else "Y")},
-        convention=f"Over {over[channels]} samples, peak {number_text(top)}. "
+        convention=f"Over {convention.samples(colour)}, peak {number_text(top)}. "
         "SSIM: Wang et al. 2004, on grey, 11×11 Gaussian window of σ 1.5.",
     )
+
+
+@dataclass(frozen=True)
+class Convention:
+    """The options of `compare`, as one value that a document, a sweep or a batch can keep."""
+
+    channels: Channels = "rgb"
+    peak: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.channels not in get_args(Channels):
+            raise ParameterError(
+                f"channels must be one of {', '.join(get_args(Channels))}, not {quote(self.channels)}."
+            )
+        if self.peak is not None and not (isinstance(self.peak, _NUMBERS) and 1e-30 <= self.peak <= 1e30):
+            raise ParameterError(f"peak must be a number above 0, not {quote(self.peak)}.")
+
+    def compare(self, reference: Pixels, image: Pixels, ssim: bool = True) -> Scores:
+        return compare(reference, image, ssim=ssim, **vars(self))
+
+    def top(self, reference: Pixels) -> float:
+        """The P of PSNR and SSIM."""
+        return px.peak(reference) if self.peak is None else float(self.peak)
+
+    def samples(self, colour: bool) -> str:
+        names = {"rgb": "R, G and B" if colour else "grey", "y": "Y (BT.601)", "y_studio": "studio-range Y (16..235)"}
+        return f"{names[self.channels]} samples"
 
 
 def difference(reference: Pixels, image: Pixels) -> Pixels:

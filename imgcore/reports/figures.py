@@ -10,8 +10,8 @@ import numpy as np
 from imgcore.algorithms.display import Span, shrunk, to_bytes
 from imgcore.files import encode
 from imgcore.framework.registry import lookup
-from imgcore.lab.sweeps import Trial, curves
-from imgcore.measure.metrics import METRICS, metric_text
+from imgcore.lab.rows import Trial, axis_name, curves
+from imgcore.measure.metrics import metric_text
 from imgcore.measure.statistics import distributions
 from imgcore.pixels import Pixels, grey
 from imgcore.text import number_text
@@ -61,7 +61,7 @@ def charts(rows: Sequence[Trial], metric: str) -> str:
             f'<svg viewBox="0 0 160 136" role="img"><text x="96" y="12" class="title">{lookup(op).title}</text>'
             f'<path d="M36 20V110H156" class="axis"/>'
             f'<text x="33" y="29" class="end">{metric_text(metric, high)}</text>'
-            f'<text x="33" y="68" class="end">{METRICS[metric]}</text>'
+            f'<text x="33" y="68" class="end">{axis_name(rows, metric)}</text>'
             f'<text x="33" y="107" class="end">{metric_text(metric, low)}</text>'
             f'<text x="42" y="121">{number_text(first, 3)}</text><text x="150" y="121">{number_text(last, 3)}</text>'
             f'<text x="96" y="132">{name}</text><polyline points="{" ".join(f"{x:.1f},{y:.1f}" for x, y in places)}"/>'

@@ -11,8 +11,9 @@ from imgcore.editing.history import History
 from imgcore.errors import ParameterError
 from imgcore.framework.steps import Step
 from imgcore.job import part
-from imgcore.lab.sweeps import Source, Trial, best_rows, load, merit
-from imgcore.measure.metrics import METRICS, Scores, compare, metric_text
+from imgcore.lab.rows import Trial, best_rows, leaders
+from imgcore.lab.sweeps import Source, load
+from imgcore.measure.metrics import METRICS, Convention, Scores, metric_text
 from imgcore.pixels import Pixels, describe
 from imgcore.reports import figures
 from imgcore.reports.tables import WRITERS, Cell, Sheet, as_html, score_cells, sweep_sheet, write_text
@@ -57,7 +58,7 @@ def check_suffix(path: str | os.PathLike[str]) -> str:
 def save_sweep(
     path: str | os.PathLike[str],
     rows: Sequence[Trial],
-    reference: tuple[str, Pixels],
+    reference: tuple[str, Pixels] | None,
     pictures: Mapping[str, Source],
     metric: str = "psnr",
 ) -> None:
@@ -66,7 +67,9 @@ def save_sweep(
     write_text(path, writer(sweep_sheet(rows, metric)) if writer else _sweep_page(rows, reference, pictures, metric))
 
 
-def history_page(name: str, history: History, steps: Sequence[Step], reference: tuple[str, Pixels] | None) -> str:
+def history_page(
+    name: str, history: History, steps: Sequence[Step], reference: tuple[str, Pixels] | None, convention: Convention
+) -> str:
     cards = []
     conventions: dict[str, None] = {}
     rows: list[list[Cell]] = []
@@ -82,7 +85,7 @@ def history_page(name: str, history: History, steps: Sequence[Step], reference: 
                 title, settings = f"{count}. {step.operation.title}", step.text.partition(":")[2].replace(",", ", ")
                 skipped = replay.outcomes[-1].problem or ("" if step.enabled else "Switched off")
             comparable = reference and not skipped and reference[1].shape[:2] == replay.pixels.shape[:2]
-            scores = compare(reference[1], replay.pixels) if reference and comparable else None
+            scores = convention.compare(reference[1], replay.pixels) if reference and comparable else None
             if scores:
                 conventions[scores.convention] = None
             rows.append([title, settings, *(score_cells(scores) if reference else []), skipped])
@@ -99,38 +102,29 @@ def history_page(name: str, history: History, steps: Sequence[Step], reference: 
 
 
 def _sweep_page(
-    rows: Sequence[Trial], reference: tuple[str, Pixels], pictures: Mapping[str, Source], metric: str
+    rows: Sequence[Trial], reference: tuple[str, Pixels] | None, pictures: Mapping[str, Source], metric: str
 ) -> str:
-    name, clean = reference
-    span, winners = auto_span(clean), best_rows(rows, metric)
-    spot = figures.detail_spot(clean, span)
-    reference_card = figures.card("Reference", describe(clean), clean, span, spot)
+    winners = best_rows(rows, metric)
     body = [as_html(_without(sweep_sheet(list(winners.values()), metric), "Note"))]
     for picture in dict.fromkeys(row.picture for row in rows):
         own = [row for row in rows if row.picture == picture]
         body.append(f"<h2>{html.escape(picture)}</h2>")
-        if own[0].scores:
+        if not own[0].problem:
             pixels = load(pictures[picture])
-            cards = [reference_card, figures.card("Unfiltered", _headline(own[0].scores).strip(), pixels, span, spot)]
-            leaders: dict[str, Trial] = {}
-            for row in sorted(own, key=lambda row: -merit(metric, row.value(metric))):
-                if row.op and row.scores:
-                    leaders.setdefault(row.op, row)
-            for row in list(leaders.values())[: 1 + _RUNNERS_UP]:
-                step = Step(row.op or "", row.params)
-                caption = (step.settings + _headline(row.scores)).strip()
-                cards.append(
-                    figures.card(
-                        step.operation.title, caption, step.run(pixels), span, spot, row is winners.get(picture)
-                    )
-                )
-            body += [
-                "<p>The leading filters, each at its best setting.</p>",
-                _cards(cards),
-                figures.charts(own, metric),
-            ]
+            clean = reference[1] if reference else pixels
+            span = auto_span(clean)
+            spot = figures.detail_spot(clean, span)
+            cards = [figures.card("Reference", describe(clean), clean, span, spot)] if reference else []
+            for row in own[0], *leaders(own, metric)[: 1 + _RUNNERS_UP]:
+                step, headline = row.step, f"\n{row.estimate}" if row.estimate else _headline(row.scores)
+                title, settings = (step.operation.title, step.settings) if step else ("Unfiltered", "")
+                result, best = step.run(pixels) if step else pixels, row is winners.get(picture)
+                cards.append(figures.card(title, (settings + headline).strip(), result, auto_span(result), spot, best))
+            lead = "<p>The leading filters, each at its best setting.</p>"
+            body += [lead, _cards(cards), figures.charts(own, metric)]
         body.append(as_html(_without(sweep_sheet(own, metric), "Picture")))
-    return _page("Filter comparison", f"Scored against {name}. {sweep_sheet(rows, metric).note}", body)
+    against = f"Scored against {reference[0]}. " if reference else ""
+    return _page("Filter comparison", against + sweep_sheet(rows, metric).note, body)
 
 
 def _without(sheet: Sheet, column: str) -> Sheet:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from imgcore.files import atomic_write
-from imgcore.lab.sweeps import Trial, best_rows
+from imgcore.lab.rows import Trial, best_first, best_rows
 from imgcore.measure.metrics import METRICS, Scores, metric_text
 
 if TYPE_CHECKING:
@@ -50,20 +50,28 @@ def score_cells(scores: Scores | None) -> list[Cell]:
     return [Number(value, metric_text(name, value)) for name, value in values.items()]
 
 
+def sweep_columns(blind: bool) -> list[str]:
+    return ["Picture", "Filter", "Parameters", *(["Estimate"] if blind else METRICS.values()), "Time (ms)"]
+
+
 def sweep_sheet(rows: Sequence[Trial], metric: str = "psnr") -> Sheet:
-    winners = best_rows(rows, metric)
+    """Each picture's rows, best first."""
+    rows, winners, blind = best_first(rows, metric), best_rows(rows, metric), any(row.estimate for row in rows)
     best = frozenset(index for index, row in enumerate(rows) if winners.get(row.picture) is row)
-    cells = [[*trial_cells(row), row.problem or ("best" if index in best else "")] for index, row in enumerate(rows)]
-    conventions = " ".join(dict.fromkeys(row.scores.convention for row in rows if row.scores))
-    columns = ["Picture", "Filter", "Parameters", *METRICS.values(), "Time (ms)", "Note"]
-    return Sheet(columns, cells, best, f"Best by {METRICS[metric]}. PSNR in dB. {conventions}")
+    cells = [
+        [*trial_cells(row, blind), row.problem or ("best" if index in best else "")] for index, row in enumerate(rows)
+    ]
+    lead = [] if blind else [f"Best by {METRICS[metric]}. PSNR in dB."]
+    note = " ".join(dict.fromkeys([*lead, *(row.basis for row in rows if row.basis)]))
+    return Sheet([*sweep_columns(blind), "Note"], cells, best, note)
 
 
-def trial_cells(row: Trial) -> list[Cell]:
+def trial_cells(row: Trial, blind: bool) -> list[Cell]:
     step, milliseconds = row.step, 1000 * row.seconds
     names = [step.operation.title, step.text.partition(":")[2].replace(",", ", ")] if step else ["Unfiltered", ""]
-    time = Number(round(milliseconds, 2), f"{milliseconds:.1f}") if step and row.scores else Number(None, "")
-    return [row.picture, *names, *score_cells(row.scores), time]
+    time = Number(round(milliseconds, 2), f"{milliseconds:.1f}") if step and not row.problem else Number(None, "")
+    # An estimate stays text in every form, so that it cannot be taken for a measurement.
+    return [row.picture, *names, *([str(row.estimate or "")] if blind else score_cells(row.scores)), time]
 
 
 def circles_sheet(circles: Sequence["Circle"]) -> Sheet:

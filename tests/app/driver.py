@@ -49,7 +49,13 @@ class Editor:
             if isinstance(dialog, ToolDialog):
                 workers += [dialog.stages.worker, getattr(dialog, "details", dialog.worker)]
         appearing = self.workspace.dialog_open and not dialogs
-        return appearing or window.analysis.busy or window.lab.busy or any(worker.task for worker in workers)
+        return (
+            appearing
+            or window.analysis.busy
+            or window.lab.busy
+            or window.lab.sheet.busy
+            or any(worker.task for worker in workers)
+        )
 
     def until(self, condition, seconds=90):
         deadline = time.monotonic() + seconds

@@ -8,6 +8,8 @@ import tempfile
 
 SECTIONS = {
     "peers": "engine.peers",
+    "restoration": "restoration.rows",
+    "quality": "restoration.quality",
     "circles": "circles.rows",
     "window": "window.rows",
     "growth": "growth.rows",

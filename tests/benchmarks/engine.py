@@ -10,7 +10,7 @@ from skimage.metrics import structural_similarity
 
 import imgcore
 from imgcore import apply
-from imgcore.lab.trials import default_trials, expand
+from imgcore.lab.trials import expand, usual_trials
 from tests.benchmarks.timing import Row, by_turns, photo, race
 
 SHARPEN = np.array([[0, -1, 0], [-1, 5, -1], [0, -1, 0]], np.float32)
@@ -86,7 +86,7 @@ def peers():
         partial(structural_similarity, grey, other, **options), 1 / 12, 1e-5,
     )  # fmt: skip
     clean, noisy = (np.ascontiguousarray(each[:512, :512]) for each in (other, grey))
-    steps = expand(default_trials(noisy))
+    steps = expand(usual_trials(imgcore.estimate_noise(noisy), 1))
     yield race(
         "Default sweep, 512×512 grey", "its parts, bare", partial(imgcore.sweep, clean, {"": noisy}),
         lambda: [imgcore.compare(clean, each) for each in (noisy, *(step.run(noisy) for step in steps))], 1.2,

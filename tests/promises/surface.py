@@ -22,6 +22,7 @@ JSON_RUNS = {
     "compare": "disc.png disc.png",
     "sweep": "disc.png disc.png --try mean",
     "circles": "disc.png",
+    "info": "disc.png",
 }
 
 
@@ -55,7 +56,11 @@ def _attributes():
         "Scores": (scores, "mse psnr mae max_error ssim convention per_channel"),
         "per_channel": (scores.per_channel["Y"], "mse psnr mae max_error"),
         "Circle": (imgcore.find_circles(DISC)[0], "x y radius score"),
-        "Trial": (imgcore.sweep(DISC, {"a": DISC}, ["mean"])[1], "picture op params scores seconds problem"),
+        "Trial": (
+            imgcore.sweep(DISC, {"a": DISC}, ["mean"])[1],
+            "picture op params scores seconds problem rank estimate",
+        ),
+        "Noise": (imgcore.estimate_noise(DISC), "kind sigma share"),
         "operation": (median, "id title formula summary parameters"),
         "parameter": (median.parameters["size"], "default help choices"),
     }

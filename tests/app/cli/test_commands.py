@@ -111,3 +111,23 @@ def test_without_a_display_the_editor_says_so(monkeypatch, capsys):
         monkeypatch.delenv(name, raising=False)
     assert main([]) == 1
     assert "no display" in (message := capsys.readouterr().err) or "apt install" in message
+
+
+def test_info_sweep_and_batch_need_no_reference(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    noisy = imgcore.ops.normal_noise(np.tile(np.arange(60, 188, dtype=np.uint8), (96, 1)), sigma=10)
+    imgcore.write("noisy.png", noisy)
+    assert main(["info", "noisy.png", "missing.png", "--json"]) == 1
+    [info] = json.loads(capsys.readouterr().out)
+    assert (info["width"], info["maximum"], info["noise"]["kind"]) == (128, noisy.max(), "normal")
+    assert info["statistics"]["Y"]["mean"] == pytest.approx(noisy.mean())
+    arguments = ["sweep", "--no-reference", "noisy.png", "--quick", "--try", "mean:size=3/5"]
+    assert main([*arguments, "--json"]) == 0
+    rows = json.loads(capsys.readouterr().out)
+    assert [(row["rank"], row["psnr"]) for row in rows] == [(3, None), (2, None), (1, None)]
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    assert main(arguments) == 0
+    said = capsys.readouterr()
+    assert "size=5" in said.out.splitlines()[1] and said.err.endswith("\r")
+    assert main(["batch", "restore", "noisy.png", "--out-dir", "out"]) == 0
+    assert np.array_equal(imgcore.read("out/noisy.png").pixels, imgcore.ops.restore(noisy))

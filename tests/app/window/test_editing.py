@@ -46,6 +46,8 @@ def test_every_operation_runs_from_its_menu_entry(editor, clean, depth):
     editor.workspace.open(imgcore.Picture(pixels), "picture")
     editor.settle()
     for operation in imgcore.operations().values():
+        if operation.id == "restore":  # it adds other steps, and has its own tests
+            continue
         if dialog := editor.run(operation.title):
             assert list(dialog.form.fields) == list(operation.parameters)
             for index in range(1, dialog.stages.box.count()):

@@ -1,6 +1,5 @@
-"""Opening, saving, recipes, reports, batch and the lab, through the window."""
+"""Opening, saving, recipes, reports and batch, through the window."""
 
-import csv
 import shlex
 
 import numpy as np
@@ -12,7 +11,6 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 import imgcore
 from app import cli
-from imgcore import apply
 
 
 def words(dialog):
@@ -145,43 +143,3 @@ def test_batch_reports_a_bad_file_and_goes_on(scored, tmp_path, clean):
     scored.press("Run")
     assert dialog.summary.text() == "2 done, 1 failed." and len(dialog.results) == 3
     assert_array_equal(imgcore.read(tmp_path / "out/clean.png").pixels, 255 - clean)
-
-
-def test_the_lab_finds_previews_applies_and_exports_the_winner(scored, clean, noisy, tmp_path):
-    lab = scored.window.lab
-    scored.run("Filter lab")
-    scored.press("Try the usual filters", lab)
-    rows = lab.run.rows
-    assert len(lab.table) == len(rows) > 30 and "Adaptive median" in lab.verdict.text()
-    lab.table.sortByColumn(4, Qt.SortOrder.DescendingOrder)
-    for number in reversed(lab.table.order()[:2]):
-        lab.table.choose(number)
-        scored.settle()
-        assert scored.document.preview and imgcore.compare(clean, scored.shown).mse == rows[number].scores.mse
-        scored.press("Apply", lab)
-        assert scored.document.steps == (rows[number].step,)
-    assert rows[number].scores.psnr == max(row.scores.psnr for row in rows)
-    lab.export.menu().actions()[2].trigger()
-    scored.choose(tmp_path / "table.csv")
-    assert len(list(csv.reader((tmp_path / "table.csv").read_text().splitlines()))) == len(rows) + 1
-
-
-def test_the_lab_takes_files_and_noise_and_refuses_too_much(scored, clean, tmp_path):
-    lab = scored.window.lab
-    scored.run("Filter lab")
-    scored.press("Set up…", lab)
-    dialog = scored.dialog
-    dialog.noises.topLevelItem(2).setCheckState(0, Qt.CheckState.Checked)
-    scored.press("Add files…")
-    scored.choose(tmp_path / "noisy.png")
-    for index in range(1, 6):
-        dialog.filters.topLevelItem(index).setCheckState(0, Qt.CheckState.Unchecked)
-    dialog.filters.topLevelItem(0).setText(1, "size=1..201,height=1..201")
-    assert "30,603" in dialog.problem.text() and not dialog.run.isEnabled()
-    dialog.filters.topLevelItem(0).setText(1, "size=3")
-    scored.press("Run")
-    assert [row.picture for row in lab.run.rows[::2]] == ["noisy.png", "noisy.png (2)", "Normal noise (sigma 25)"]
-    lab.table.choose(5)
-    scored.settle()
-    assert len(scored.workspace.documents) == 2
-    assert_array_equal(scored.shown, apply(apply(clean, "normal_noise"), "mean"))

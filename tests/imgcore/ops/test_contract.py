@@ -203,3 +203,12 @@ def test_cancelling_stops_between_strips():
 def test_the_reference_page_is_current():
     page = Path(__file__).parents[3] / "docs" / "operations.md"
     assert page.read_text(encoding="utf-8") == manual(), "run: rasterlab ops --markdown > docs/operations.md"
+
+
+@pytest.mark.parametrize("border", BORDERS)
+@pytest.mark.parametrize("step", ["median:size=7", "binomial:passes=4", "sobel:scaling=stretch", "rosenfeld:length=5"])
+def test_a_part_equals_that_part_of_the_whole(step, border):
+    pixels, step = picture((30, 26, 3)), parse_step(f"{step},border={border}")
+    plan = step.operation.plan(pixels, step.params)[1]
+    for box in (slice(0, 2), slice(24, 26)), (slice(12, 18), slice(9, 11)), (slice(27, 30), slice(1, 26)):
+        assert np.array_equal(plan.within(pixels, box), step.run(pixels)[box])

@@ -1,0 +1,53 @@
+"""What a picture is, and what it holds."""
+
+import dataclasses
+
+import imgcore
+from app.cli.console import Parser, finite, print_json, read, say_about
+from imgcore.measure.statistics import distributions
+from imgcore.pixels import channel_count, colours, describe, extremes
+from imgcore.reports.tables import Cell, Number, Sheet, as_text
+from imgcore.text import number_text
+
+_FIGURES = "mean", "deviation", "minimum", "maximum"
+
+
+def info_command(parser: Parser, arguments: list[str]) -> int:
+    """Give each picture's size, depth, range, statistics and estimated noise."""
+    parser.add_argument("images", nargs="+", metavar="IMAGE")
+    parser.add_argument("--json", action="store_true")
+    options = parser.parse_intermixed_args(arguments)
+    described = []
+    for path in options.images:
+        try:
+            pixels = read(path).pixels
+        except imgcore.FileError as error:
+            say_about(path, str(error))
+            continue
+        noise, (low, high) = imgcore.estimate_noise(pixels), extremes(colours(pixels))
+        found = distributions(pixels)
+        statistics = {name: {key: getattr(found[name], key) for key in _FIGURES} for name in list(found)[:3]}
+        described.append(
+            {
+                "path": path,
+                "width": pixels.shape[1],
+                "height": pixels.shape[0],
+                "channels": channel_count(pixels),
+                "depth": pixels.dtype.name,
+                "minimum": finite(low),
+                "maximum": finite(high),
+                "statistics": {name: {k: finite(v) for k, v in each.items()} for name, each in statistics.items()},
+                "noise": dataclasses.asdict(noise),
+            }
+        )
+        if not options.json:
+            rows: list[list[Cell]] = [
+                [name, *(Number(value, number_text(value)) for value in each.values())]
+                for name, each in statistics.items()
+            ]
+            print(f"{path}: {describe(pixels)}, levels {number_text(low)} to {number_text(high)}")
+            print(as_text(Sheet(["", *map(str.capitalize, _FIGURES)], rows)))
+            print(f"Estimated noise: {noise}\n")
+    if options.json:
+        print_json(described)
+    return int(len(described) < len(options.images))

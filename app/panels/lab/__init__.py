@@ -1,0 +1,1 @@
+"""The filter lab: a run, and its table, contact sheet and plot."""

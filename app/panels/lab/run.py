@@ -1,0 +1,158 @@
+"""One run of the filter lab: its pictures, its rows, and showing a row on the canvas."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+
+from app.dialogs.lab_setup import Setup
+from app.model.analysis import cropped
+from app.model.document import Document
+from app.model.frames import Steps
+from app.model.workspace import Workspace
+from imgcore import ImageError, Picture, Trial, read
+from imgcore.editing.history import Cache, History
+from imgcore.framework.steps import Step
+from imgcore.lab.judges import SAMPLED
+from imgcore.lab.sweeps import Source, Sweep
+from imgcore.lab.trials import expand
+from imgcore.measure.metrics import check_same_size
+from imgcore.pixels import Pixels
+
+
+@dataclass
+class _Subject:
+    """A degraded picture: a file, or pixels with the steps that degrade them."""
+
+    origin: Path | Picture
+    steps: Steps = ()
+    document_id: str = ""
+    """The tab that shows it, if one does."""
+    applied: Step | None = None
+    """What the lab added there last. Another row takes its place."""
+    history: History | None = None
+    """That of the tab which it was taken from."""
+
+    def picture(self) -> Picture:
+        return read(self.origin) if isinstance(self.origin, Path) else self.origin
+
+    def pixels(self) -> Pixels:
+        return (self.history or History(self.picture().pixels, Cache(0))).replay(self.steps).pixels
+
+
+class LabRun:
+    def __init__(self, workspace: Workspace, setup: Setup, whole: bool, previous: "LabRun | None") -> None:
+        """Unless `whole`, only the selection is scored, and a large picture on sample tiles."""
+        home = workspace.document
+        self._workspace, self.home_id, self._whole = workspace, home.id, whole
+        self.reference, self.convention = home.reference, home.convention
+        self._selection = home.selection
+        self.area = None if whole else workspace.selection
+        self.rows: list[Trial] = []
+        self._trials = setup.trials
+        self._subjects: dict[str, _Subject] = {}
+        for document in workspace.documents:
+            if document.id in setup.tabs:
+                subject = _Subject(document.picture, document.planned, document.id, history=document.history)
+                for old in previous._subjects.values() if previous else ():
+                    if old.document_id == document.id and document.planned == (*old.steps, old.applied):
+                        subject.steps, subject.applied = old.steps, old.applied
+                self._add(document.name, subject)
+        for path in setup.files:
+            self._add(path.name, _Subject(path))
+        for noise in expand(setup.noises):
+            if self.reference:
+                self._add(noise.label, _Subject(self.reference.picture, (noise,)))
+
+    @property
+    def sources(self) -> dict[str, Source]:
+        """What is scored."""
+        return {name: partial(self._scored, subject) for name, subject in self._subjects.items()}
+
+    @property
+    def clean(self) -> tuple[str, Pixels] | None:
+        return (self.reference.name, cropped(self.reference.picture.pixels, self.area)) if self.reference else None
+
+    @property
+    def is_partial(self) -> bool:
+        return bool(self.area) or any(SAMPLED in row.basis for row in self.rows[:: max(1, len(self.rows) // 200)])
+
+    def picture_of(self, name: str) -> Callable[[], Pixels]:
+        return cache(self._subjects[name].pixels)
+
+    def sweep(self, on_row: Callable[[Trial], None]) -> None:
+        """On a worker."""
+
+        def noted(row: Trial) -> None:
+            if self.area and row.basis:
+                row.basis += f" Within the selection of {self.area.width()}×{self.area.height()}."
+            on_row(row)
+
+        Sweep(self._trials, self.convention, "psnr", not self._whole).run(
+            self.clean and self.clean[1], self.sources, noted
+        )
+
+    def outdated(self) -> str:
+        """Why the rows no longer answer for what is on screen, if they do not."""
+        workspace, subjects = self._workspace, self._subjects.values()
+        home = next((each for each in workspace.documents if each.id == self.home_id), None)
+        if not home or workspace.document.id not in {home.id, *(each.document_id for each in subjects)}:
+            return "another picture is open"
+        changes = {
+            "reference": home.reference is not self.reference,
+            "convention": home.convention != self.convention,
+            "selection": not self._whole and home.selection != self._selection,
+            "history": any(each.history and not self._tab(each) for each in subjects),
+        }
+        return next((f"the {name} has changed" for name, changed in changes.items() if changed), "")
+
+    def show(self, row: Trial, apply: bool, still_wanted: Callable[[], bool]) -> None:
+        """Preview or apply a row in its picture's tab. A new tab is opened if that one has been changed or closed."""
+        subject, workspace = self._subjects[row.picture], self._workspace
+
+        def use(document: Document) -> None:
+            workspace.switch(document)
+            steps = (*subject.steps, row.step) if row.step else subject.steps
+            if apply and row.step:
+                subject.applied = row.step
+                document.commit(steps, row.step.operation.title, len(subject.steps))
+            elif steps == document.planned:
+                document.end_preview()
+            else:
+                document.show_preview(steps, max(len(steps) - 1, 0))
+
+        def loaded(picture: Picture) -> None:
+            if still_wanted():
+                document = self._tab(subject)
+                if document is None:
+                    path = subject.origin if isinstance(subject.origin, Path) else None
+                    document = workspace.open(picture, row.picture, path, subject.steps, self.reference, saved=True)
+                    document.convention, subject.document_id = self.convention, document.id
+                use(document)
+
+        if document := self._tab(subject):
+            use(document)
+        else:
+            workspace.disk.submit(subject.picture, loaded, workspace.failed.emit, f"Opening {row.picture}")
+
+    def _scored(self, subject: _Subject) -> Pixels:
+        pixels = subject.pixels()
+        if self.reference:
+            check_same_size(self.reference.picture.pixels, pixels)
+        if not (part := cropped(pixels, self.area)).size:
+            raise ImageError("The selection lies outside this picture.")
+        return part
+
+    def _tab(self, subject: _Subject) -> Document | None:
+        unchanged = subject.steps, (*subject.steps, subject.applied)
+        found = (
+            each for each in self._workspace.documents if each.id == subject.document_id and each.planned in unchanged
+        )
+        return next(found, None)
+
+    def _add(self, name: str, subject: _Subject) -> None:
+        unique, number = name, 1
+        while unique in self._subjects:
+            number += 1
+            unique = f"{name} ({number})"
+        self._subjects[unique] = subject

@@ -1,0 +1,49 @@
+"""The lab's rows, best first."""
+
+import math
+
+from PySide6.QtCore import Qt
+
+from app.widgets.sheet_view import SheetView
+from imgcore import Trial
+from imgcore.measure.metrics import HIGHER_IS_BETTER, METRICS
+from imgcore.reports.tables import Number, trial_cells
+
+_FIGURES = [*METRICS, "estimate"]
+_FIRST = 3
+
+
+class LabTable(SheetView):
+    def __init__(self) -> None:
+        super().__init__("Results", ["Picture", "Filter", "Parameters", *METRICS.values(), "Estimate", "ms"], _FIRST)
+        self._blind = False
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(2, self.header().ResizeMode.Stretch)
+        for index, width in enumerate([110, 134, 0, 62, 58, 48, 58, 136, 56]):
+            self.setColumnWidth(index, round(width * self.fontMetrics().horizontalAdvance("0") / 8))
+        self.header().sortIndicatorChanged.connect(self.resort)
+
+    def prepare(self, blind: bool, several_pictures: bool) -> None:
+        self._blind = blind
+        self.setColumnHidden(0, not several_pictures)
+        for index, name in enumerate(_FIGURES, _FIRST):
+            self.setColumnHidden(index, blind != (name == "estimate"))
+
+    def add_trial(self, trial: Trial) -> None:
+        cells = trial_cells(trial, blind=False)
+        if trial.problem:
+            cells[2] = f"Failed: {trial.problem}"
+            cells[_FIRST:-1] = [Number(None if name in HIGHER_IS_BETTER else math.inf, "") for name in METRICS]
+        cells.insert(-1, Number(trial.estimate.merit if trial.estimate else None, str(trial.estimate or "")))
+        self.add(cells)
+
+    def rank_by(self, metric: str) -> None:
+        name, order = "estimate" if self._blind else metric, Qt.SortOrder
+        rising = name not in (*HIGHER_IS_BETTER, "estimate")
+        self.sortByColumn(_FIRST + _FIGURES.index(name), order.AscendingOrder if rising else order.DescendingOrder)
+
+    def resort(self) -> None:
+        """Each picture's rows stay together."""
+        super().resort()
+        if not self.isColumnHidden(0) and self.header().sortIndicatorSection():
+            self.model().sort(0)

@@ -1,0 +1,169 @@
+"""Scoring a filter on one picture: against a reference, or by an estimate where there is none."""
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from imgcore import ops
+from imgcore.algorithms.mosaics import Sample
+from imgcore.algorithms.restoration import clipping
+from imgcore.errors import ImageError
+from imgcore.job import part
+from imgcore.measure.metrics import Convention, Scores
+from imgcore.measure.noise import Survey
+from imgcore.pixels import LUMA, Pixels, Values, as_rgb, colours, is_float, luma, peak, quantize
+from imgcore.text import number_text
+
+Filter: TypeAlias = Callable[[Pixels], Pixels]
+_WHOLE_UP_TO, _SAMPLED = 420_000, 150_000
+"""In pixels: a quick sweep takes a picture whole up to the first, and about the second of a larger one."""
+_TILE, _SEAM = 128, 12
+SAMPLED = "sample tiles"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What stands in for scores where there is no reference."""
+
+    psnr: float | None = None
+    """Estimated, in dB. Only normal noise allows it."""
+    distance: float | None = None
+    """Otherwise, the root mean square of the difference from Restore's result, in levels."""
+
+    @property
+    def merit(self) -> float:
+        return self.psnr if self.psnr is not None else -(self.distance or 0.0)
+
+    def __str__(self) -> str:
+        if self.psnr is not None:
+            return f"≈ {self.psnr:.2f} dB" if math.isfinite(self.psnr) else "no noise"
+        return f"{number_text(self.distance, 3)} from Restore" if self.distance else "Restore's choice"
+
+
+class Verdict(NamedTuple):
+    scores: Scores | None
+    estimate: Estimate | None
+    seconds: float
+
+
+class Judge(ABC):
+    kind: Literal["reference", "risk", "likeness"]
+    method: str
+
+    def __init__(self, pixels: Pixels, convention: Convention, quick: bool) -> None:
+        count = pixels.shape[0] * pixels.shape[1]
+        self._sample = Sample.of(pixels.shape, _SAMPLED if quick and count > _WHOLE_UP_TO else count, _TILE, _SEAM)
+        self._convention = convention
+        self.pixels = self._sample.mosaic(pixels)
+        """What filters are run on."""
+        share = self.pixels.size / pixels.size
+        self.scope = f"On {self._sample.tiles} {SAMPLED}, {share:.0%} of the picture." if share < 1 else ""
+
+    def __call__(self, work: Filter, ssim: bool = True) -> Verdict:
+        start = time.perf_counter()
+        with part(0, 0.5):
+            result = work(self.pixels)
+        seconds = time.perf_counter() - start
+        if result.shape[:2] != self.pixels.shape[:2] and (self.scope or self.kind != "reference"):
+            raise ImageError("This step changes the picture's size, so it needs a reference and the whole picture.")
+        with part(0.5, 1), np.errstate(all="ignore"):
+            found = self._score(work, result, ssim)
+        return Verdict(found, None, seconds) if isinstance(found, Scores) else Verdict(None, found, seconds)
+
+    @abstractmethod
+    def _score(self, work: Filter, result: Pixels, ssim: bool) -> Scores | Estimate: ...
+
+
+class Referee(Judge):
+    kind, method = "reference", ""
+
+    def __init__(self, reference: Pixels, pixels: Pixels, convention: Convention, quick: bool) -> None:
+        super().__init__(pixels, convention, quick)
+        self._clean = self._sample.trimmed(self._sample.mosaic(reference)) if self.scope else reference
+
+    def _score(self, work: Filter, result: Pixels, ssim: bool) -> Scores:
+        return self._convention.compare(self._clean, self._sample.trimmed(result), ssim)
+
+
+class Likeness(Judge):
+    """Impulses and a camera's noise allow no estimate of the error, so Restore's result stands in for the truth."""
+
+    kind = "likeness"
+
+    def __init__(self, pixels: Pixels, convention: Convention, quick: bool, survey: Survey) -> None:
+        super().__init__(pixels, convention, quick)
+        self._pilot = self._sample.trimmed(ops.restore(self.pixels))
+        self.method = (
+            f"No reference, and {survey.noise.kind} noise allows no estimate of PSNR: ranked by the root mean square "
+            f"distance from Restore's result, in levels, over {convention.samples(colours(pixels).ndim == 3)}."
+        )
+
+    def _score(self, work: Filter, result: Pixels, ssim: bool) -> Estimate:
+        scores = self._convention.compare(self._pilot, self._sample.trimmed(result), ssim=False)
+        return Estimate(distance=math.sqrt(scores.mse))
+
+
+class Risk(Judge):
+    """Stein's unbiased estimate of the MSE, with the divergence from a random probe (Ramani, Blu and Unser 2008).
+
+    For the noisy y, |f − x|² = |f − y|² + 2·(f − x)·(y − x) − |y − x|². Where samples were clipped, y − x has a mean
+    and less power than σ²; a quick denoiser's guess of x gives both.
+    """
+
+    kind = "risk"
+
+    def __init__(self, pixels: Pixels, convention: Convention, quick: bool, survey: Survey) -> None:
+        super().__init__(pixels, convention, quick)
+        noisy, self._sigma = colours(self.pixels), survey.sigma
+        cut, sigma = clipping.limits(noisy), self._sigma or 1
+        self._pilot = colours(ops.dct_denoise(noisy, sigma=self._sigma)).astype(np.float32)
+        with np.errstate(all="ignore"):
+            inside = [(self._pilot - cut[0]) / sigma, (cut[1] - self._pilot) / sigma]
+        lift, power = ([np.interp(z, clipping.Z, table) for z in inside] for table in (clipping.LIFT, clipping.POWER))
+        self._bias = (self._sigma * (lift[0] - lift[1])).astype(np.float32)
+        self._power = (self._sigma**2 * (power[0] + power[1] - 1)).astype(np.float32)
+        self._stride = sigma / 10 if is_float(noisy) else max(1, round(sigma / 10))
+        signs = np.random.default_rng(20080917).integers(2, size=noisy.shape, dtype=np.int8) * 2 - 1
+        self._probed = self.pixels.copy()
+        moved = quantize(np.clip(noisy + np.float32(self._stride) * signs, *cut), noisy.dtype)
+        np.copyto(colours(self._probed), moved, where=(noisy > cut[0]) & (noisy < cut[1]))
+        self.method = (
+            f"No reference: PSNR is estimated (Monte-Carlo SURE) for normal noise of σ {number_text(self._sigma, 3)}, "
+            f"over {convention.samples(noisy.ndim == 3)}, peak {number_text(convention.top(pixels))}."
+        )
+
+    def _score(self, work: Filter, result: Pixels, ssim: bool) -> Estimate:
+        f, y = self._values(result), self._values(self.pixels)
+        probe, response = self._values(self._probed) - y, self._values(work(self._probed)) - f
+        pilot, bias = self._values(self._pilot, 1), self._values(self._bias, 1)
+        risks = (f - y) ** 2 + 2 * (self._sigma / self._stride) ** 2 * probe * response + 2 * (f - pilot) * bias
+        risks -= self._values(self._power, 1, exponent=2)
+        if not (known := np.isfinite(risks)).any():
+            raise ImageError("The result has no finite sample.")
+        # The estimate scatters, and can even fall below zero; no filter removes 99.9% of the noise.
+        mse = max(float(risks[known].mean(dtype=np.float64)), self._sigma**2 / 1000)
+        return Estimate(10 * math.log10(self._convention.top(self.pixels) ** 2 / mse) if mse else math.inf)
+
+    def _values(self, image: Values, scale: float | None = None, exponent: int = 1) -> Values:
+        """The samples that the convention compares, in the picture's units. Variances mix by squared weights."""
+        colour = self._sample.trimmed(colours(image)).astype(np.float32)
+        colour *= peak(self.pixels) / peak(image) if scale is None else scale
+        if self._convention.channels == "rgb":
+            return as_rgb(colour) if self._pilot.ndim == 3 else luma(colour)
+        gain = 219 / 255 if self._convention.channels == "y_studio" else 1
+        mixed = colour @ ((LUMA / 1000) ** exponent).astype(np.float32) if colour.ndim == 3 else colour
+        return np.asarray(mixed * gain**exponent)
+
+
+def judge_for(
+    reference: Pixels | None, pixels: Pixels, convention: Convention, quick: bool, survey: Survey | None = None
+) -> Judge:
+    if reference is not None:
+        return Referee(reference, pixels, convention, quick)
+    survey = survey or Survey(pixels)
+    return (Likeness if survey.noise.kind in ("impulse", "camera") else Risk)(pixels, convention, quick, survey)

@@ -1,0 +1,109 @@
+"""The rows of a sweep, and their order of merit."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from imgcore.framework.parameters import Value
+from imgcore.framework.steps import Step
+from imgcore.lab.judges import Estimate
+from imgcore.measure.metrics import HIGHER_IS_BETTER, METRICS, Scores, metric_text
+
+
+@dataclass(eq=False)
+class Trial:
+    """One row of a sweep."""
+
+    picture: str
+    op: str | None
+    """None for the unfiltered picture."""
+    params: Mapping[str, Value] = field(default_factory=dict)
+    scores: Scores | None = None
+    """None without a reference, or if the row failed."""
+    seconds: float = 0
+    problem: str = ""
+    estimate: Estimate | None = None
+    """Only without a reference."""
+    rank: int = 0
+    """From 1 for its picture's best. It is set once all of that picture's rows are known."""
+    basis: str = ""
+    """How it was scored, in words."""
+
+    @property
+    def step(self) -> Step | None:
+        return Step(self.op, self.params) if self.op else None
+
+    @property
+    def label(self) -> str:
+        return self.step.label if self.step else "Unfiltered"
+
+    def value(self, metric: str) -> float | None:
+        """Without a reference, the estimate, whatever the metric."""
+        if self.estimate:
+            return self.estimate.distance if self.estimate.psnr is None else self.estimate.psnr
+        found: float | None = getattr(self.scores, metric, None)
+        return found
+
+    def text(self, metric: str) -> str:
+        if self.estimate:
+            return str(self.estimate)
+        return metric_text(metric, self.value(metric)) + (" dB" if metric == "psnr" else "")
+
+    def merit(self, metric: str) -> float:
+        return merit("psnr", self.estimate.merit) if self.estimate else merit(metric, self.value(metric))
+
+
+def merit(metric: str, value: float | None) -> float:
+    """A figure turned so that more is better, with missing ones last."""
+    if value is None or math.isnan(value):
+        return -math.inf
+    return value if metric in HIGHER_IS_BETTER else -value
+
+
+def best_first(rows: Sequence[Trial], metric: str = "psnr") -> list[Trial]:
+    """Picture by picture. Equals keep their order."""
+    places = {name: place for place, name in enumerate(dict.fromkeys(row.picture for row in rows))}
+    return sorted(rows, key=lambda row: (places[row.picture], -row.merit(metric)))
+
+
+def best_rows(rows: Sequence[Trial], metric: str = "psnr") -> dict[str, Trial]:
+    """Each picture's winner."""
+    best: dict[str, Trial] = {}
+    for row in best_first(rows, metric):
+        if row.merit(metric) > -math.inf:
+            best.setdefault(row.picture, row)
+    return best
+
+
+def leaders(rows: Sequence[Trial], metric: str) -> list[Trial]:
+    """Of one picture's rows, each filter's best, best first."""
+    best: dict[str, Trial] = {}
+    for row in best_first(rows, metric):
+        if row.op and not row.problem:
+            best.setdefault(row.op, row)
+    return list(best.values())
+
+
+def curves(rows: Sequence[Trial], metric: str) -> dict[str, tuple[str, list[tuple[float, float, Trial]]]]:
+    """For one picture's rows: by filter, the parameter that varies most, and the best row at each of its values."""
+    found = {}
+    for op in dict.fromkeys(row.op for row in rows if row.op):
+        own = [row for row in rows if row.op == op and math.isfinite(row.merit(metric))]
+        numbers = [name for row in own for name, value in row.params.items() if type(value) in (int, float)]
+        name = max(numbers, key=lambda name: len({row.params.get(name) for row in own}), default="")
+        points: dict[float, Trial] = {}
+        for index, row in enumerate(own, 1):
+            x = row.params.get(name) if name else index
+            if isinstance(x, int | float):
+                points[x] = best_first([points.get(x, row), row], metric)[0]
+        if points:
+            found[op] = name or "variant", [(x, row.value(metric) or 0.0, row) for x, row in sorted(points.items())]
+    return found
+
+
+def axis_name(rows: Sequence[Trial], metric: str) -> str:
+    """What the values of one picture's rows are."""
+    estimate = next((row.estimate for row in rows if row.estimate), None)
+    if estimate is None:
+        return METRICS[metric]
+    return "distance" if estimate.psnr is None else "≈ PSNR"

@@ -1,0 +1,66 @@
+"""The search for one parameter's best value."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from imgcore.errors import Cancelled, Error, ImageError
+from imgcore.framework.parameters import Parameter, Value
+from imgcore.job import part
+from imgcore.lab.judges import Judge, judge_for
+from imgcore.lab.rows import Trial
+from imgcore.measure.metrics import Convention
+from imgcore.measure.noise import Survey
+from imgcore.pixels import Pixels
+
+
+def find_best(
+    parameter: Parameter, pixels: Pixels, judge: Judge, metric: str, result: Callable[[Pixels, Value], Pixels]
+) -> Value:
+    """The value in the parameter's slider range whose `result` scores best: a coarse scan, then ever finer ones."""
+    merits: dict[float, float] = {}
+    problems = [ImageError("No value gives a score. SSIM needs a picture of at least 11×11.")]
+
+    def snapped(value: float) -> float:
+        if parameter.kind != "int":
+            return float(f"{value:.3g}")
+        step, first = parameter.range.step, int(parameter.range.odd)
+        return step * round((value - first) / step) + first
+
+    def score(value: float) -> float:
+        try:
+            verdict = judge(lambda each: result(each, value), ssim=metric == "ssim")
+        except Cancelled:
+            raise
+        except Error as error:
+            problems.append(ImageError(str(error)))
+            return -math.inf
+        return Trial("", None, scores=verdict.scores, estimate=verdict.estimate).merit(metric)
+
+    low, high = parameter.slider(pixels)
+    spacing = np.geomspace if low > 0 and high / low > 20 else np.linspace
+    candidates = [float(value) for value in spacing(low, high, 9)]
+    rounds = 7
+    for turn in range(rounds):
+        fresh = [value for value in dict.fromkeys(map(snapped, candidates)) if value not in merits]
+        for index, value in enumerate(fresh):
+            with part((turn + index / len(fresh)) / rounds, (turn + (index + 1) / len(fresh)) / rounds):
+                merits[value] = score(value)
+        tried = sorted(merits)
+        at = tried.index(best := max(tried, key=merits.__getitem__))
+        candidates = [(best + neighbour) / 2 for neighbour in tried[max(at - 1, 0) : at + 2]]
+    if merits[best] == -math.inf:
+        raise problems[-1]
+    return parameter.check(best)
+
+
+def blind_judge(op: str, pixels: Pixels, convention: Convention) -> Judge:
+    """For a search with no reference, where the noise allows one."""
+    survey = Survey(pixels)
+    if survey.noise.kind == "none":
+        raise ImageError("This picture has no noise to speak of, so Find best needs a reference.")
+    judge = judge_for(None, pixels, convention, True, survey)
+    if judge.kind == "likeness" and op == "camera_denoise":
+        raise ImageError("Such noise is judged by this filter's own result, so here Find best needs a reference.")
+    return judge

@@ -1,0 +1,61 @@
+"""The denoisers beside OpenCV's non-local means: time, memory and quality."""
+
+from functools import partial
+
+import cv2
+import numpy as np
+from skimage import data as samples
+
+import imgcore
+from imgcore import apply
+from tests.benchmarks.growth import peak_megabytes
+from tests.benchmarks.timing import Row, by_turns, photo
+
+PEER = "cv2.fastNlMeansDenoisingColored"
+
+
+def rows():
+    rgb = photo()
+    small, peer = np.ascontiguousarray(rgb[:1500, :2000]), partial(cv2.fastNlMeansDenoisingColored, h=10, hColor=10)
+    works = {
+        "BM3D": (partial(apply, small, "bm3d"), 1.6),
+        "BM3D, fast": (partial(apply, small, "bm3d", effort="fast"), 0.5),
+        "DCT denoise": (partial(apply, small, "dct_denoise"), 0.25),
+        "Camera denoise": (partial(apply, small, "camera_denoise"), None),
+    }
+    *times, theirs = by_turns(*(work for work, _ in works.values()), partial(peer, small))[0]
+    for (name, (_, target)), ours in zip(works.items(), times, strict=True):
+        yield Row(f"{name}, 3 megapixels", ours, PEER, theirs, target)
+    imgcore.sweep(None, {"": rgb[:64, :64]})
+    ours, theirs = by_turns(partial(imgcore.sweep, None, {"": rgb}, quick=True), partial(peer, rgb))[0]
+    yield Row("Quick sweep with no reference", ours, PEER, theirs, 1)
+    memory = peak_megabytes(partial(apply, rgb, "bm3d", effort="fast"))
+    yield Row("BM3D's peak memory", memory, "the picture", rgb.nbytes / 1e6, 12, "MB")
+
+
+def quality():
+    """Mean PSNR on scikit-image's sample photos. The peer's strength is the best for each, chosen with the clean copy."""
+    colour = [samples.astronaut(), samples.chelsea(), samples.coffee()]
+    grey = [samples.camera(), samples.coins(), *(apply(each, "grayscale") for each in colour)]
+
+    def means(noisy):
+        if noisy.ndim == 2:
+            return [cv2.fastNlMeansDenoising(noisy, h=h) for h in (17, 20, 23, 26)]
+        return [cv2.fastNlMeansDenoisingColored(noisy, h=h, hColor=c) for h in (7, 9, 12) for c in (12, 20)]
+
+    def medians(noisy):
+        return [cv2.medianBlur(noisy, size) for size in (3, 5, 7, 9)]
+
+    for name, pictures, noise, params, peer, theirs in (
+        ("Normal, σ 25, grey", grey, "normal_noise", {"sigma": 25}, "non-local means", means),
+        ("Normal, σ 25, colour", colour, "normal_noise", {"sigma": 25}, "non-local means", means),
+        ("Salt and pepper, 10%", grey, "impulse_noise", {"share": 0.1}, "median", medians),
+        ("Salt and pepper, 50%", grey, "impulse_noise", {"share": 0.5}, "median", medians),
+    ):
+        scores = []
+        for clean in pictures:
+            noisy = apply(clean, noise, **params)
+            found = [imgcore.compare(clean, each).psnr for each in (apply(noisy, "restore"), *theirs(noisy))]
+            scores.append((found[0], max(found[1:])))
+        ours, other = np.mean(scores, axis=0)
+        yield f"| {name} | {ours:.2f} dB | OpenCV's {peer}: {other:.2f} dB | | | |"
