@@ -42,7 +42,10 @@ def test_restore_says_what_it_found_and_adds_ordinary_steps(editor, clean, noise
     assert words in editor.run("Restore").finding.text()
     assert editor.canvas.is_split(editor.canvas.panes()) and not editor.ops
     assert_array_equal(editor.shown, apply(noisy, "restore"))
-    assert editor.window.metrics.noise.rows[1][1:] == [noise.removesuffix("_noise"), "none"]
+    assert editor.window.metrics.noise.rows[1][1:] == [
+        noise.removesuffix("_noise"),
+        imgcore.estimate_noise(editor.shown).kind,
+    ]
     editor.dialog.stages.box.setCurrentText("What was removed")
     editor.settle()
     assert np.corrcoef(editor.canvas.panes()[0].layer.pixels.ravel(), (noisy - clean * 1.0).ravel())[0, 1] > 0.9

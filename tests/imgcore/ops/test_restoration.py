@@ -100,13 +100,22 @@ def test_impulses_of_any_value():
 
 
 def blotchy(clean):
-    blotches = ops.gaussian(np.random.default_rng(0).normal(0, 22, clean.shape).astype(np.float32), sigma=0.8)
+    """Noise that neighbours and channels partly share."""
+    random = np.random.default_rng(0)
+    white = random.normal(0, 24, (*clean.shape[:2], 1)) + random.normal(0, 18, clean.shape)
+    blotches = ops.gaussian(white.astype(np.float32), sigma=0.7)
     return np.rint(clean + blotches).clip(0, 255).astype(np.uint8)
 
 
 def test_camera_noise_needs_its_own_denoiser():
-    noisy = blotchy(COLOUR)
-    assert psnr(COLOUR, ops.camera_denoise(noisy)) > psnr(COLOUR, ops.bm3d(noisy)) + 1.5
+    clean = samples.chelsea()
+    noisy = blotchy(clean)
+    assert psnr(clean, ops.camera_denoise(noisy)) > psnr(clean, ops.bm3d(noisy)) + 1.5
+
+
+def test_a_real_photo_at_iso_6400(data):
+    clean, noisy = (imgcore.read(data / f"camera/cc/d800_iso6400_1_{end}.png").pixels for end in ("mean", "real"))
+    assert psnr(clean, ops.restore(noisy)) > psnr(clean, noisy) + 4
 
 
 @pytest.mark.parametrize(
@@ -114,7 +123,7 @@ def test_camera_noise_needs_its_own_denoiser():
     [("none", np.copy), ("normal", ops.normal_noise), ("impulse", ops.impulse_noise), ("camera", blotchy)],
 )
 def test_restore_knows_each_kind(kind, spoil):
-    clean = samples.chelsea()[:192, 100:292] if kind != "none" else GREY
+    clean = samples.chelsea() if kind != "none" else GREY
     noisy = spoil(clean)
     assert imgcore.estimate_noise(noisy).kind == kind
     assert psnr(clean, ops.restore(noisy)) >= psnr(clean, noisy) + 2
