@@ -91,7 +91,7 @@ class NumberField(Field):
     def set_value(self, value: Value) -> None:
         if self.auto:
             self.auto.setChecked(value is None)
-        self._show(self._exact if value is None else float(value))
+        self._show(self._exact if value is None else float(str(value)))
 
     def _at(self, position: int) -> float:
         return round(self._low + position * self._step, 10)

@@ -128,7 +128,7 @@ class History:
     def _outcomes(self, steps: Sequence[Step]) -> tuple[Outcome, ...]:
         key, outcomes = self.key, []
         for step in steps:
-            after = self.key + hashlib.sha256(f"{key} {step.text}".encode()).hexdigest()
+            after = self.key + hashlib.sha256(f"{key} {step.key}".encode()).hexdigest()
             problem = self._problems.get(after, "") if step.enabled else ""
             key = after if step.enabled and not problem else key
             outcomes.append(Outcome(step, key, problem))

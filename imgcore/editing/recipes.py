@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from imgcore.errors import Cancelled, Error, FileError, ParameterError
+from imgcore.framework.held import Held
 from imgcore.framework.steps import Step
 from imgcore.job import part
 from imgcore.pixels import Pixels
@@ -17,7 +18,7 @@ FORMAT = 1
 
 
 def to_data(steps: Sequence[Step]) -> dict[str, Any]:
-    listed = [{"op": s.op, "params": dict(s.params)} | ({} if s.enabled else {"enabled": False}) for s in steps]
+    listed = [{"op": s.op, "params": _plain(s)} | ({} if s.enabled else {"enabled": False}) for s in steps]
     return {"format": FORMAT, "steps": listed}
 
 
@@ -87,6 +88,10 @@ def as_python(steps: Sequence[Step], source: str, target: str, page: int = 0) ->
         arguments = "".join(f", {name}={value!r}" for name, value in step.params.items())
         lines.append(f"pixels = imgcore.apply(pixels, {step.op!r}{arguments})")
     return "\n".join([*lines, f"imgcore.write({target!r}, pixels)", ""])
+
+
+def _plain(step: Step) -> dict[str, object]:
+    return {name: str(value) if isinstance(value, Held) else value for name, value in step.params.items()}
 
 
 def _step(entry: object) -> Step:

@@ -2,22 +2,24 @@
 
 import inspect
 import math
+import os
 import types
 import typing
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
 from imgcore.errors import ParameterError
 from imgcore.framework.grids import Rows, grid_text, parse_grid
+from imgcore.framework.held import Held
 from imgcore.limits import MAX_MASK, MAX_PIXELS
 from imgcore.pixels import Pixels, is_float, peak
 from imgcore.text import number_text, parse_number, quote, suggestion
 
-Value: TypeAlias = bool | int | float | str | None
+Value: TypeAlias = bool | int | float | str | Held | None
 """A checked value. Grids are held as text, which is exact, hashable and fits JSON."""
 Marker = TypeVar("Marker")
 
@@ -111,9 +113,18 @@ class Grid:
 
 
 @dataclass(frozen=True)
+class Second:
+    """Marks the parameter that holds a picture."""
+
+
+Other: TypeAlias = Annotated[Pixels | str | os.PathLike[str] | None, Second(), "The second picture."]
+"""A body gets it as `Held` or None, and opens it with `held_colours` or `fitted`."""
+
+
+@dataclass(frozen=True)
 class Parameter:
     name: str
-    kind: Literal["int", "float", "bool", "choice", "grid"]
+    kind: Literal["int", "float", "bool", "choice", "grid", "picture"]
     default: Value
     help: str
     range: Range = field(default_factory=lambda: Range(-math.inf, math.inf))
@@ -131,6 +142,8 @@ class Parameter:
             return next((each for each in reversed(markers) if isinstance(each, kind)), None)
 
         common: dict[str, Any] = {"default": parameter.default, "help": marker(str), "when": marker(When)}
+        if marker(Second):
+            return cls(parameter.name, "picture", **common)
         if marker(Grid):
             return cls(parameter.name, "grid", grid=marker(Grid), **common)
         if typing.get_origin(base) is Literal:
@@ -163,6 +176,8 @@ class Parameter:
         """The valid values in words."""
         if self.kind == "choice":
             return "one of " + ", ".join(self.choices)
+        if self.kind == "picture":
+            return "a picture: an array or a path"
         if not self.is_number:
             return "true or false" if self.kind == "bool" else "a preset's name or rows of numbers"
         low, high = number_text(self.range.low), number_text(self.range.high)
@@ -179,6 +194,8 @@ class Parameter:
                 return self.grid.normalized(value)
             except ParameterError as error:
                 raise ParameterError(f"{self.name}: {error}") from None
+        if self.kind == "picture":
+            return None if value is None else Held.of(value)
         if value is None and self.auto:
             return None
         if isinstance(value, bool | np.bool_):
@@ -202,14 +219,14 @@ class Parameter:
     def parse(self, text: str) -> Value:
         """The value that command-line text stands for."""
         word = text.strip().lower()
-        if self.auto and word in ("auto", "none"):
+        if (self.auto or self.kind == "picture") and word in ("auto", "none"):
             return None
         if self.kind == "bool":
             return self.check(
                 {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}.get(word, text)
             )
         if not self.is_number:
-            return self.check(text if self.grid else word)
+            return self.check(word if self.choices else text)
         try:
             number = parse_number(text)
         except ParameterError:

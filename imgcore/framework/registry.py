@@ -31,6 +31,11 @@ class Menu(Enum):
     RESTORE = "Restore"
     SHARPEN = "Convolve and sharpen"
     EDGES = "Edges"
+    FOURIER = "Frequency domain"
+    DEBLUR = "Blur and deblur"
+    MORPHOLOGY = "Morphology"
+    SEGMENT = "Thresholds and regions"
+    COMBINE = "Two pictures"
     DRAW = "Draw"
 
 

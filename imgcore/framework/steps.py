@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from imgcore.errors import ParameterError
+from imgcore.framework.held import Held
 from imgcore.framework.parameters import Value
 from imgcore.framework.plans import Watch
 from imgcore.framework.registry import Operation, lookup
@@ -38,12 +39,21 @@ class Step:
         return f"{self.op}:{pairs}" if pairs else self.op
 
     @cached_property
+    def key(self) -> str:
+        """Equal for steps that do the same. A path would not do: its file may change."""
+        return " ".join([self.text, *(each.digest for each in self.held)])
+
+    @property
+    def held(self) -> list[Held]:
+        return [value for value in self.params.values() if isinstance(value, Held)]
+
+    @cached_property
     def settings(self) -> str:
         """For people: the first parameter, and the others where they matter and are not at their defaults."""
         parameters = self.operation.parameters
         values = {name: each.default for name, each in parameters.items()} | dict(self.params)
         shown = [
-            f"{name.replace('_', ' ')} {number_text(value, 4) if isinstance(value, float) else value_text(value)}"
+            f"{name.replace('_', ' ')} {_brief(value)}"
             for index, (name, each) in enumerate(parameters.items())
             if name in self.params and each.applies(values) and (value := values[name]) is not None
             if index == 0 or value != each.default
@@ -61,7 +71,15 @@ class Step:
 def value_text(value: Value) -> str:
     if value is None:
         return "auto"
-    return str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _brief(value: Value) -> str:
+    if isinstance(value, Held):
+        return value.name
+    return number_text(value, 4) if isinstance(value, float) else value_text(value)
 
 
 def split_step(text: str) -> tuple[Operation, dict[str, str]]:

@@ -70,7 +70,7 @@ def expand(trials: Sequence[str], pictures: int = 1) -> list[Step]:
         with operation.named_errors():
             product = itertools.product(*(axis.values for axis in axes.values()))
         steps += [Step(operation.id, dict(zip(axes, values, strict=True))) for values in product]
-    return list({step.text: step for step in steps}.values())
+    return list({step.key: step for step in steps}.values())
 
 
 def _parsed(trial: str) -> tuple[Operation, dict[str, _Axis]]:
@@ -82,8 +82,8 @@ def _parsed(trial: str) -> tuple[Operation, dict[str, _Axis]]:
 def _axis(parameter: Parameter, text: str) -> _Axis:
     if not parameter.is_number or ".." not in text:
         words = text.split("/")
-        if parameter.grid and not all(word.strip().isidentifier() for word in words):
-            words = [text]  # in a mask, a slash makes a fraction
+        if parameter.kind == "picture" or (parameter.grid and not all(word.strip().isidentifier() for word in words)):
+            words = [text]  # there, a slash belongs to a path or a fraction
         return _Axis(len(words), [parameter.parse(word) for word in words])
     start, stop, *rest = map(parse_number, text.split(".."))
     stride = rest[0] if rest else Fraction(parameter.range.step)

@@ -19,9 +19,14 @@ pytestmark = pytest.mark.filterwarnings("error")
 every_operation = pytest.mark.parametrize("op", imgcore.operations().values(), ids=list(imgcore.operations()))
 
 
+def needed(op, pixels):
+    """What an operation cannot do without."""
+    return {"other": picture(pixels.shape, pixels.dtype.name, seed=5)} if "other" in op.parameters else {}
+
+
 def lively(op, pixels):
     """Settings that are not neutral."""
-    return op.resolve({}, pixels) | {
+    return op.resolve(needed(op, pixels), pixels) | {
         name: each.check(round(value) if each.kind == "int" else value)
         for name, each in list(op.parameters.items())[:1]
         if each.is_number and not each.range.odd and op.id != "crop"
@@ -45,7 +50,7 @@ def test_input_type_and_alpha_are_kept(op, depth):
     for channels in (), (1,), (2,), (3,), (4,):
         pixels = picture((12, 14, *channels), depth)
         original = pixels.copy()
-        for params in lively(op, pixels), {}:
+        for params in lively(op, pixels), needed(op, pixels):
             out = imgcore.apply(pixels, op.id, **params)
             assert np.array_equal(pixels, original)
             assert not np.shares_memory(out, pixels)
@@ -87,12 +92,12 @@ def test_parameter_extremes_work_or_are_refused_by_name(op, depth):
     pixels = picture((2, 3), depth)
     for name, each in op.parameters.items():
         if not each.is_number:
-            with pytest.raises(imgcore.ParameterError, match=name):
+            with pytest.raises(imgcore.FileError if name == "other" else imgcore.ParameterError, match=name):
                 imgcore.apply(pixels, op.id, **{name: "nonsense"})
             continue
         for value in each.range.low, each.range.high:
             try:
-                assert imgcore.apply(pixels, op.id, **{name: value}).size
+                assert imgcore.apply(pixels, op.id, **needed(op, pixels), **{name: value}).size
             except imgcore.Error as error:
                 assert name in str(error) or "picture" in str(error) or "limit" in str(error)
         for value in (
@@ -127,7 +132,8 @@ def test_strips_equal_the_whole(op, depth, monkeypatch):
 @every_operation
 def test_command_line_function_and_recipe_agree(op, tmp_path):
     pixels = picture((10, 12, 3))
-    step = Step(op.id, lively(op, pixels))
+    imgcore.write(tmp_path / "other.tif", picture(pixels.shape, seed=5))
+    step = Step(op.id, lively(op, pixels) | dict.fromkeys(needed(op, pixels), tmp_path / "other.tif"))
     expected = getattr(imgcore.ops, op.id)(pixels, **step.params)
     imgcore.write(tmp_path / "in.tif", pixels)
     assert main(["apply", str(tmp_path / "in.tif"), str(tmp_path / "out.tif"), step.text]) == 0

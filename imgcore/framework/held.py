@@ -1,0 +1,64 @@
+"""A second picture as a parameter's value."""
+
+import hashlib
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from imgcore.errors import FileError, ImageError, ParameterError
+from imgcore.files import Picture, read
+from imgcore.pixels import Pixels, checked, colours, rescale, size_text
+from imgcore.text import quote
+
+
+@dataclass(frozen=True)
+class Held:
+    """Pixels as they were when they were chosen. Two are equal if their pixels are."""
+
+    pixels: Pixels = field(compare=False, repr=False)
+    name: str = field(compare=False)
+    path: Path | None = field(default=None, compare=False)
+    """The file that they came from, if any."""
+    digest: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        digest = hashlib.sha256(f"{self.pixels.shape} {self.pixels.dtype}".encode())
+        digest.update(np.ascontiguousarray(self.pixels).data)
+        object.__setattr__(self, "digest", digest.hexdigest())
+
+    def __str__(self) -> str:
+        return str(self.path or self.name)
+
+    @classmethod
+    def of(cls, value: object) -> "Held":
+        """From a path, a picture or an array."""
+        if isinstance(value, Held):
+            return value
+        try:
+            if isinstance(value, str | os.PathLike):
+                return cls(read(value).pixels, Path(value).name, Path(value).absolute())
+            pixels = value.pixels if isinstance(value, Picture) else value
+            if isinstance(pixels, np.ndarray):
+                return cls(checked(pixels.astype(np.float32) if pixels.dtype == np.float64 else pixels).copy(), "array")
+        except (FileError, ImageError) as error:
+            raise type(error)(f"other: {error}") from None
+        raise ParameterError(f"other must be a picture or its path, not {quote(value)}")
+
+
+def held_colours(other: object) -> Pixels:
+    """For an operation's body: the colours of its `other`, at their own depth and size."""
+    if not isinstance(other, Held):
+        raise ParameterError("other must be given: choose a second picture")
+    return colours(other.pixels)
+
+
+def fitted(other: object, pixels: Pixels) -> Pixels:
+    """The same at the picture's depth. It must have the picture's size; it may be grey where the picture is not."""
+    second = held_colours(other)
+    if second.shape[:2] != pixels.shape[:2]:
+        raise ImageError(
+            f"The other picture is {size_text(second)}, but this one is {size_text(pixels)}. Use one of the same size."
+        )
+    return rescale(second, pixels.dtype)
