@@ -3,13 +3,15 @@
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import Path
 
 from imgcore.editing import recipes
-from imgcore.errors import Cancelled, Error, FileError
+from imgcore.editing.documents import read_result
+from imgcore.errors import Cancelled, Error, FileError, cause
 from imgcore.files import READ_EXTENSIONS, WRITE_FORMATS, losses, read, write
 from imgcore.framework.steps import Step
-from imgcore.job import parallel
+from imgcore.job import memory_errors, parallel
 from imgcore.measure.metrics import METRICS, Scores, compare
 from imgcore.reports.tables import Sheet, as_csv, score_cells, write_text
 
@@ -66,37 +68,51 @@ def run_batch(
     except OSError as error:
         raise FileError(f"Cannot make the folder {out_dir}: {error.strerror}.") from None
 
+    @memory_errors()
+    def processed(source: Path, target: Path) -> Result:
+        if target.exists() and not overwrite:
+            raise FileError(f"{target} exists. Choose another folder, or allow overwriting.")
+        reference = _reference_for(source, references) if references is not None else None
+        clean = read(reference).pixels if reference else None  # before the output can replace it
+        picture = read_result(source)
+        picture = replace(picture, pixels=recipes.run(picture.pixels, steps))
+        notes = (*picture.notes, *losses(target, picture))
+        write(target, picture)
+        if references is not None and clean is None:
+            raise FileError(f"{target} was written but not scored: {reference_dir} has no picture named {source.stem}.")
+        # Score what was stored, JPEG's losses included.
+        return Result(source, target, "", notes, None if clean is None else compare(clean, read(target).pixels))
+
     def process(pair: tuple[Path, Path]) -> Result:
-        source, target = pair
         try:
-            if target.exists() and not overwrite:
-                raise FileError(f"{target} exists. Choose another folder, or allow overwriting.")
-            reference = _reference_for(source, references) if references is not None else None
-            clean = read(reference).pixels if reference else None  # before the output can replace it
-            picture = read(source)
-            picture = replace(picture, pixels=recipes.run(picture.pixels, steps))
-            notes = (*picture.notes, *losses(target, picture))
-            write(target, picture)
-            if references is not None and clean is None:
-                raise FileError(
-                    f"{target} was written but not scored: {reference_dir} has no picture named {source.stem}."
-                )
-            # Score what was stored, JPEG's losses included.
-            result = Result(source, target, "", notes, None if clean is None else compare(clean, read(target).pixels))
+            result = processed(*pair)
         except Cancelled:
             raise
-        except (Error, OSError) as error:
-            result = Result(source, target, str(error))
-        except MemoryError:
-            result = Result(source, target, "There is not enough memory.")
+        except (Error, OSError, MemoryError) as error:
+            result = Result(*pair, cause(error))
         on_result(result)
         return result
 
-    results = parallel(process, pairs, _PICTURES_AT_ONCE)
-    if reference_dir:
-        rows = [[str(each.source), str(each.target), *score_cells(each.scores), each.problem] for each in results]
-        write_text(out_dir / TABLE_NAME, as_csv(Sheet(["Input", "Output", *METRICS.values(), "Problem"], rows)))
-    return results
+    return parallel(process, pairs, _PICTURES_AT_ONCE)
+
+
+def save_scores(results: Sequence[Result]) -> str:
+    """Write the table beside the outputs, under another name if its own is taken, and say where it is."""
+    rows = [[str(each.source), str(each.target), *score_cells(each.scores), each.problem] for each in results]
+    text = as_csv(Sheet(["Input", "Output", *METRICS.values(), "Problem"], rows))
+    path = results[0].target.with_name(TABLE_NAME)
+    try:
+        write_text(path, text)
+    except FileError as error:
+        spare = next(each for n in count(2) if not (each := path.with_stem(f"{path.stem}-{n}")).exists())
+        write_text(spare, text)
+        return f"{error} Scores are in {spare} instead."
+    return f"Scores are in {path}."
+
+
+def summary(results: Sequence[Result]) -> str:
+    failed = sum(bool(result.problem) for result in results)
+    return f"{len(results) - failed} done, {failed} failed."
 
 
 def _pictures_in(folder: Path) -> list[Path]:

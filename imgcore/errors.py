@@ -1,5 +1,7 @@
 """Everything that a user can cause raises one of these, with the cause and the remedy in its message."""
 
+NO_MEMORY = "There is not enough memory for this."
+
 
 class Error(Exception):
     """Base class of RasterLab's errors."""
@@ -19,3 +21,8 @@ class FileError(Error):
 
 class Cancelled(Error):
     """The running job was asked to stop."""
+
+
+def cause(error: Exception) -> str:
+    """For work that reports a failure and goes on."""
+    return NO_MEMORY if isinstance(error, MemoryError) else str(error)

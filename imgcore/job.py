@@ -8,7 +8,7 @@ import contextvars
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -26,11 +26,42 @@ STRIP_SAMPLES = 400_000
 
 _job: contextvars.ContextVar["Job | None"] = contextvars.ContextVar("job", default=None)
 _span: contextvars.ContextVar[tuple[float, float] | None] = contextvars.ContextVar("span", default=(0.0, 1.0))
-_pool = ThreadPoolExecutor(max(1, THREADS - 1), thread_name_prefix="imgcore")
 
 # Once it has freed a block this large, glibc keeps smaller ones for reuse. Until then it hands each strip's
 # temporaries back to the system, and faulting them in again takes up to three times as long as the arithmetic.
 np.empty(31 * 2**20, np.uint8)
+
+
+class _Helpers:
+    """The pool. Work is only handed over when a thread is free: in a queue, it would keep its pictures alive."""
+
+    def __init__(self) -> None:
+        self.reset()
+        if hasattr(os, "register_at_fork"):  # a child has none of its parent's threads
+            os.register_at_fork(after_in_child=self.reset)
+
+    def reset(self) -> None:
+        count = max(1, THREADS - 1)
+        self._pool, self._free = ThreadPoolExecutor(count, "imgcore"), threading.Semaphore(count)
+
+    def recruit(self, work: Callable[[], None]) -> Future[None] | None:
+        free = self._free
+        if not free.acquire(blocking=False):
+            return None
+
+        def run() -> None:
+            try:
+                work()
+            finally:
+                free.release()
+
+        try:
+            return self._pool.submit(contextvars.copy_context().run, run)
+        except RuntimeError:  # the interpreter is shutting down, or can start no thread
+            return None
+
+
+_helpers = _Helpers()
 
 
 class Job:
@@ -79,6 +110,17 @@ def part(start: float, stop: float) -> Iterator[None]:
         _span.reset(token)
 
 
+@contextmanager
+def memory_errors() -> Iterator[None]:
+    """Raise OpenCV's lack of memory as Python's."""
+    try:
+        yield
+    except cv2.error as error:
+        if any(words in str(error) for words in ("Insufficient memory", "bad_alloc", "bad allocation")):
+            raise MemoryError(str(error)) from None
+        raise
+
+
 def strips(shape: tuple[int, ...], least_rows: int = 1) -> list[slice]:
     """Row ranges that cover an array of this shape."""
     rows = max(least_rows, STRIP_SAMPLES // max(1, int(np.prod(shape[1:]))))
@@ -88,22 +130,23 @@ def strips(shape: tuple[int, ...], least_rows: int = 1) -> list[slice]:
 def parallel(work: Callable[[Item], Result], items: Sequence[Item], most_threads: int = THREADS) -> list[Result]:
     """`work` on every item, on all cores, with a checkpoint between items. Results keep the items' order.
 
-    The caller works too and never waits for a helper that has not started, so calls may nest or overlap.
+    The caller works too, and takes on helpers as they come free, so calls may nest or overlap.
     NumPy's warnings are off inside: NaN and infinity are ordinary float samples.
     """
     results: list[Any] = [None] * len(items)
     waiting = list(range(len(items)))[::-1]
     lock = threading.Lock()
 
-    def drain() -> None:
+    def drain(between: Callable[[], None] = lambda: None) -> None:
         try:
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), memory_errors():
                 while True:
                     with lock:
                         if not waiting:
                             return
                         index = waiting.pop()
                     checkpoint(index / len(items))
+                    between()
                     token = _span.set(None)  # work nested in an item must not move the progress bar
                     try:
                         results[index] = work(items[index])
@@ -114,13 +157,18 @@ def parallel(work: Callable[[Item], Result], items: Sequence[Item], most_threads
                 waiting.clear()
             raise
 
-    helpers = [
-        _pool.submit(contextvars.copy_context().run, drain) for _ in range(min(THREADS, most_threads, len(items)) - 1)
-    ]
+    helpers: list[Future[None]] = []
+
+    def recruit() -> None:
+        while waiting and len(helpers) < min(THREADS, most_threads, len(items)) - 1:
+            if not (helper := _helpers.recruit(drain)):
+                return
+            helpers.append(helper)
+
     try:
-        drain()
+        drain(recruit)
     finally:
-        failures = [helper.exception() for helper in helpers if not helper.cancel()]
+        failures = [helper.exception() for helper in helpers]
     for failure in filter(None, failures):
         raise failure
     return results

@@ -47,6 +47,14 @@ def parse_number(text: str) -> Fraction:
     return Fraction(top) / Fraction(bottom or 1)
 
 
+def parse_typed(text: str, whole: Fraction | None = None) -> Fraction:
+    """As `parse_number`, but also with a decimal comma, and as per cent of `whole`. 1,000 could be either of two."""
+    text = re.sub(r"\s*([/%])\s*", r"\1", plain(text).strip())
+    if not re.search(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?!\d)", text):
+        text = text.replace(",", ".")
+    return parse_number(text[:-1]) * whole / 100 if text.endswith("%") and whole is not None else parse_number(text)
+
+
 def rational(value: float) -> Fraction:
     """The number that a float was meant to be: 0.1 gives 1/10, and the float nearest to 1/9 gives 1/9."""
     simple = Fraction(value).limit_denominator(10**6)

@@ -32,6 +32,10 @@ class Canvas(View):
         super().__init__(workspace)
         self.tool = Tool.PAN
         self._drag: Callable[[QPointF, bool], None] | None = None
+        self._pointer: QPointF | None = None
+        # What lies under a resting pointer changes with the picture and with the zoom.
+        self.painted.connect(self._hover, Qt.ConnectionType.QueuedConnection)
+        workspace.rendered.connect(self._hover)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Picture")
@@ -98,8 +102,8 @@ class Canvas(View):
             self.setCursor(Qt.CursorShape.SplitHCursor)
         else:
             self.setCursor(Qt.CursorShape.OpenHandCursor if self.tool is Tool.PAN else Qt.CursorShape.CrossCursor)
-        pixel = self._pixel(pane, position)
-        self.hovered.emit(pane if pixel == self._pixel(pane, position, clamp=True) else None, pixel)
+        self._pointer = position
+        self._hover()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         drag, self._drag = self._drag, None
@@ -107,7 +111,8 @@ class Canvas(View):
             drag(event.position(), True)
 
     def leaveEvent(self, event: QEvent) -> None:
-        self.hovered.emit(None, QPoint())
+        self._pointer = None
+        self._hover()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Arrows move the explained pixel, or else the view; with Shift, the divider."""
@@ -125,6 +130,13 @@ class Canvas(View):
         else:
             self.viewport.pan(QPointF(step) * -60, width, height)
             self.update()
+
+    def _hover(self) -> None:
+        if self._pointer is None or not (pane := self._pane_at(self._pointer)):
+            self.hovered.emit(None, QPoint())
+            return
+        pixel = self._pixel(pane, self._pointer)
+        self.hovered.emit(pane if pixel == self._pixel(pane, self._pointer, clamp=True) else None, pixel)
 
     def _pane_at(self, position: QPointF) -> Pane | None:
         panes = self.panes()

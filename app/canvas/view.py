@@ -45,7 +45,7 @@ class View(QWidget):
         self.workspace = workspace
         self.mode = Mode.SPLIT
         self.split = 0.5
-        self.gain = 8
+        self.gain = 8.0
         self.flicker = False
         self._covered = 0
         self.marks = Marks()
@@ -126,7 +126,7 @@ class View(QWidget):
         if not frame.difference:
             return [after]
         low, high = self.span
-        caption = f"|After − {frame.before_name}| × {self.gain}"
+        caption = f"|After − {frame.before_name}| × {self.gain:g}"
         return [Pane(frame.difference, caption, whole, whole, (0, (high - low) / self.gain))]
 
     def is_split(self, panes: list[Pane]) -> bool:
@@ -177,7 +177,7 @@ class View(QWidget):
         icc, before, name = document.picture.metadata.icc, frame.before, frame.before_name
         if awaited and request.before is Before.PREVIOUS and request.steps[: request.focus] == frame.request.steps:
             before, name = frame.after, f"step {request.focus}" if request.focus else "original"
-        is_reference = request.reference and before.key == request.reference.key
+        is_reference = name == "reference"
         before_icc = request.reference.picture.metadata.icc if request.reference and is_reference else icc
         title = request.steps[request.focus].operation.title if request.steps else "no steps yet"
         caption = f"{'Preview' if document.preview else 'After'}: {title}{', still being computed…' if awaited else ''}"

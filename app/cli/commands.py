@@ -5,6 +5,8 @@ from collections.abc import Callable
 import imgcore
 from app.cli import describing, measuring, processing, sweeping
 from app.cli.console import Parser, say
+from imgcore.errors import NO_MEMORY
+from imgcore.job import memory_errors
 
 _COMMANDS: dict[str, Callable[[Parser, list[str]], int]] = {
     "ops": processing.ops_command,
@@ -20,10 +22,11 @@ _COMMANDS: dict[str, Callable[[Parser, list[str]], int]] = {
 def run(name: str, arguments: list[str]) -> int:
     command = _COMMANDS[name]
     try:
-        return command(Parser(f"rasterlab {name}", description=command.__doc__), arguments)
+        with memory_errors():
+            return command(Parser(f"rasterlab {name}", description=command.__doc__), arguments)
     except imgcore.Error as error:
         say(str(error))
         return 2 if isinstance(error, imgcore.ParameterError) else 1
     except MemoryError:
-        say("There is not enough memory for this picture.")
+        say(NO_MEMORY)
         return 1

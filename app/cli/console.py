@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any, get_args
 
 import imgcore
+from imgcore.editing.documents import read_result
 from imgcore.job import Job
 from imgcore.measure.metrics import METRICS, Channels, Convention
 
@@ -17,7 +18,7 @@ Parser = argparse.ArgumentParser
 
 
 def read(path: str, page: int = 0) -> imgcore.Picture:
-    picture = imgcore.read(path, page=page)
+    picture = read_result(path, page)
     for note in picture.notes:
         say(f"{path}: {note}")
     return picture

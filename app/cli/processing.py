@@ -7,11 +7,12 @@ from pathlib import Path
 import imgcore
 from app.cli.console import Parser, progress, read, say, say_about
 from imgcore import batch
-from imgcore.editing import recipes
+from imgcore.editing import documents, recipes
+from imgcore.editing.work import Work
 from imgcore.files import losses
 from imgcore.files.writing import SUBSAMPLINGS
 from imgcore.framework.registry import lookup
-from imgcore.framework.steps import parse_step
+from imgcore.framework.steps import Step, Unusable, parse_step
 from imgcore.reports import reference
 
 
@@ -28,7 +29,7 @@ def ops_command(parser: Parser, arguments: list[str]) -> int:
 
 
 def apply_command(parser: Parser, arguments: list[str]) -> int:
-    """Run steps on a picture and save the result, in the format that OUT's extension names."""
+    """Run steps on a picture or .rasterlab document, and save in the format that OUT's extension names."""
     parser.add_argument("source", metavar="IN")
     parser.add_argument("target", metavar="OUT")
     parser.add_argument("steps", nargs="*", default=[], metavar="STEP", help="id or id:name=value,name=value")
@@ -38,12 +39,26 @@ def apply_command(parser: Parser, arguments: list[str]) -> int:
     parser.add_argument("--subsampling", choices=SUBSAMPLINGS, default="4:4:4", help="of a JPEG (default 4:4:4)")
     options = parser.parse_intermixed_args(arguments)
     steps = (recipes.load(options.recipe) if options.recipe else []) + [parse_step(text) for text in options.steps]
-    picture = read(options.source, options.page - 1)
+    if documents.is_document(options.target):
+        return _keep(options.source, options.page - 1, steps, options.target)
     with progress():
+        picture = read(options.source, options.page - 1)
         picture = dataclasses.replace(picture, pixels=recipes.run(picture.pixels, steps))
     for loss in losses(options.target, picture):
         say(f"{options.target}: {loss}")
     imgcore.write(options.target, picture, quality=options.quality, subsampling=options.subsampling)
+    return 0
+
+
+def _keep(source: str, page: int, steps: list[Step], target: str) -> int:
+    """Write a document, once the new steps have been seen to apply."""
+    work = documents.load(source) if documents.is_document(source) else Work(read(source, page))
+    with progress():
+        if any(isinstance(step, Unusable) and step.enabled for step in work.steps):
+            say(f"{source} has a step that cannot be run here. It is kept, and the new steps were not tried.")
+        elif steps:
+            recipes.run(documents.result(work).pixels, steps)
+        documents.save(target, dataclasses.replace(work, steps=(*work.steps, *steps)))
     return 0
 
 
@@ -75,8 +90,8 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
         sys.stdout.write(f"[{'#' * filled:<20}] {len(finished)}/{len(pairs)} {result.source} {outcome}\n")
         sys.stdout.flush()
 
-    batch.run_batch(steps, pairs, reference_dir=options.reference_dir, overwrite=options.overwrite, on_result=report)
-    failed = sum(bool(result.problem) for result in finished)
-    table = f" Scores are in {options.out_dir / batch.TABLE_NAME}." if options.reference_dir else ""
-    print(f"{len(pairs) - failed} done, {failed} failed.{table}")
-    return int(failed > 0)
+    results = batch.run_batch(
+        steps, pairs, reference_dir=options.reference_dir, overwrite=options.overwrite, on_result=report
+    )
+    print(batch.summary(results), *([batch.save_scores(results)] if options.reference_dir else []))
+    return int(any(result.problem for result in results))

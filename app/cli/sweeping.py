@@ -4,6 +4,7 @@ import functools
 
 import imgcore
 from app.cli.console import Parser, add_convention, convention, figures, finite, print_json, progress, read, say_about
+from imgcore.editing.documents import read_result
 from imgcore.lab.sweeps import Sweep
 from imgcore.lab.trials import expand
 from imgcore.measure.metrics import METRICS
@@ -48,7 +49,8 @@ def sweep_command(parser: Parser, arguments: list[str]) -> int:
     for row in filter(lambda row: row.problem, rows):
         say_about(row.picture, f"{row.step.text}: {row.problem}" if row.step else row.problem)
     if options.report:
-        pages.save_sweep(options.report, rows, reference, {path: path for path in paths}, options.metric)
+        files = {path: functools.partial(lambda path: read_result(path).pixels, path) for path in paths}
+        pages.save_sweep(options.report, rows, reference, files, options.metric)
     return int(any(row.problem for row in rows))
 
 

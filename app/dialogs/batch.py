@@ -5,13 +5,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLayout, QLineEdit, QListWidget, QWidget
 
-from app.dialogs.prompts import PICTURES, RECIPES, buttons, choose_files, choose_folder
 from app.model.frames import Steps
 from app.model.worker import Worker
 from app.widgets.basics import boxed, button, column, combo, label, row, show_problem
 from app.widgets.progress import Progress
+from app.widgets.prompts import PICTURES, RECIPES, buttons, choose_files, choose_folder
 from app.widgets.sheet_view import SheetView
-from imgcore.batch import TABLE_NAME, Result, pair_up, run_batch
+from imgcore.batch import Result, pair_up, run_batch, save_scores, summary
 from imgcore.editing import recipes
 from imgcore.files import WRITE_FORMATS
 from imgcore.framework.steps import Step
@@ -24,6 +24,8 @@ class BatchDialog(QDialog):
         self.setWindowTitle("Batch")
         self.resize(720, 560)
         self._steps, self.worker = steps, Worker()
+        self._finished: list[Result] = []
+        self._scored = self._stopping = False
         current = f"The current history: {', '.join(step.operation.title for step in steps if step.enabled)}"
         self.recipe = QLineEdit(placeholderText=current if steps else "A saved recipe")
         self.restore = QCheckBox("Instead, restore each picture as its own noise calls for")
@@ -41,12 +43,12 @@ class BatchDialog(QDialog):
         self.results = SheetView("Results", ["File", "Outcome", "PSNR"], 2)
         self.results.setColumnWidth(0, 170)
         self.results.setColumnWidth(1, 400)
-        self.summary, self.problem = label(), label(wrap=True)
+        self.summary, self.problem = label(wrap=True), label(wrap=True)
         self.problem.hide()
         choices = buttons(self, "Run", "Close")
         self.run = choices.buttons()[0]
         progress = Progress(lambda: [self.worker], self._stop)
-        column(self._form, self.results, self.problem, row(self.summary, None, progress, choices), on=self, margin=12)
+        column(self._form, self.results, self.problem, self.summary, row(None, progress, choices), on=self, margin=12)
         self.finished.connect(lambda: self.worker.close())
 
     def accept(self) -> None:
@@ -60,24 +62,32 @@ class BatchDialog(QDialog):
             return
         extension, overwrite = self.format.currentData(), self.overwrite.isChecked()
 
+        finished = self._finished = []
+        self._scored = bool(references)
+
+        def take(result: Result) -> None:
+            finished.append(result)
+            self.worker.post(self._show_results)
+
         def work() -> list[Result]:
             return run_batch(
                 recipes.load(Path(recipe).expanduser()) if recipe else steps,
                 pair_up(inputs, Path(out_dir).expanduser(), extension),
                 reference_dir=Path(references).expanduser() if references else None,
                 overwrite=overwrite,
-                on_result=lambda result: self.worker.post(self._add, result),
-            )
-
-        def done(results: list[Result]) -> None:
-            failed = sum(bool(result.problem) for result in results)
-            self._rest(
-                f"{len(results) - failed} done, {failed} failed.{f' Scores are in {TABLE_NAME}.' * bool(references)}"
+                on_result=take,
             )
 
         self.results.empty()
         self._rest("", busy=True)
-        self.worker.submit(work, done, self._failed)
+        self.worker.submit(work, lambda results: self._conclude(results, ""), self._failed)
+
+    def reject(self) -> None:
+        """While it runs, Esc stops it, and the dialog stays to say how far it came."""
+        if self.worker.task:
+            self._stop()
+        else:
+            super().reject()
 
     def _lay_out(self) -> QLayout:
         def folder(title: str, box: QLineEdit) -> Callable[[], None]:
@@ -109,6 +119,10 @@ class BatchDialog(QDialog):
         form.addRow("Format", row(self.format, self.overwrite, None))
         return form
 
+    def _show_results(self) -> None:
+        for result in self._finished[len(self.results) :]:
+            self._add(result)
+
     def _add(self, result: Result) -> None:
         outcome = (
             f"Failed: {result.problem}" if result.problem else " ".join([f"Saved {result.target.name}.", *result.notes])
@@ -116,14 +130,25 @@ class BatchDialog(QDialog):
         psnr = score_cells(result.scores)[1] if result.scores else Number(None, "")
         self.results.add([result.source.name, outcome, psnr])
 
-    def _rest(self, summary: str, busy: bool = False) -> None:
-        self.summary.setText(summary)
+    def _rest(self, text: str, busy: bool = False) -> None:
+        self._show_results()
+        self._stopping = False
+        self.summary.setText(text)
         self._form.setEnabled(not busy)
         self.run.setEnabled(not busy)
 
     def _stop(self) -> None:
-        self.worker.cancel()
-        self._rest("Cancelled. Finished files are kept.")
+        if not self._stopping:
+            self._conclude(self._finished, "Stopped, and the finished files are kept: ")
+
+    def _conclude(self, results: list[Result], lead: str) -> None:
+        """On the worker, and so after the last file has been put down."""
+        scored, self._stopping = self._scored, True
+
+        def work() -> str:
+            return f"{lead}{summary(results)} {save_scores(results) if scored and results else ''}".strip()
+
+        self.worker.submit(work, self._rest, self._failed)
 
     def _failed(self, message: str) -> None:
         self._rest("")

@@ -7,10 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 
 from app.canvas.canvas import Canvas, Tool
-from app.dialogs.prompts import buttons, choose_target
 from app.dialogs.tool_dialog import ToolDialog
 from app.widgets.basics import button, label, row
 from app.widgets.form import Form
+from app.widgets.prompts import buttons, choose_target
 from app.widgets.sheet_view import SheetView
 from imgcore import Circle
 from imgcore.framework.parameters import Auto, Parameter, Range
@@ -87,14 +87,17 @@ class CirclesDialog(ToolDialog):
         super().done(result)
 
     def _vote(self) -> None:
+        self.worker.cancel()
         self._arrived(None)
+        if problem := self.form.problem():
+            self._failed(problem)
+            return
         self.count.setText("Searching…")
         values = (self.form.fields[name].value() for name in ("min_radius", "max_radius", "method"))
         self.worker.submit(partial(circles.search, self._pixels, *values), self._arrived, self._failed)  # type: ignore[arg-type]
 
     def _arrived(self, search: circles.Search | None) -> None:
         self._search = search
-        self.complain("")
         self._filter()
         if search:
             self.stages.offer(search.stages)
@@ -104,7 +107,8 @@ class CirclesDialog(ToolDialog):
         self.complain(message.replace("_", " "))
 
     def _filter(self) -> None:
-        self.circles = self._search.circles(float(self.form.fields["threshold"].value() or 0)) if self._search else []
+        self.circles = self._search.circles(self.form.number("threshold")) if self._search else []
+        self.complain(self.form.problem())
         self.table.empty()
         for cells in circles_sheet(self.circles[:_LISTED]).rows:
             self.table.add(cells)

@@ -101,11 +101,10 @@ class CannyThresholds(Figure):
 
     def _follow(self) -> None:
         for name, line in self.lines.items():
-            line.setValue(self._form.fields[name].value())
+            line.setValue(self._form.number(name))
 
     def _automatic(self) -> None:
-        passes = self._form.fields["passes"].value()
-        assert isinstance(passes, int)
+        passes = round(self._form.number("passes"))
 
         def found(pair: tuple[float, float]) -> None:
             self._form.enter({name: float(f"{value:.3g}") for name, value in zip(self.lines, pair, strict=True)})

@@ -5,10 +5,10 @@ from contextlib import suppress
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFormLayout, QPlainTextEdit, QTextBrowser, QWidget
 
-from app.dialogs.prompts import buttons, present
 from app.model.document import Document
 from app.model.storage import RESOURCES, log_path
 from app.widgets.basics import column, label, logo, row
+from app.widgets.prompts import buttons, present
 from imgcore.files import profile_name
 from imgcore.pixels import describe
 

@@ -9,10 +9,10 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QMenu, QTreeWidget, QTreeWidgetItem, QWidget
 
-from app.dialogs.prompts import PICTURES, buttons, choose_files
 from app.model.document import Document
 from app.model.workspace import Workspace
 from app.widgets.basics import boxed, button, column, label, row, show_problem, tooltip
+from app.widgets.prompts import PICTURES, buttons, choose_files
 from imgcore import Error, Noise, operations
 from imgcore.framework.registry import Menu, Operation, lookup
 from imgcore.framework.steps import value_text

@@ -3,10 +3,10 @@
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
-from app.dialogs.prompts import buttons
 from app.model.worker import Worker
 from app.model.workspace import Workspace
 from app.widgets.basics import column, combo, label, row, show_problem
+from app.widgets.prompts import buttons
 from imgcore import Picture
 from imgcore.framework.grids import pixels_from_text
 from imgcore.pixels import Pixels

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QLabel, QMenu
 
 from app.canvas.canvas import Canvas
 from app.dialogs.figures import CannyThresholds, Figure, TransferCurve
-from app.dialogs.prompts import buttons
 from app.dialogs.stages import REMOVED
 from app.dialogs.tool_dialog import ToolDialog
 from app.model.frames import Steps
@@ -17,9 +17,11 @@ from app.model.worker import Worker
 from app.model.workspace import crop_params
 from app.widgets.basics import button, formula, label, row, tooltip
 from app.widgets.form import Form, caption
+from app.widgets.prompts import buttons
 from imgcore import Error
 from imgcore.algorithms.display import removed
 from imgcore.editing import recipes
+from imgcore.framework.held import Held
 from imgcore.framework.parameters import Value
 from imgcore.framework.registry import Menu, Operation
 from imgcore.framework.steps import Step
@@ -49,6 +51,7 @@ class OperationDialog(ToolDialog):
         self.operation, self._index, self._pixels = operation, index, pixels
         self._steps, self._denoises = self.document.planned, operation.menu in (Menu.SMOOTH, Menu.RESTORE)
         self._memory = f"last/{operation.id}/{pixels.dtype}"
+        self._draft = f"{self.document.id} {operation.id} {index}"
         self.details = Worker()
         """For stages, figures and plots, which follow the picture."""
         self.form = Form(operation.parameters.values(), pixels, self.workspace.settings)
@@ -59,6 +62,8 @@ class OperationDialog(ToolDialog):
         self.numbers = label(wrap=True)
         self.numbers.hide()
         summary = label(operation.summary, wrap=True, quiet=True)
+        if index < len(self._steps) and not self._steps[index].enabled:
+            summary.setText(f"{operation.summary}\nThis step is switched off, and stays so after OK.")
         summary.setToolTip(operation.details and tooltip(operation.details))
         reset = button("Reset", lambda: self.form.enter(self.form.defaults), "Back to the defaults")
         self.best = button(
@@ -87,14 +92,21 @@ class OperationDialog(ToolDialog):
         self.document.preview_failed.disconnect(self._failed)
         self.details.close()
         if steps:
-            self.workspace.settings.set(self._memory, dict(steps[self._index].params))
-            verb = "Edit " if self._index < len(self._steps) else ""
-            self.document.commit(steps, verb + self.operation.title, self._index)
+            step, is_new = steps[self._index], self._index == len(self._steps)
+            last = {name: value for name, value in step.params.items() if not isinstance(value, Held)}
+            self.workspace.settings.set(self._memory, last)
+            step = replace(step, enabled=is_new or self._steps[self._index].enabled)
+            title = self.operation.title if is_new else f"Edit {self.operation.title}"
+            self.document.commit((*steps[: self._index], step, *steps[self._index + 1 :]), title, self._index)
         else:
+            if self.workspace.current is not self.document and not self.form.problem():
+                self.workspace.drafts[self._draft] = self.form.values()
             self.document.end_preview()
         super().done(result)
 
     def _first_values(self) -> Mapping[str, Value]:
+        if self._draft in self.workspace.drafts:
+            return self.workspace.drafts.pop(self._draft)
         if self._index < len(self._steps):
             return self._steps[self._index].params
         if self.operation.id == "crop":  # another picture's rectangle would be of no use
@@ -170,7 +182,7 @@ class OperationDialog(ToolDialog):
         steps, frame, pixels = self._edited_steps(), self.document.frame, self._pixels
         if not (steps and frame):
             return
-        reference, convention = self.document.reference, self.document.convention
+        reference, convention = frame.clean, self.document.convention
         step, parameter = steps[self._index], self.operation.parameters[name]
         later = [each.step for each in frame.replay.outcomes[self._index + 1 :] if reference and not each.problem]
 
@@ -179,7 +191,7 @@ class OperationDialog(ToolDialog):
 
         def search() -> Value:
             if reference:
-                judge: Judge = Referee(reference.picture.pixels, pixels, convention, quick=False)
+                judge: Judge = Referee(reference.pixels, pixels, convention, quick=False)
             else:
                 judge = blind_judge(step.op, pixels, convention)
             return find_best(parameter, pixels, judge, metric, result)

@@ -1,30 +1,30 @@
 """Small dialogs that change how things are kept or shown, and never a pixel."""
 
-from PySide6.QtWidgets import QDialog, QSpinBox, QWidget
+import numpy as np
+from PySide6.QtWidgets import QDialog, QWidget
 
 from app.canvas.view import View
-from app.dialogs.prompts import buttons, present
 from app.model.workspace import Workspace
 from app.widgets.basics import button, column, label, row
 from app.widgets.form import Form
-from imgcore.framework.parameters import Level, Parameter
+from app.widgets.prompts import buttons, present
+from imgcore.framework.parameters import Level, Parameter, Range
 from imgcore.pixels import peak
 
 
 def show_preferences(parent: QWidget, workspace: Workspace) -> None:
     dialog = QDialog(parent)
     dialog.setWindowTitle("Preferences")
-    budget = QSpinBox(minimum=0, maximum=10**6, singleStep=256, suffix=" MB", value=workspace.cache_megabytes)
-    budget.setAccessibleName("History cache")
     why = "Results of steps are kept up to this size, for all tabs together. Beyond it, undo recomputes them."
+    size = Parameter("history_cache", "int", workspace.cache_megabytes, why, Range(0, 10**6, (0, 8192), "MB"))
+    form, choices = Form([size], np.zeros((1, 1), np.uint8), workspace.settings), buttons(dialog)
     column(
-        row(label("History cache"), budget, None), label(why, quiet=True, wrap=True), None, buttons(dialog),
-        on=dialog, margin=14,
-    )  # fmt: skip
+        form, label(why, quiet=True, wrap=True), form.guard(choices.buttons()[0]), None, choices, on=dialog, margin=14
+    )
 
     def accepted() -> None:
-        workspace.settings.set("cache_megabytes", budget.value())
-        workspace.cache.set_budget(budget.value() * 2**20)
+        workspace.settings.set("cache_megabytes", megabytes := round(form.number(size.name)))
+        workspace.cache.set_budget(megabytes * 2**20)
 
     dialog.accepted.connect(accepted)
     present(dialog)
@@ -47,7 +47,7 @@ def show_display_range(view: View) -> None:
         view.update()
 
     def edited() -> None:
-        black, white = (float(form.fields[name].value() or 0) / top for name in names)
+        black, white = (form.number(name) / top for name in names)
         if black < white:
             viewport.span = black, white
             view.update()
@@ -56,5 +56,7 @@ def show_display_range(view: View) -> None:
     form.edited.connect(edited)
     dialog.rejected.connect(lambda: use(earlier))
     lead = label("Changes no pixel, and holds for both sides of a comparison.", quiet=True, wrap=True)
-    column(lead, form, None, row(button("Automatic", lambda: use(None)), None, buttons(dialog)), on=dialog, margin=14)
+    choices = buttons(dialog)
+    last = row(button("Automatic", lambda: use(None)), None, choices)
+    column(lead, form, form.guard(choices.buttons()[0]), None, last, on=dialog, margin=14)
     present(dialog)

@@ -4,11 +4,11 @@ from functools import partial
 
 from app.canvas.canvas import Canvas
 from app.canvas.view import Mode
-from app.dialogs.prompts import buttons
 from app.dialogs.stages import REMOVED
 from app.dialogs.tool_dialog import ToolDialog
 from app.model.frames import Before, Steps
 from app.widgets.basics import formula, label
+from app.widgets.prompts import buttons
 from imgcore import Noise
 from imgcore.algorithms.display import removed
 from imgcore.framework.registry import lookup

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from PySide6.QtWidgets import QDialog, QWidget
 
-from app.dialogs.prompts import buttons, present
 from app.model.workspace import Workspace
 from app.widgets.basics import column, label
 from app.widgets.form import Form
+from app.widgets.prompts import buttons, present
 from imgcore import Error, Picture
 from imgcore.files import WRITE_FORMATS, losses
 from imgcore.files.writing import SUBSAMPLINGS
@@ -64,7 +64,16 @@ def confirm_save(
             form.set_values({name: form.parameters[name].check(value) for name, value in stored.items()})
         notes = [label(text, wrap=True) for text in lost]
         accept = buttons(dialog, "Save anyway" if lost else "Save")
-        column(label(path.name, bold=True), *notes, form, None, accept, on=dialog, margin=14).setSpacing(10)
+        column(
+            label(path.name, bold=True),
+            *notes,
+            form,
+            form.guard(accept.buttons()[0]),
+            None,
+            accept,
+            on=dialog,
+            margin=14,
+        ).setSpacing(10)
 
         def accepted() -> None:
             workspace.settings.set(f"save/{kind}", form.values())
@@ -73,4 +82,4 @@ def confirm_save(
         dialog.accepted.connect(accepted)
         present(dialog)
 
-    workspace.disk.submit(lambda: losses(path, picture()), checked, workspace.failed.emit, f"Saving {path.name}")
+    workspace.writer.submit(lambda: losses(path, picture()), checked, workspace.failed.emit, f"Saving {path.name}")

@@ -7,11 +7,11 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
 from app.canvas.canvas import Canvas
-from app.dialogs.prompts import choose_target
 from app.dialogs.save_options import confirm_save
 from app.model.frames import Layer
 from app.model.worker import Worker
 from app.widgets.basics import combo, icon_button, label, row
+from app.widgets.prompts import choose_target
 from imgcore import Picture, write
 from imgcore.files import WRITE_FORMATS
 from imgcore.pixels import Pixels

@@ -11,7 +11,7 @@ from app.model.worker import Worker
 from app.model.workspace import Workspace
 from imgcore import ImageError, Noise, Scores, estimate_noise
 from imgcore.algorithms.display import Span
-from imgcore.editing.history import History
+from imgcore.editing.history import History, Replay
 from imgcore.job import checkpoint
 from imgcore.measure.metrics import Convention, check_same_size
 from imgcore.measure.statistics import Distribution, distributions
@@ -66,7 +66,11 @@ class Analysis(QObject):
         self._stop()
         self.readout = None
         frame = self._workspace.frame
-        basis = frame and frame.request.reference and (frame.request.reference.key, self._workspace.document.convention)
+        basis = (
+            frame
+            and frame.request.reference
+            and (frame.request.reference.key, frame.request.reference.follows, self._workspace.document.convention)
+        )
         if basis != self._basis:
             self._basis, self.psnr = basis, {}
             self.psnr_ready.emit()
@@ -84,9 +88,10 @@ class Analysis(QObject):
 
         def work() -> Callable[[int, int], str] | None:
             self.worker.post(self.histograms_ready.emit, self._histograms(frame, selection))
-            if frame.request.reference:
-                both = (self._scores(frame, layer, selection, convention) for layer in (frame.baseline, frame.after))
-                self.worker.post(self.scores_ready.emit, *both)
+            if frame.clean and frame.clean_before:
+                before = self._scores(frame.clean_before, frame.baseline, selection, convention)
+                after = self._scores(frame.clean, frame.after, selection, convention)
+                self.worker.post(self.scores_ready.emit, before, after)
                 self._score_steps(frame, history, convention, psnr)
             else:
                 noises = (self._noise(layer, selection) for layer in (frame.baseline, frame.after))
@@ -119,10 +124,8 @@ class Analysis(QObject):
         key = "noise", layer.key, selection and selection.getRect()
         return self._remembered(key, lambda: estimate_noise(part if part.size else layer.pixels))
 
-    def _scores(self, frame: Frame, layer: Layer, selection: QRect | None, convention: Convention) -> Scores | str:
-        reference = frame.request.reference
-        assert reference
-        clean = reference.picture.pixels
+    def _scores(self, reference: Replay, layer: Layer, selection: QRect | None, convention: Convention) -> Scores | str:
+        clean = reference.pixels
         try:
             check_same_size(clean, layer.pixels)
             key = layer.key, selection and selection.getRect(), reference.key, convention
@@ -136,12 +139,12 @@ class Analysis(QObject):
         self, frame: Frame, history: History, convention: Convention, psnr: dict[str, float | None]
     ) -> None:
         assert frame.request.reference
-        clean = frame.request.reference.picture.pixels
         for count, key in enumerate([history.key, *(outcome.key for outcome in frame.replay.outcomes)]):
             if key not in psnr:
                 pixels = (
                     frame.after.pixels if key == frame.after.key else history.replay(frame.request.steps[:count]).pixels
                 )
+                clean = frame.request.reference.beside(history, frame.request.steps[:count]).pixels
                 fits = pixels.shape[:2] == clean.shape[:2]
                 psnr[key] = convention.compare(clean, pixels, ssim=False).psnr if fits else None
                 self.worker.post(self.psnr_ready.emit)

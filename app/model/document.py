@@ -1,19 +1,23 @@
 """One open picture: its steps on an undo stack, an optional preview, and the frame that shows them."""
 
+import os
 import time
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QRect, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from app.model.frames import Before, Frame, Layer, Reference, Request, Steps, render
+from app.model.frames import Before, Frame, Layer, Request, Steps, render
+from app.model.links import Links, Stamp
 from app.model.viewport import Viewport
 from app.model.worker import Worker
-from imgcore import Picture
+from imgcore.editing.documents import is_document
 from imgcore.editing.history import Cache, History
+from imgcore.editing.references import Reference
+from imgcore.editing.work import Work
 from imgcore.framework.plans import Watch
 from imgcore.framework.steps import Step
 from imgcore.measure.metrics import Convention
@@ -51,23 +55,22 @@ class Document(QObject):
     """A new frame is being computed."""
     rendered = Signal()
     strip_rendered = Signal(int, object)
+    stopped = Signal()
     failed = Signal(str)
     preview_failed = Signal(str)
 
-    def __init__(
-        self, picture: Picture, name: str, cache: Cache, path: Path | None = None, steps: Sequence[Step] = ()
-    ) -> None:
+    def __init__(self, work: Work, name: str, cache: Cache, links: Links, saved: bool) -> None:
         super().__init__()
         self.id = uuid.uuid4().hex
-        self.picture, self.name, self.path = picture, name, path
-        self.history = History(picture.pixels, cache)
+        self.picture, self.name, self.links = work.picture, name, links
+        self.history = History(work.picture.pixels, cache)
         self.steps: Steps = ()
-        self.saved_steps: Steps | None = None
-        self.saved_to: Path | None = None
-        self.reference: Reference | None = None
-        self.convention = Convention()
+        self.reference, self.convention = work.reference, work.convention
+        self.disturbance = ""
+        """What another program had done to its file, when that was last looked at."""
+        self._saved = work if saved else None
         self.viewport = Viewport()
-        self.selection: QRect | None = None
+        self._selected: tuple[QRect, Steps] | None = None
         self.preview: tuple[Steps, int] | None = None
         self.frame: Frame | None = None
         self.worker = Worker()
@@ -78,12 +81,32 @@ class Document(QObject):
         self._waiting: list[Callable[[], object]] = []
         self._shown_index = 0
         self._committed_keys: set[str] = set()
-        for count, step in enumerate(steps, 1):
-            self.stack.push(_Swap(self, _Edit(tuple(steps[:count]), step.operation.title)))
+        for count, step in enumerate(work.steps, 1):
+            self.stack.push(_Swap(self, _Edit(work.steps[:count], step.operation.title)))
 
     @property
     def modified(self) -> bool:
-        return self.planned != self.saved_steps
+        """Whether closing it would lose something."""
+        if self._saved is None or self.disturbance:
+            return True
+        keeps_all = self.links.file and is_document(self.links.file)
+        return self.work != self._saved if keeps_all else self.planned != self._saved.steps
+
+    @property
+    def work(self) -> Work:
+        return Work(self.picture, self.planned, self.reference, self.convention)
+
+    @property
+    def path(self) -> Path | None:
+        return self.links.source
+
+    @property
+    def selection(self) -> QRect | None:
+        """None while the pixels on screen have moved from under it."""
+        return self._selected[0] if self._selected and self.frame and self._selected[1] == self.frame.moves else None
+
+    def select(self, rectangle: QRect | None) -> None:
+        self._selected = (rectangle, self.frame.moves) if rectangle and self.frame else None
 
     @property
     def planned(self) -> Steps:
@@ -127,10 +150,8 @@ class Document(QObject):
             self.refresh()
 
     def undo(self) -> None:
-        if self._pending:
-            self._pending.pop()
-        else:
-            self.stack.undo()
+        self._push_pending()
+        self.stack.undo()
         self._moved()
 
     def redo(self) -> None:
@@ -139,10 +160,18 @@ class Document(QObject):
             self._moved()
 
     def cancel(self) -> None:
-        """Give up the work in hand, and go back to what is on screen."""
-        if not self.settled and self.frame:
-            self.worker.cancel()
+        """Give up the work in hand, and go back to what is on screen. Redo brings back the edits that were waiting."""
+        if self.settled or not self.frame:
+            return
+        self.worker.cancel()
+        if self.preview or not self._pending:
             self._give_up("")
+            return
+        index, self._running, self._waiting = self.stack.index(), None, []
+        self._push_pending()
+        self.stack.setIndex(index)
+        self._moved()
+        self.stopped.emit()
 
     def set_reference(self, reference: Reference | None) -> None:
         self.reference = reference
@@ -158,9 +187,17 @@ class Document(QObject):
         self._comparison = before, difference
         self.refresh()
 
-    def mark_saved(self, path: Path, steps: Steps) -> None:
-        self.saved_to, self.saved_steps, self.name = path, steps, path.name
+    def mark_saved(self, path: Path, written: Stamp | None, work: Work) -> None:
+        self.links.target, self.links.stamps[path] = path, written
+        if self.path and os.path.realpath(path) == os.path.realpath(self.path):
+            self.links.baked, self.links.stamps[self.path] = work.steps, written
+        self._saved, self.name, self.disturbance = work, path.name, ""
         self.changed.emit()
+
+    def look_at_file(self) -> None:
+        if (found := self.links.disturbance(self.links.file)) != self.disturbance:
+            self.disturbance = found
+            self.changed.emit()
 
     def when_settled(self, callback: Callable[[], object]) -> None:
         if self.settled:
@@ -209,6 +246,11 @@ class Document(QObject):
         self.changed.emit()
         self.refresh()
 
+    def _push_pending(self) -> None:
+        edits, self._pending = self._pending, []
+        for edit in edits:
+            self.stack.push(_Swap(self, edit))
+
     def _arrived(self, frame: Frame) -> None:
         self._running = None
         last = self._pending[-1] if self._pending and not self.preview else None
@@ -217,19 +259,18 @@ class Document(QObject):
             self._moved()
             self.failed.emit(problem)
             return
-        edits, self._pending = self._pending, []
-        for edit in edits:
-            self.stack.push(_Swap(self, edit))
+        edited = bool(self._pending)
+        self._push_pending()
         if self.frame:  # previews that were not taken would push real history out of the cache
             for key in self.frame.keys - frame.keys - self._committed_keys - {self.history.key}:
                 self.history.forget(key)
         if not self.preview:
             self._committed_keys = frame.keys
-        if self.frame and self.frame.after.pixels.shape[:2] != frame.after.pixels.shape[:2] and not self.preview:
-            self.selection = None
+            if self._selected and self._selected[1] != frame.moves:
+                self._selected = None
         is_first, self.frame, self._shown_index = self.frame is None, frame, self.stack.index()
         self.rendered.emit()
-        if edits or is_first:
+        if edited or is_first:
             self.changed.emit()
         while self._waiting and self.settled:
             self._waiting.pop(0)()

@@ -1,13 +1,12 @@
 """What the canvas shows of a document, prepared on a worker."""
 
-import uuid
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import Enum
 
-from imgcore import Picture
 from imgcore.algorithms.display import Pyramid, Span, auto_span
 from imgcore.editing.history import History, Replay
+from imgcore.editing.references import Reference
 from imgcore.framework.plans import Watch
 from imgcore.framework.steps import Step
 from imgcore.measure.metrics import difference
@@ -20,13 +19,6 @@ class Before(Enum):
     PREVIOUS = "Previous step"
     ORIGINAL = "Original"
     REFERENCE = "Reference"
-
-
-@dataclass(frozen=True, eq=False)
-class Reference:
-    name: str
-    picture: Picture
-    key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
 class Layer:
@@ -61,6 +53,11 @@ class Frame:
     baseline: Layer
     """What histogram and metrics call "before": never the reference, which would always be perfect."""
     difference: Layer | None
+    moves: Steps
+    """The steps that have moved pixels. A selection belongs to the picture after these."""
+    clean: Replay | None
+    """What `after` is scored against."""
+    clean_before: Replay | None
 
     @property
     def layers(self) -> list[Layer]:
@@ -90,9 +87,13 @@ def render(history: History, request: Request, reusable: Iterable[Layer], watch:
     key = replay.outcomes[count - 1].key if count else history.key
     baseline = before = known.get(key) or layer(key, history.replay(request.steps[:count]).pixels)
     name = "original" if key == history.key else f"step {count}"
-    if request.before is Before.REFERENCE and request.reference:
-        before, name = layer(request.reference.key, request.reference.picture.pixels), "reference"
+    clean, clean_before = (
+        request.reference.beside(history, steps) if request.reference else None
+        for steps in (request.steps, request.steps[:count])
+    )
+    if request.before is Before.REFERENCE and clean:
+        before, name = layer(clean.key, clean.pixels), "reference"
     gap = None
     if request.difference and before.pixels.shape[:2] == after.pixels.shape[:2]:
         gap = Layer(difference(before.pixels, after.pixels))
-    return Frame(request, replay, after, before, name, baseline, gap)
+    return Frame(request, replay, after, before, name, baseline, gap, history.moves(request.steps), clean, clean_before)

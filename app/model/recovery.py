@@ -7,6 +7,8 @@ import shutil
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -19,12 +21,15 @@ from app.model.storage import home
 from app.model.worker import Worker
 from app.model.workspace import Workspace
 from imgcore import FileError
+from imgcore.editing.work import INDEX
 
 
 def _lock(folder: Path) -> QLockFile | None:
     lock = QLockFile(f"{folder}.lock")
     lock.setStaleLockTime(0)  # only its owner's death frees it, never its age
-    return lock if lock.tryLock(0) else None
+    # Qt will not judge a lock that is empty or from another host. Removing one fails while its owner lives, since the
+    # system's own lock is on it.
+    return lock if lock.tryLock(0) or (lock.removeStaleLockFile() and lock.tryLock(0)) else None
 
 
 class Recovery(QObject):
@@ -47,24 +52,21 @@ class Recovery(QObject):
             for session in sorted(filter(Path.is_dir, self._folder.parent.iterdir())):
                 if session not in self._locks and (lock := _lock(session)):
                     self._locks[session] = lock
-                    found += [index.parent for index in session.glob(f"*/{snapshots.INDEX}")]
+                    found += [index.parent for index in session.glob(f"*/{INDEX}")]
         return found
 
     def finish(self) -> None:
         """Work that was neither restored nor discarded stays for the next start."""
         self.worker.close()
         for session, lock in self._locks.items():
-            if not any(session.glob(f"*/{snapshots.INDEX}")):
+            if not any(session.glob(f"*/{INDEX}")):
                 shutil.rmtree(session, ignore_errors=True)
             if lock:
                 lock.unlock()
 
     def restore(self, folders: list[Path]) -> None:
         def loaded(folder: Path, snapshot: Snapshot) -> None:
-            workspace = self._workspace
-            document = workspace.open(
-                snapshot.picture, snapshot.name, snapshot.path, snapshot.steps, snapshot.reference, saved=False
-            )
+            document = self._workspace.add(snapshot.work, snapshot.name, snapshot.links, saved=False)
             self._mirror(document, then=partial(self.remove, folder))
 
         for folder in folders:
@@ -77,7 +79,8 @@ class Recovery(QObject):
             self._drop(document)
             return
         # Only steps that have been computed: one that brought the process down must not do so again.
-        snapshot = Snapshot(document.name, document.path, document.picture, document.steps, document.reference)
+        links = replace(document.links, stamps=copy(document.links.stamps))
+        snapshot = Snapshot(document.name, links, replace(document.work, steps=document.steps))
         folder = self._folder / document.id
 
         def store() -> None:
@@ -95,7 +98,7 @@ class Recovery(QObject):
         def delete() -> None:
             for folder in folders:
                 with suppress(OSError):
-                    (folder / snapshots.INDEX).unlink()  # first, so that a kill cannot leave half a document on offer
+                    (folder / INDEX).unlink()  # first, so that a kill cannot leave half a document on offer
                 shutil.rmtree(folder, ignore_errors=True)
 
         self.worker.submit(delete, lambda _: None, self._workspace.said.emit)

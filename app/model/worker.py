@@ -14,7 +14,8 @@ from typing import ParamSpec, TypeVar
 from PySide6.QtCore import QObject, Qt, Signal
 
 from imgcore import Cancelled, Error
-from imgcore.job import Job, checkpoint
+from imgcore.errors import NO_MEMORY
+from imgcore.job import Job, checkpoint, memory_errors
 
 Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")
@@ -25,8 +26,8 @@ def explain_failure(error: BaseException) -> str:
     if isinstance(error, Error):
         return str(error)
     logging.getLogger("rasterlab").error("Unexpected failure", exc_info=error)
-    if isinstance(error, MemoryError) or "Insufficient memory" in str(error):
-        return "There is not enough memory for this. Close other pictures, or lower the cache in Preferences."
+    if isinstance(error, MemoryError):
+        return f"{NO_MEMORY} Close other pictures, or lower the cache in Preferences."
     return f"RasterLab met an unexpected problem ({type(error).__name__}: {error}). Help > Open log has the details."
 
 
@@ -92,7 +93,7 @@ class Worker:
         def run() -> None:
             self._running = task
             try:
-                with task.job:
+                with task.job, memory_errors():
                     checkpoint()
                     answer = functools.partial(done, work())
             except Cancelled:

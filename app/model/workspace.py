@@ -1,17 +1,21 @@
 """The open documents, and one set of signals that follows whichever is current."""
 
 import gc
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QRect, QTimer, Signal
 
 from app.model.document import Document
-from app.model.frames import Before, Frame, Reference
+from app.model.frames import Before, Frame
+from app.model.links import Links
 from app.model.storage import Settings
 from app.model.worker import Worker
 from imgcore import Picture
 from imgcore.editing.history import DEFAULT_BUDGET, Cache
+from imgcore.editing.references import Reference
+from imgcore.editing.work import Work
+from imgcore.framework.parameters import Value
 from imgcore.framework.steps import Step
 from imgcore.measure.metrics import Convention
 
@@ -32,6 +36,8 @@ class Workspace(QObject):
     """The current document has a new frame, or another document is current."""
     strip_rendered = Signal(int, object)
     selection_changed = Signal()
+    typing_ends = Signal()
+    """A number that was typed without Enter must take effect now, while its document is still current."""
     failed = Signal(str)
     said = Signal(str)
 
@@ -43,8 +49,12 @@ class Workspace(QObject):
         self.current: Document | None = None
         self.before, self.difference = Before.PREVIOUS, False
         self.dialog_open = False
+        self.drafts: dict[str, Mapping[str, Value]] = {}
+        """By document and step: what was in its dialog when a change of tab closed that."""
         self.disk = Worker(queued=True)
-        """For opening, saving and exporting, in the order asked."""
+        """For opening and copying, in the order asked."""
+        self.writer = Worker(queued=True)
+        """For saving and exporting. Closing waits for it."""
 
     @property
     def cache_megabytes(self) -> int:
@@ -86,23 +96,31 @@ class Workspace(QObject):
         show: bool = True,
     ) -> Document:
         """`saved` says that closing it would lose nothing. By default, that holds if it comes from a file."""
-        document = Document(picture, name, self.cache, path, steps)
-        document.saved_steps = document.steps if (path is not None if saved is None else saved) else None
-        document.reference = reference
-        if self.current:  # a peak belongs to one picture's range, but the channels are the user's habit
-            document.convention = Convention(self.current.convention.channels)
+        # A peak belongs to one picture's range, but the channels are the user's habit.
+        convention = Convention(self.current.convention.channels) if self.current else Convention()
+        work, saved = Work(picture, tuple(steps), reference, convention), path is not None if saved is None else saved
+        return self.add(work, name, Links(path), saved, show)
+
+    def add(
+        self, work: Work, name: str, links: Links, saved: bool, show: bool = True, at: int | None = None
+    ) -> Document:
+        document = Document(work, name, self.cache, links, saved)
+        document.stopped.connect(self._stopped)
         document.failed.connect(self.failed)
         document.preview_failed.connect(self._preview_failed)
         document.changed.connect(self._document_changed)
-        self.documents.append(document)
+        self.documents.insert(len(self.documents) if at is None else at, document)
         self.opened.emit(document)
-        if show:
+        if show and self.dialog_open:  # switching would close the dialog
+            self.said.emit(f"Opened {name} in another tab.")
+        elif show:
             self.switch(document)
         return document
 
     def switch(self, document: Document | None) -> None:
         if document is self.current:
             return
+        self.typing_ends.emit()
         old, self.current = self.current, document
         for name in "requested", "rendered", "strip_rendered":
             if old:
@@ -116,8 +134,10 @@ class Workspace(QObject):
         self.changed.emit()
         if document:
             document.set_comparison(self.before, self.difference)
+            document.look_at_file()
 
     def close(self, document: Document) -> None:
+        self.typing_ends.emit()
         index = self.documents.index(document)
         self.documents.remove(document)
         if document is self.current:
@@ -128,12 +148,12 @@ class Workspace(QObject):
 
     def export(self, path: Path, write: Callable[[], object]) -> None:
         """Write a file on the worker, and say how that went."""
-        self.disk.submit(
+        self.writer.submit(
             write, lambda _: self.said.emit(f"Saved {path.name}."), self.failed.emit, f"Saving {path.name}"
         )
 
     def select(self, rectangle: QRect | None) -> None:
-        self.document.selection = rectangle
+        self.document.select(rectangle)
         self.selection_changed.emit()
         self.changed.emit()
 
@@ -150,6 +170,9 @@ class Workspace(QObject):
     def _document_changed(self) -> None:
         self.document_changed.emit(self.sender())
         self.changed.emit()
+
+    def _stopped(self) -> None:
+        self.said.emit("Stopped. Redo brings back the steps that were waiting.")
 
     def _preview_failed(self, message: str) -> None:
         if message and not self.dialog_open:  # a dialog shows it in place

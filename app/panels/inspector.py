@@ -6,18 +6,20 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QGridLayout, QLayout, QSizePolicy, QSpinBox, QWidget
+from PySide6.QtWidgets import QGridLayout, QLayout, QSizePolicy, QWidget
 
 from app import theme
 from app.canvas.canvas import Canvas
 from app.model.worker import Worker
 from app.panels.panel import Panel
 from app.widgets.basics import Part, column, combo, label, row, scrolling
+from app.widgets.number_box import NumberBox
 from app.widgets.number_grid import NumberGrid
 from app.widgets.plot import Plot
 from imgcore import ImageError
 from imgcore.editing.explain import Explanation, explain
 from imgcore.framework.arithmetic import Working
+from imgcore.framework.parameters import Parameter, Range
 from imgcore.text import number_text
 
 
@@ -29,9 +31,8 @@ class InspectorPanel(Panel):
         self.explanation: Explanation | None = None
         self.title = label(bold=True)
         self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.position = [QSpinBox(maximum=2**30) for _ in "xy"]
-        for name, box in zip("xy", self.position, strict=True):
-            box.setAccessibleName(name)
+        self.position = [NumberBox(Parameter(name, "int", 0, "", Range(0, 2**30))) for name in "xy"]
+        for box in self.position:
             box.setKeyboardTracking(False)
             box.setFixedWidth(72)
             box.valueChanged.connect(self._typed)
@@ -87,7 +88,7 @@ class InspectorPanel(Panel):
         self.explain_absence(reason)
 
     def _typed(self) -> None:
-        self._canvas.marks.point = QPoint(*(box.value() for box in self.position))
+        self._canvas.marks.point = QPoint(*(round(box.value() or 0) for box in self.position))
         self._canvas.update()
         self.refresh()
 
@@ -95,8 +96,7 @@ class InspectorPanel(Panel):
         self.explanation = explanation
         self.title.setText(title)
         for box, value in zip(self.position, (explanation.x, explanation.y), strict=True):
-            with QSignalBlocker(box):
-                box.setValue(value)
+            box.show_value(value)
         with QSignalBlocker(self.channel):
             chosen = self.channel.currentText()
             self.channel.clear()

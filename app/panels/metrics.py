@@ -1,5 +1,6 @@
 """Scores against the reference, or else the estimated noise, before and after."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker, Qt
@@ -9,8 +10,10 @@ from app.model.analysis import Analysis
 from app.model.workspace import Workspace
 from app.panels.panel import Figures, Panel
 from app.widgets.basics import boxed, button, column, combo, icon_button, label, row, scrolling, tooltip
-from app.widgets.fields import NumberBox
+from app.widgets.number_box import NumberBox
+from app.widgets.offer import Offer
 from imgcore import Noise, Scores
+from imgcore.framework.parameters import Auto, Level, Parameter
 from imgcore.lab.rows import merit
 from imgcore.measure.metrics import METRICS, metric_text
 from imgcore.reports.tables import Cell, Number, Sheet, as_spreadsheet_text
@@ -18,21 +21,27 @@ from imgcore.reports.tables import Cell, Number, Sheet, as_spreadsheet_text
 _CHANNELS = [("All colours", "rgb"), ("Y", "y"), ("Studio Y", "y_studio")]
 
 
+_PEAK = Parameter(
+    "peak", "float", None, "P in PSNR and SSIM. Left empty, that of the reference's depth.", Level(1e-30), auto=Auto("")
+)
+
+
 class MetricsPanel(Panel):
     def __init__(self, workspace: Workspace, analysis: Analysis, references: QMenu) -> None:
         super().__init__(workspace, (300, 260))
-        self.noise = Figures()
+        self.noise, self.offers = Figures(), [Offer(), Offer()]
+        """One beside the figures, and one for when there are none."""
         self.before: Scores | None = None
         self.after: Scores | None = None
         self.source = label(bold=True)
         self.source.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.figures, self.convention = Figures(), label(quiet=True, wrap=True, scale=0.85)
         self.channels = combo("The samples that are compared. Studio Y is 16..235, as in MATLAB.", _CHANNELS)
-        self.peak = NumberBox(0, 1e30)
-        self.peak.setSpecialValueText("auto")
+        self.peak = NumberBox(_PEAK)
+        self.peak.refused.connect(lambda problem: workspace.said.emit(f"Not taken: {problem}."))
+        workspace.typing_ends.connect(self.peak.settle)
         self.peak.setKeyboardTracking(False)
-        self.peak.setAccessibleName("Peak")
-        self.peak.setToolTip(tooltip("P in PSNR and SSIM. With 0, that of the reference's depth."))
+        self.peak.setToolTip(tooltip(_PEAK.help))
         self.per_channel = QCheckBox("Per channel")
         self.copy = icon_button("copy", "Copy the figures", self._copy)
         change, self._choose = button("Change"), button("Choose a reference")
@@ -41,12 +50,12 @@ class MetricsPanel(Panel):
         scroll = scrolling()
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setWidget(boxed(column(self.figures, self.convention, None)))
+        scroll.setWidget(boxed(column(self.offers[0], self.figures, self.convention, None)))
         heading = row(self.source, change)
         heading.setStretch(0, 1)
         self.arrange(
             heading, scroll, row(self.channels, None, label("Peak"), self.peak), row(self.per_channel, None, self.copy),
-            remedy=[row(None, self._choose, None)], meanwhile=[self.noise],
+            remedy=[self.offers[1], row(None, self._choose, None)], meanwhile=[self.noise],
         )  # fmt: skip
         self.channels.currentIndexChanged.connect(self._set_convention)
         self.peak.valueChanged.connect(self._set_convention)
@@ -64,6 +73,7 @@ class MetricsPanel(Panel):
 
     def _forget(self) -> None:
         self.before = self.after = None
+        self._offer()
         self._choose.setVisible(self.workspace.current is not None)
         if not self.workspace.current:
             self.explain_absence("Open a picture, then a clean reference to score it against.")
@@ -78,15 +88,15 @@ class MetricsPanel(Panel):
         self.figures.setEnabled(False)
         self.noise.setEnabled(False)
         if document := self.workspace.current:
-            with QSignalBlocker(self.channels), QSignalBlocker(self.peak):
+            with QSignalBlocker(self.channels):
                 self.channels.setCurrentIndex(self.channels.findData(document.convention.channels))
-                self.peak.setValue(document.convention.peak or 0)
+                self.peak.show_value(document.convention.peak)
         if not (self.after and self.workspace.current and self.workspace.current.reference):
             self._forget()
 
     def _set_convention(self) -> None:
         if document := self.workspace.current:
-            chosen = replace(document.convention, channels=self.channels.currentData(), peak=self.peak.value() or None)
+            chosen = replace(document.convention, channels=self.channels.currentData(), peak=self.peak.value())
             document.set_convention(chosen)
 
     def _take_noise(self, before: Noise, after: Noise) -> None:
@@ -105,7 +115,20 @@ class MetricsPanel(Panel):
         self.after = after if isinstance(after, Scores) else None
         self.explain_absence(after if isinstance(after, str) else "")
         self.figures.setEnabled(True)
+        self._offer()
         self._draw()
+
+    def _offer(self) -> None:
+        document, frame, text = self.workspace.current, self.workspace.frame, ""
+        remedies: dict[str, Callable[[], object]] = {}
+        if document and frame and (reference := frame.request.reference) and not reference.follows:
+            moves = reference.lagging(document.history, frame.request.steps)
+            # A resize there and back is a common experiment, and leaves the pixels where they were.
+            if moves and (not self.after or any(step.op != "resize" for step in moves)):
+                text = f"{moves[-1].operation.title} has moved the picture's pixels, but not the reference's."
+                remedies["Let the reference follow"] = lambda: document.set_reference(replace(reference, follows=True))
+        for offer in self.offers:
+            offer.make(text, remedies)
 
     def _pairs(self) -> list[tuple[str, str, float | None, float | None]]:
         """Title, metric, before and after."""
@@ -122,7 +145,7 @@ class MetricsPanel(Panel):
         reference = self.workspace.current and self.workspace.current.reference
         if not (self.after and reference):
             return
-        self.source.setText(f"Against {reference.name}")
+        self.source.setText(f"Against {reference.name}{', following' if reference.follows else ''}")
         self.source.setToolTip(tooltip(reference.name))
         self.per_channel.setEnabled(len(self.after.per_channel) > 1)
         self.convention.setText("Within the selection. " * bool(self.workspace.selection) + self.after.convention)

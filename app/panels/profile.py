@@ -45,10 +45,9 @@ class ProfilePanel(Panel):
         start, end = (line.x1(), line.y1()), (line.x2(), line.y2())
         self.title.setText(f"From {start} to {end}")
         self.channel.setEnabled(frame.after.pixels.shape[2:] > (2,))
-        reference = frame.request.reference
         series = [
             ("Before", "disabled", frame.baseline.pixels if frame.baseline is not frame.after else None),
-            ("Reference", "orange", reference.picture.pixels if reference else None),
+            ("Reference", "orange", frame.clean.pixels if frame.clean else None),
             ("After", "B", frame.after.pixels),
         ]
         self.plot.clear()

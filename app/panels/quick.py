@@ -12,7 +12,7 @@ from app.panels.panel import Panel
 from app.widgets.basics import button, row, tooltip
 from app.widgets.fields import NumberField
 from imgcore.framework.registry import lookup
-from imgcore.framework.steps import Step
+from imgcore.framework.steps import Step, Unusable
 
 _SLIDERS = {"gamma": ("Gamma", "gamma"), "contrast_curve": ("Contrast", "strength"), "rotate": ("Angle", "angle")}
 _ANY_PIXELS = np.zeros((1, 1), np.uint8)
@@ -22,7 +22,14 @@ _BLUR, _SHARPEN = (
 
 
 def _last(steps: Steps, op: str) -> int | None:
-    return max((index for index, step in enumerate(steps) if step.op == op and step.enabled), default=None)
+    return max(
+        (
+            index
+            for index, step in enumerate(steps)
+            if step.op == op and step.enabled and not isinstance(step, Unusable)
+        ),
+        default=None,
+    )
 
 
 class QuickPanel(Panel):
@@ -35,6 +42,8 @@ class QuickPanel(Panel):
             field = self.fields[op] = NumberField(parameter, _ANY_PIXELS)
             field.unit.hide()
             field.box.setKeyboardTracking(False)
+            field.box.refused.connect(lambda problem: workspace.said.emit(f"Not taken: {problem}."))
+            workspace.typing_ends.connect(field.box.settle)
             field.setToolTip(tooltip(parameter.help))
             field.edited.connect(partial(self._moved, op))
             field.slider.sliderReleased.connect(partial(self._moved, op))
@@ -63,7 +72,9 @@ class QuickPanel(Panel):
 
     def _moved(self, op: str) -> None:
         """A drag is previewed, and becomes one edit when it ends."""
-        document, field, name = self.workspace.document, self.fields[op], _SLIDERS[op][1]
+        document, field, name = self.workspace.current, self.fields[op], _SLIDERS[op][1]
+        if not document or field.box.problem:
+            return
         steps, operation = list(document.planned), lookup(op)
         index = _last(document.planned, op)
         if index is None:

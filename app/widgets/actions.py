@@ -54,8 +54,9 @@ def plain(text: str) -> str:
 
 
 class Actions:
-    def __init__(self, owner: QWidget) -> None:
-        self._owner = owner
+    def __init__(self, owner: QWidget, before: Callable[[], object]) -> None:
+        """`before` is called ahead of every command."""
+        self._owner, self._before = owner, before
         self._groups: dict[str, QActionGroup] = {}
         self._submenus: list[tuple[Submenu, QMenu]] = []
         self.entries: list[Entry] = []
@@ -105,6 +106,7 @@ class Actions:
             theme.set_icon(action, command.icon)
         if command.group:
             self._groups.setdefault(command.group, QActionGroup(self._owner)).addAction(action)
+        action.triggered.connect(lambda: self._before())
         action.triggered.connect(lambda: command.run())
         action.triggered.connect(lambda: self.refresh())
         return action

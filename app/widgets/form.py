@@ -1,14 +1,16 @@
 """A form generated from parameters."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFormLayout, QWidget
+from PySide6.QtWidgets import QAbstractButton, QFormLayout, QLabel, QWidget
 
 from app.model.storage import Settings
-from app.widgets.basics import label, tooltip
+from app.widgets.basics import label, show_problem, tooltip
 from app.widgets.fields import ChoiceField, Field, NumberField, SwitchField
 from app.widgets.grid_field import GridField
+from imgcore import ParameterError
 from imgcore.framework.parameters import Parameter, Value
 from imgcore.pixels import Pixels
 
@@ -54,6 +56,27 @@ class Form(QWidget):
         hidden = self._hidden()
         return {name: self.defaults[name] if name in hidden else each.value() for name, each in self.fields.items()}
 
+    def number(self, name: str) -> float:
+        """The last allowed value of a number, whatever is being typed."""
+        field = self.fields[name]
+        assert isinstance(field, NumberField)
+        return field.number
+
+    def problem(self) -> str:
+        try:
+            self.values()
+        except ParameterError as error:
+            return f"{str(error)[:1].upper()}{str(error)[1:]}."
+        return ""
+
+    def guard(self, accept: QAbstractButton) -> QLabel:
+        """A label that says what is refused. Meanwhile the button is off."""
+        made = label(wrap=True)
+        made.hide()
+        self.edited.connect(lambda: show_problem(made, self.problem()))
+        self.edited.connect(lambda: accept.setEnabled(not made.text()))
+        return made
+
     def set_values(self, values: Mapping[str, Value]) -> None:
         for name, value in values.items():
             self.fields[name].set_value(value)
@@ -65,8 +88,11 @@ class Form(QWidget):
         self.edited.emit()
 
     def _hidden(self) -> set[str]:
-        plain = {name: each.value() for name, each in self.fields.items() if not self.parameters[name].grid}
-        return {name for name, each in self.parameters.items() if not each.applies(plain)}
+        deciding: dict[str, Value] = {each.when.name: "" for each in self.parameters.values() if each.when}
+        for name in deciding:
+            with suppress(ParameterError):
+                deciding[name] = self.fields[name].value()
+        return {name for name, each in self.parameters.items() if not each.applies(deciding)}
 
     def _show_rows(self) -> None:
         hidden = self._hidden()

@@ -2,18 +2,21 @@
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QKeySequence, QShortcut, QStandardItemModel
-from PySide6.QtWidgets import QApplication, QHeaderView, QInputDialog, QSpinBox, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QApplication, QHeaderView, QInputDialog, QTableWidget, QTableWidgetItem
 
 from app.model.storage import Settings
 from app.widgets.basics import button, column, combo, icon_button, label, row, show_problem
 from app.widgets.fields import Field
+from app.widgets.number_box import NumberBox
+from app.widgets.prompts import ask, present
 from imgcore import Error, ParameterError
 from imgcore.framework.grids import Rows, grid_text, parse_grid
-from imgcore.framework.parameters import Parameter, Value
+from imgcore.framework.parameters import Parameter, Range, Value
 from imgcore.limits import MAX_MASK
 from imgcore.text import exact_text
 
 _OWN = "My own"
+_OWN_NAME = Qt.ItemDataRole.UserRole + 1
 
 
 class GridField(Field):
@@ -26,7 +29,7 @@ class GridField(Field):
         self.presets.setMaxVisibleItems(30)
         self.presets.setPlaceholderText("Custom")
         self.presets.setSizeAdjustPolicy(self.presets.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.presets.activated.connect(lambda: self._take(self.presets.currentData()))
+        self.presets.activated.connect(self._chosen)
         self.forget = icon_button("delete", "Forget the chosen one of your own", self._forget)
         self.table = QTableWidget()
         self.table.setAccessibleName(parameter.help)
@@ -77,10 +80,15 @@ class GridField(Field):
         else:
             self.edited.emit()
 
-    def _side(self, name: str) -> QSpinBox:
-        box = QSpinBox(minimum=1, maximum=MAX_MASK, singleStep=2)
+    def _chosen(self, index: int) -> None:
+        self._take(self.presets.itemData(index))
+        self._select_row(index)  # another name may stand for the same numbers
+
+    def _side(self, name: str) -> NumberBox:
+        box = NumberBox(Parameter(name, "int", 3, "", Range(1, MAX_MASK, odd=True)), 2)
+        box.setFixedWidth(box.fontMetrics().horizontalAdvance("000") + 28)
+        box.refused.connect(lambda problem: show_problem(self.problem, f"{problem}."))
         box.setKeyboardTracking(False)
-        box.setAccessibleName(name)
         box.setToolTip(name)
         box.valueChanged.connect(self._resize)
         return box
@@ -102,8 +110,7 @@ class GridField(Field):
                         item.setBackground(self.palette().window())
                     self.table.setItem(y, x, item)
         for box, side in zip(self.sides, shape, strict=True):
-            with QSignalBlocker(box):
-                box.setValue(side)
+            box.show_value(side)
         self._describe(rows)
 
     def _describe(self, rows: Rows) -> None:
@@ -112,7 +119,7 @@ class GridField(Field):
 
     def _resize(self) -> None:
         """Grow with zeros, or shrink, about the centre."""
-        cells, (width, height) = self._cells(), (box.value() | 1 for box in self.sides)
+        cells, (width, height) = self._cells(), (round(box.value() or 1) for box in self.sides)
         top, left = (len(cells) - height) // 2, (len(cells[0]) - width) // 2
         known = {(y, x): cell for y, line in enumerate(cells) for x, cell in enumerate(line)}
         self._take(
@@ -148,10 +155,14 @@ class GridField(Field):
                 model.item(self.presets.count() - 1).setEnabled(False)
             for name, value in entries.items():
                 self.presets.addItem(f"   {name}", value)
+                self.presets.setItemData(self.presets.count() - 1, name if group == _OWN else None, _OWN_NAME)
 
     def _select(self, value: Value) -> None:
-        self.presets.setCurrentIndex(self.presets.findData(value) if value else -1)
-        self.forget.setEnabled(value in self._own().values())
+        self._select_row(self.presets.findData(value) if value else -1)
+
+    def _select_row(self, index: int) -> None:
+        self.presets.setCurrentIndex(index)
+        self.forget.setEnabled(self.presets.currentData(_OWN_NAME) is not None)
 
     def _keep(self) -> None:
         try:
@@ -160,22 +171,28 @@ class GridField(Field):
             show_problem(self.problem, f"Not kept: {error}.")
             return
 
-        def named(name: str) -> None:
-            if name.strip():
-                self._store(self._own() | {name.strip(): numbers})
-                self.set_value(numbers)
+        def keep(name: str) -> None:
+            self._store(name, numbers)
+            self.set_value(numbers)
+            self._select_row(self.presets.findData(name, _OWN_NAME))
+
+        def named(typed: str) -> None:
+            if self._own().get(name := typed.strip(), numbers) != numbers:
+                ask(self, f"You have other numbers under the name {name}.", {"Replace": lambda: keep(name)})
+            elif name:
+                keep(name)
 
         dialog = QInputDialog(self)
         dialog.setWindowTitle("Keep as")
         dialog.setLabelText("Name:")
         dialog.textValueSelected.connect(named)
-        dialog.finished.connect(dialog.deleteLater)
-        dialog.open()
+        present(dialog)
 
     def _forget(self) -> None:
-        self._store({name: text for name, text in self._own().items() if name != self.presets.currentText().strip()})
+        self.presets.setFocus()  # the button is about to be switched off
+        self._store(self.presets.currentData(_OWN_NAME), None)
 
-    def _store(self, own: dict[str, str]) -> None:
-        self._settings.set(self._key, own)
+    def _store(self, name: str, numbers: str | None) -> None:
+        self._settings.set_entry(self._key, name, numbers)
         self._list_presets()
         self._select(None)

@@ -10,7 +10,7 @@ from app.dialogs.tool_dialog import ToolDialog
 from app.model.worker import Worker
 from app.model.workspace import crop_params
 from imgcore.framework.registry import Operation
-from imgcore.framework.steps import Step
+from imgcore.framework.steps import Step, Unusable
 from imgcore.pixels import Pixels
 
 
@@ -29,7 +29,11 @@ class Editing:
             self._workspace.document.add(Step(operation.id))
 
     def edit(self, index: int) -> None:
-        operation = self._workspace.document.planned[index].operation
+        step = self._workspace.document.planned[index]
+        if isinstance(step, Unusable):
+            self._workspace.failed.emit(f"This step cannot be edited here, but it is kept. {step.reason}")
+            return
+        operation = step.operation
         self._open(index, lambda pixels: OperationDialog(self._canvas, operation, index, pixels))
 
     def find_circles(self) -> None:

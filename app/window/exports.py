@@ -7,10 +7,11 @@ from typing import TypeVar
 from PySide6.QtWidgets import QApplication
 
 from app.canvas.canvas import Canvas
-from app.canvas.painting import to_image, to_pixels
-from app.dialogs.prompts import RECIPES, choose_files, choose_target
+from app.canvas.painting import to_pixels
 from app.model.analysis import cropped
 from app.model.frames import Steps
+from app.widgets.prompts import RECIPES, choose_files, choose_target
+from app.window import clipboard
 from imgcore import write
 from imgcore.editing import recipes
 from imgcore.framework.grids import pixels_as_text
@@ -44,13 +45,13 @@ class Exports:
         workspace.disk.submit(lambda: recipes.load(path), loaded, workspace.failed.emit)
 
     def save_recipe(self) -> None:
-        text = recipes.dumps(self.steps())
-        self._export("Recipe", "recipe.json", lambda path: write_text(path, text))
+        steps = self.steps()
+        self._export("Recipe", "recipe.json", lambda path: recipes.save(path, steps))
 
     def save_report(self) -> None:
         document = self._workspace.document
         name, history, steps, convention = document.name, document.history, document.planned, document.convention
-        reference = (document.reference.name, document.reference.picture.pixels) if document.reference else None
+        reference = document.reference
         self._export(
             "HTML report",
             "report.html",
@@ -68,7 +69,10 @@ class Exports:
         self._copy_program(recipes.as_python, "Python")
 
     def copy_picture(self) -> None:
-        self._copy(to_image, QApplication.clipboard().setImage)
+        frame, span = self._workspace.frame, self._canvas.span
+        deep = frame and frame.after.pixels.itemsize > 1
+        note = " RasterLab pastes it exactly; other programs get 8 bits, as it is shown." if deep else ""
+        self._copy(lambda pixels: clipboard.packed(pixels, span), lambda packed: clipboard.put(*packed), note)
 
     def copy_numbers(self) -> None:
         self._copy(pixels_as_text, QApplication.clipboard().setText)
@@ -86,11 +90,22 @@ class Exports:
     def _copy_program(self, spell: Callable[[Steps, str, str, int], str], what: str) -> None:
         document, frame = self._workspace.document, self._workspace.frame
         target = "result.tif" if frame and frame.after.pixels.dtype.kind == "f" else "result.png"
-        text = spell(self.steps(), str(document.path or "input.png"), target, document.picture.metadata.page)
-        QApplication.clipboard().setText(text)
-        self._workspace.said.emit(f"Copied the history as {what}.")
+        path, baked, steps, note = document.path, document.links.baked, self.steps(), ""
+        if not path or baked is None or document.planned[: len(baked)] != baked or document.links.disturbance(path):
+            path, note = (
+                Path("input.png"),
+                " No file has the pixels that it starts from: put yours in place of input.png.",
+            )
+        elif baked:
+            steps, note = steps[len(baked) :], f" It leaves out the steps that have been saved into {path.name}."
+        if any(not held.path for step in steps for held in step.held):
+            note += " A second picture that came from a tab must be saved under its name."
+        QApplication.clipboard().setText(
+            spell(steps, str(path), target, 0 if baked else document.picture.metadata.page)
+        )
+        self._workspace.said.emit(f"Copied the history as {what}.{note}")
 
-    def _copy(self, convert: Callable[[Pixels], Copied], put: Callable[[Copied], object]) -> None:
+    def _copy(self, convert: Callable[[Pixels], Copied], put: Callable[[Copied], object], note: str = "") -> None:
         workspace, frame = self._workspace, self._workspace.frame
         assert frame
         pixels, what = (
@@ -100,6 +115,6 @@ class Exports:
 
         def converted(copied: Copied) -> None:
             put(copied)
-            workspace.said.emit(f"Copied the {what}.")
+            workspace.said.emit(f"Copied the {what}.{note}")
 
         workspace.disk.submit(lambda: convert(pixels), converted, workspace.failed.emit, "Copying")

@@ -2,13 +2,12 @@
 
 from functools import partial
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QStackedWidget
 
 from app import theme
 from app.canvas.canvas import Canvas
-from app.dialogs.prompts import tell
 from app.model.analysis import Analysis
 from app.model.recovery import Recovery
 from app.model.workspace import Workspace
@@ -21,6 +20,8 @@ from app.panels.profile import ProfilePanel
 from app.panels.quick import QuickPanel
 from app.widgets.actions import Actions
 from app.widgets.basics import boxed, column
+from app.widgets.offer import Offer
+from app.widgets.prompts import tell
 from app.window.docks import Docks
 from app.window.editing import Editing
 from app.window.exports import Exports
@@ -40,19 +41,20 @@ class MainWindow(QMainWindow):
         self.workspace = workspace = Workspace(self)
         theme.apply(workspace.settings.get("theme", "system"))
         self.analysis, self.canvas, self.tabs = Analysis(workspace), Canvas(workspace), Tabs(workspace)
-        self.opening, self.saving = Opening(self, workspace), Saving(self, workspace)
+        self.opening, self.notice = Opening(self, workspace), Offer(wide=True)
         self.editing, self.exports = Editing(self.canvas), Exports(self.canvas)
-        self.recovery, self.commands = Recovery(workspace), Actions(self)
+        self.recovery, self.commands = Recovery(workspace), Actions(self, workspace.typing_ends.emit)
         restore = partial(self.opening.open_example, UNSCORED, lambda: self.commands["Restore"].trigger())
         self.welcome = Welcome(self.opening.choose, self.opening.open_example, restore)
-        self._pages, editor = QStackedWidget(), column(self.tabs, self.canvas)
+        self._pages, editor = QStackedWidget(), column(self.tabs, self.notice, self.canvas)
         editor.setSpacing(0)
-        editor.setStretch(1, 1)
+        editor.setStretch(2, 1)
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(boxed(editor))
         self.setCentralWidget(self._pages)
         references = QMenu(self)
         self._make_panels(references)
+        self.saving = Saving(self, workspace, self.opening.reload, self.lab.at_stake)
         menus = Menus(
             self, self.canvas, self.docks, self.tabs, self.commands,
             self.opening, self.saving, self.editing, self.exports, Viewing(self.canvas, self.docks),
@@ -83,11 +85,21 @@ class MainWindow(QMainWindow):
         else:
             self.opening.take(event.mimeData())
 
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow() and self.workspace.current:
+            self.workspace.current.look_at_file()
+
     def closeEvent(self, event: QCloseEvent) -> None:
         workspace = self.workspace
-        if unsaved := next((document for document in workspace.documents if document.modified), None):
+        workspace.typing_ends.emit()
+        again = partial(QTimer.singleShot, 0, self, self.close)
+        if workspace.writer.task:
             event.ignore()
-            self.saving.close(unsaved, lambda: QTimer.singleShot(0, self, self.close))
+            self.saving.when_written(again)
+            return
+        if unsaved := next(filter(self.saving.at_risk, workspace.documents), None):
+            event.ignore()
+            self.saving.close(unsaved, again)
             return
         self.docks.remember()
         workspace.settings.flush()
@@ -96,7 +108,13 @@ class MainWindow(QMainWindow):
         for dialog in self.findChildren(QDialog):
             if dialog.isVisible():
                 dialog.reject()
-        for worker in self.analysis.worker, self.editing.worker, self.inspector.worker, workspace.disk:
+        for worker in (
+            self.analysis.worker,
+            self.editing.worker,
+            self.inspector.worker,
+            workspace.disk,
+            workspace.writer,
+        ):
             worker.close()
         self.lab.finish()
         self.recovery.finish()
@@ -130,5 +148,18 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{document.name.replace('[*]', '[*][*]')}[*] – RasterLab" if document else "RasterLab")
         self.setWindowModified(bool(document and document.modified))
         self.commands.refresh()
+        self._tell_of_file()
         self.commands["Undo"].setText(f"&Undo {document.stack.undoText() if document else ''}".strip())
         self.commands["Redo"].setText(f"&Redo {document.stack.redoText() if document else ''}".strip())
+
+    def _tell_of_file(self) -> None:
+        document = self.workspace.current
+        if not (document and document.disturbance and (file := document.links.file)):
+            self.notice.make("", {})
+            return
+        reloads = document.disturbance == "changed" and file == document.path
+        names = ["Reload", "Save as"] if reloads else ["Save as"]
+        text = (
+            f"Another program has {document.disturbance} {file.name}.{' Reload keeps your steps.' if reloads else ''}"
+        )
+        self.notice.make(text, {name: self.commands[name].trigger for name in names})

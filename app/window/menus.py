@@ -15,11 +15,11 @@ from app.dialogs.information import show_about, show_image_info, show_log
 from app.dialogs.numbers import NumbersDialog
 from app.dialogs.palette import Palette
 from app.dialogs.preferences import show_display_range, show_preferences
-from app.dialogs.prompts import present
 from app.model.frames import Before
 from app.model.workspace import Workspace
 from app.widgets.actions import Actions, Command, Item, Submenu
 from app.widgets.basics import menu_text
+from app.widgets.prompts import present
 from app.window.docks import Docks
 from app.window.editing import Editing
 from app.window.exports import Exports
@@ -130,6 +130,13 @@ class Menus:
             Submenu("Open e&xample", examples, self._free),
             Command("Open another &page…", opening.choose_page, paged, synonyms="frame multi-page"),
             Command(
+                "Re&load",
+                lambda: opening.reload(workspace.document),
+                lambda: editable() and workspace.document.path,
+                synonyms="revert refresh",
+                tip="Read the file again, and keep the steps.",
+            ),
+            Command(
                 "&New from numbers…",
                 lambda: present(NumbersDialog(window, workspace)),
                 self._free,
@@ -139,6 +146,12 @@ class Menus:
             None,
             Command("&Save", lambda: saving.save(workspace.document), editable, Key.Save, "save"),
             Command("Save &as…", lambda: saving.save_as(workspace.document), editable, "Ctrl+Shift+S"),
+            Command(
+                "Save as &document…",
+                lambda: saving.save_as(workspace.document, with_steps=True),
+                editable,
+                synonyms="project rasterlab keep steps",
+            ),
             Submenu("&Export", export, self._shown),
             None,
             Submenu("Rec&ipe", recipe, editable),
@@ -280,6 +293,13 @@ class Menus:
             Submenu("Reference from a &tab", tabs, lambda: editable() and len(workspace.documents) > 1),
             Command("Use the &original as reference", opening.use_original, editable),
             None,
+            Command(
+                "Reference follows &geometry",
+                opening.toggle_following,
+                lambda: editable() and self._has_reference(),
+                checked=lambda: bool(self._has_reference() and getattr(workspace.document.reference, "follows", False)),
+                tip="Crop, flip, turn and resize the reference along with the picture.",
+            ),
             Command(
                 "&Remove the reference",
                 lambda: workspace.document.set_reference(None),

@@ -4,24 +4,26 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import QMimeData
-from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
-from app.canvas.painting import to_pixels
 from app.dialogs.numbers import NumbersDialog
-from app.dialogs.prompts import PICTURES, ask, choose_files, present
 from app.model import snapshots
 from app.model.document import Document
-from app.model.frames import Reference
+from app.model.links import Links, stamp
 from app.model.recovery import Recovery
 from app.model.storage import RESOURCES
 from app.model.workspace import Workspace
+from app.widgets.prompts import PICTURES, ask, choose_files, present
+from app.window import clipboard
 from imgcore import Picture, read
-from imgcore.editing import recipes
-from imgcore.files import decode
+from imgcore.editing import documents, recipes
+from imgcore.editing.references import Reference
+from imgcore.editing.work import Work
 from imgcore.framework.steps import Step
+from imgcore.measure.metrics import Convention
 
 UNSCORED = "Grainy photo, no reference"
 SAMPLES = {
@@ -33,6 +35,7 @@ SAMPLES = {
 }
 """Each is opened as its own reference, with these steps; but for one, whose clean pixels are out of reach."""
 _RECENT = 10
+Loaded = TypeVar("Loaded")
 
 
 def local_files(data: QMimeData) -> list[Path]:
@@ -51,16 +54,45 @@ class Opening:
         """Open each in a tab. A reference alone is opened too."""
         references: list[Reference] = []
 
-        def opened(path: Path, picture: Picture) -> None:
-            name = path.name + f" (page {page + 1})" * bool(page)
-            self._workspace.open(picture, name, path.absolute(), reference=next(iter(references), None))
+        def opened(path: Path, found: tuple[Work, Links]) -> None:
+            (work, links), current = found, self._workspace.current
+            if current and not links.target:
+                work = replace(work, convention=Convention(current.convention.channels))
+            work = replace(work, reference=next(iter(references), work.reference))
+            self._workspace.add(work, f"{path.name} (page {page + 1})" if page else path.name, links, saved=True)
             self.recent = list(dict.fromkeys([str(path.absolute()), *self.recent]))[:_RECENT]
             self._workspace.settings.set("recent", self.recent)
 
         if reference:
             self._read(reference, lambda picture: references.append(Reference(reference.name, picture)))
         for path in paths or filter(None, [reference]):
-            self._read(path, partial(opened, path), page)
+            self._submit(f"Opening {path.name}", partial(_linked, path, page), partial(opened, path))
+
+    def reload(self, old: Document) -> None:
+        """The file's present pixels under the tab's steps. A document has steps of its own, so it gets another tab."""
+        workspace, path = self._workspace, old.path
+        assert path
+
+        def loaded(found: tuple[Work, Links]) -> None:
+            if old not in workspace.documents:
+                return
+            (work, links), reference, baked = found, old.reference, old.links.baked or ()
+            if reference and reference.picture is old.picture:
+                reference = Reference(reference.name, work.picture, reference.follows)
+            steps = tuple(replace(step, enabled=False) if step in baked else step for step in old.planned)
+            links.target = None if old.links.target == path else old.links.target
+            links.stamps = old.links.stamps | links.stamps
+            work, at = Work(work.picture, steps, reference, old.convention), workspace.documents.index(old)
+            saved = not links.target and not any(step.enabled for step in steps)
+            workspace.add(work, old.name, links, saved, show=workspace.current is old, at=at).viewport = old.viewport
+            workspace.close(old)
+            off = " The steps that were saved into it are switched off." if steps != old.planned else ""
+            workspace.said.emit(f"Reloaded {path.name}.{off}")
+
+        if documents.is_document(path):
+            self.open([path])
+        else:
+            self._submit(f"Opening {path.name}", partial(_linked, path, old.picture.metadata.page), loaded)
 
     def open_example(self, title: str = next(iter(SAMPLES)), then: Callable[[], object] = lambda: None) -> None:
         (name, steps), workspace = SAMPLES[title], self._workspace
@@ -102,7 +134,7 @@ class Opening:
     def duplicate(self) -> None:
         old = self._workspace.document
         name = f"{Path(old.name).stem} copy"
-        self._workspace.open(old.picture, name, None, old.planned, old.reference, saved=not old.modified)
+        self._workspace.add(old.work, name, Links(), saved=not old.modified)
 
     def paste(self) -> None:
         data = QApplication.clipboard().mimeData()
@@ -113,10 +145,8 @@ class Opening:
         """Open what was pasted or dropped, if that is possible."""
         if paths := local_files(data):
             self.open(paths)
-        elif content := bytes(data.data("image/png").data()) if "image/png" in data.formats() else b"":
-            self._load("Pasted picture", lambda: decode(content, "the pasted picture"))
-        elif data.hasImage() and not (image := QImage(data.imageData())).isNull():
-            self._load("Pasted picture", lambda: Picture(to_pixels(image)))
+        elif load := clipboard.picture_in(data):
+            self._submit("Pasting", load, lambda picture: self._workspace.open(picture, "Pasted picture"))
         elif any(sign.isdigit() for sign in data.text()[:100]):
             present(NumbersDialog(self._window, self._workspace, data.text()))
         else:
@@ -142,15 +172,24 @@ class Opening:
     def use_original(self) -> None:
         self._workspace.document.set_reference(Reference("the original", self._workspace.document.picture))
 
+    def toggle_following(self) -> None:
+        document = self._workspace.document
+        assert document.reference
+        document.set_reference(replace(document.reference, follows=not document.reference.follows))
+
     def _refer(self, document: Document, name: str, picture: Picture) -> None:
         if document in self._workspace.documents:
             document.set_reference(Reference(name, picture))
 
-    def _read(self, path: Path, done: Callable[[Picture], object], page: int = 0) -> None:
-        self._workspace.disk.submit(
-            lambda: read(path, page=page), done, self._workspace.failed.emit, f"Opening {path.name}"
-        )
+    def _read(self, path: Path, done: Callable[[Picture], object]) -> None:
+        self._submit(f"Opening {path.name}", partial(documents.read_result, path), done)
 
-    def _load(self, name: str, make: Callable[[], Picture]) -> None:
-        workspace = self._workspace
-        workspace.disk.submit(make, lambda picture: workspace.open(picture, name), workspace.failed.emit, name)
+    def _submit(self, label: str, work: Callable[[], Loaded], done: Callable[[Loaded], object]) -> None:
+        self._workspace.disk.submit(work, done, self._workspace.failed.emit, label)
+
+
+def _linked(path: Path, page: int) -> tuple[Work, Links]:
+    links = Links(path.absolute(), stamps={path.absolute(): stamp(path)})  # first: it may change while it is read
+    if documents.is_document(path):
+        return documents.load(path), replace(links, target=links.source, baked=None)
+    return Work(read(path, page=page)), links

@@ -1,95 +1,162 @@
 """Saving documents, and closing them without losing work."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
-from app.dialogs.prompts import ask, choose_target
 from app.dialogs.save_options import Agreement, confirm_save
 from app.model.document import Document
+from app.model.links import Stamp, stamp
 from app.model.workspace import Workspace
+from app.widgets.prompts import ask, choose_target
 from imgcore import Picture, write
+from imgcore.editing import documents
 from imgcore.files import WRITE_FORMATS
 from imgcore.files.targets import TARGETS
+from imgcore.job import checkpoint
 from imgcore.pixels import is_float
 
 Then = Callable[[], object]
+_KINDS = {"RasterLab document, with the steps": [documents.SUFFIX], **WRITE_FORMATS}
 
 
 class Saving:
-    def __init__(self, window: QWidget, workspace: Workspace) -> None:
-        self._window, self._workspace = window, workspace
+    def __init__(
+        self,
+        window: QWidget,
+        workspace: Workspace,
+        reload: Callable[[Document], object],
+        has_sweep: Callable[[Document], bool],
+    ) -> None:
+        self._window, self._workspace, self._reload, self._has_sweep = window, workspace, reload, has_sweep
         self._agreed: dict[str, Agreement] = {}
         """By document id: what the last save was told, so that the next need not ask."""
 
     def save(self, document: Document, then: Then = lambda: None) -> None:
-        if document.saved_to:
-            self._write(document, document.saved_to, then, agreed=self._agreed.get(document.id))
-        elif document.path and document.path.suffix.lower() in TARGETS:
-            path = document.path
-            ask(
-                self._window,
-                f"Save over the original {path.name}? Its present pixels will be gone for good.",
-                {
-                    "Save as…": lambda: self.save_as(document, then),
-                    "Replace": lambda: self._write(document, path, then),
-                },
-            )
-        else:
+        if self._asks_about_preview(document, partial(self.save, document, then)):
+            return
+        links, path = document.links, document.links.file
+        # Work recovered from the first release knows of a Save As by its name alone.
+        if not (path and (links.target or (path.suffix.lower() in TARGETS and document.name.startswith(path.name)))):
             self.save_as(document, then)
+            return
+        write = partial(self._write, document, path, then, self._agreed.get(document.id))
+        answers: dict[str, Then] = {"Save as…": partial(self.save_as, document, then)}
+        if links.disturbance(path) == "changed":
+            answers |= {"Reload": partial(self._reload, document)} if path == links.source else {}
+            question = f"Another program has changed {path.name}. Replacing it would lose those changes."
+        elif not links.target:
+            question = f"Save over the original {path.name}? Its present pixels will be gone for good."
+        else:
+            write()
+            return
+        ask(self._window, question, answers | {"Replace": write})
 
-    def save_as(self, document: Document, then: Then = lambda: None) -> None:
+    def save_as(self, document: Document, then: Then = lambda: None, with_steps: bool = False) -> None:
+        if self._asks_about_preview(document, partial(self.save_as, document, then, with_steps)):
+            return
         pixels = document.frame.after.pixels if document.frame else document.picture.pixels
         suffix = ".tif" if is_float(pixels) else ".png"
         if document.path and document.path.suffix.lower() in WRITE_FORMATS["JPEG"] + WRITE_FORMATS["TIFF"]:
             suffix = document.path.suffix
-        name = Path(document.name).stem + " edited" * bool(document.path) + suffix
-        start = document.saved_to or (document.path.with_name(name) if document.path else name)
-        choose_target(
-            self._window, "Save as", str(start), WRITE_FORMATS, lambda path: self._write(document, path, then)
+        stem, file = Path(document.name).stem, document.links.file
+        name = stem + documents.SUFFIX if with_steps else f"{stem}{' edited' if document.path else ''}{suffix}"
+        start = file if document.links.target and not with_steps else file.with_name(name) if file else name
+        choose_target(self._window, "Save as", str(start), _KINDS, lambda path: self._write(document, path, then))
+
+    def when_written(self, then: Then) -> None:
+        """Once the saves in hand have ended. One that fails, asks something or is cancelled drops `then`."""
+        workspace = self._workspace
+        if not workspace.writer.task:
+            then()
+            return
+        workspace.said.emit("Waiting for the save to finish…")
+        workspace.writer.submit(
+            lambda: None,
+            lambda _: None if QApplication.activeModalWidget() else self.when_written(then),
+            workspace.failed.emit,
         )
 
+    def at_risk(self, document: Document) -> bool:
+        document.look_at_file()
+        return document.modified or self._has_sweep(document)
+
     def close(self, document: Document, then: Then = lambda: None) -> None:
+        self._workspace.typing_ends.emit()
+        self.when_written(partial(self._close, document, then))
+
+    def _close(self, document: Document, then: Then) -> None:
         def close() -> None:
             if document in self._workspace.documents:
                 self._workspace.close(document)
             then()
 
-        if not document.modified:
+        if document not in self._workspace.documents or not self.at_risk(document):
             close()
             return
         self._workspace.switch(document)
-        ask(
-            self._window,
-            f"{document.name} has changes that are not saved.",
-            # It may be edited again while the file is being written.
-            {"Save": lambda: self.save(document, lambda: self.close(document, then)), "Discard": close},
-        )
+        sweep = " The lab's results for it would be discarded." if self._has_sweep(document) else ""
+        if not document.modified:
+            ask(self._window, f"Close {document.name}?{sweep}", {"Close": close})
+            return
+        again = partial(self.close, document, then)  # it may be edited while the file is being written
+        answers: dict[str, Then] = {"Save": partial(self.save, document, again)}
+        text = f"{document.name} has changes that are not saved.{sweep}"
+        if document.disturbance:
+            text = f"The file of {document.name} has been {document.disturbance}: this tab has the only copy.{sweep}"
+        if not (document.links.file and documents.is_document(document.links.file)):
+            text += f"\n\nSave keeps the pixels. A {documents.SUFFIX} document also keeps the steps editable."
+            answers["Save as document…"] = partial(self.save_as, document, again, with_steps=True)
+        ask(self._window, text, answers | {"Discard": close})
+
+    def _asks_about_preview(self, document: Document, go_on: Then) -> bool:
+        if not document.preview or self._workspace.dialog_open:
+            return False
+        steps, index = document.preview
+        title = steps[index].operation.title if steps else "the original"
+
+        def answered(apply: bool) -> None:
+            document.commit(steps if apply else document.planned, title)
+            go_on()
+
+        answers = {"Apply and save": lambda: answered(True), "Save without it": lambda: answered(False)}
+        ask(self._window, f"The picture on screen is a preview ({title}), which has not been applied.", answers)
+        return True
 
     def _write(self, document: Document, path: Path, then: Then, agreed: Agreement | None = None) -> None:
-        workspace, steps, history, source = self._workspace, document.planned, document.history, document.picture
+        document.end_preview()
+        workspace, work, history = self._workspace, document.work, document.history
+        worker, task = document.worker, document.worker.task
 
         @cache
         def picture() -> Picture:
-            return replace(source, pixels=history.replay(steps).pixels)
+            while task and worker.task is task:  # the same steps are being computed for the screen
+                checkpoint(0.95 * task.job.progress)
+                time.sleep(0.02)
+            return replace(work.picture, pixels=history.replay(work.steps).pixels)
 
-        def confirmed(agreement: Agreement) -> None:
-            def written(_: None) -> None:
+        def submit(store: Then, agreement: Agreement | None) -> None:
+            def run() -> Stamp | None:
+                store()
+                return stamp(path)
+
+            def written(now: Stamp | None) -> None:
                 workspace.said.emit(f"Saved {path.name}.")
                 if document in workspace.documents:
-                    self._agreed[document.id] = agreement
-                    document.mark_saved(path, steps)
+                    self._agreed |= {document.id: agreement} if agreement else {}
+                    document.mark_saved(path, now, work)
                 then()
 
-            workspace.disk.submit(
-                lambda: write(path, picture(), **agreement.options),
-                written,
-                workspace.failed.emit,
-                f"Saving {path.name}",
-            )
+            workspace.writer.submit(run, written, workspace.failed.emit, f"Saving {path.name}")
 
-        document.end_preview()
-        confirm_save(self._window, workspace, path, picture, confirmed, agreed)
+        def confirmed(agreement: Agreement) -> None:
+            submit(lambda: write(path, picture(), **agreement.options), agreement)
+
+        if documents.is_document(path):
+            submit(partial(documents.save, path, work), None)
+        else:
+            confirm_save(self._window, workspace, path, picture, confirmed, agreed)

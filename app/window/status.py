@@ -33,13 +33,20 @@ class Status(QStatusBar):
         canvas.hovered.connect(self._hovered)
         canvas.painted.connect(self._describe, Qt.ConnectionType.QueuedConnection)
         self._workspace.rendered.connect(self._describe)
-        self._workspace.said.connect(lambda text: self.showMessage(text, 6000))
+        self._workspace.said.connect(lambda text: self.showMessage(text, 3000 + 100 * len(text)))
 
     def _workers(self) -> list[Worker]:
-        return [self._workspace.disk, *([self._workspace.current.worker] if self._workspace.current else [])]
+        return [
+            self._workspace.writer,
+            self._workspace.disk,
+            *([self._workspace.current.worker] if self._workspace.current else []),
+        ]
 
     def _cancel(self) -> None:
-        if self._workspace.disk.task:
+        if task := self._workspace.writer.task:
+            self._workspace.writer.cancel()
+            self._workspace.said.emit(f"{task.label} was cancelled.")
+        elif self._workspace.disk.task:
             self._workspace.disk.cancel()
         elif self._workspace.current:
             self._workspace.current.cancel()

@@ -42,6 +42,6 @@ class Tabs(QTabBar):
                     self.setTabButton(index, QTabBar.ButtonPosition.RightSide, self._close_button(index))
                 name = self.fontMetrics().elidedText(document.name, Qt.TextElideMode.ElideMiddle, 190)
                 self.setTabText(index, menu_text(name) + "*" * document.modified)
-                self.setTabToolTip(index, tooltip(str(document.saved_to or document.path or document.name)))
+                self.setTabToolTip(index, tooltip(str(document.links.file or document.name)))
                 if document is self._workspace.current:
                     self.setCurrentIndex(index)

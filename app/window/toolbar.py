@@ -2,13 +2,15 @@
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QSizePolicy, QSpinBox, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QWidget
 
 from app.canvas.canvas import Canvas
 from app.canvas.view import Mode
 from app.model.frames import Before
 from app.widgets.actions import Actions
 from app.widgets.basics import combo
+from app.widgets.number_box import NumberBox
+from imgcore.framework.parameters import Parameter, Range
 
 _GROUPS = [
     ["Open", "Save"],
@@ -31,7 +33,7 @@ class Toolbar(QToolBar):
         self.before = combo("What the result is compared with", [(f"Before: {b.value.lower()}", b) for b in Before])
         self.before.activated.connect(lambda: workspace.compare(self.before.currentData(), workspace.difference))
         self.addWidget(self.before)
-        self.gain = QSpinBox(prefix="× ", minimum=1, maximum=10000, value=canvas.gain)
+        self.gain = NumberBox(Parameter("gain", "float", canvas.gain, "", Range(0.01, 1e6, unit="×")))
         self.gain.setToolTip("Amplification of the difference")
         self.gain.setAccessibleName(self.gain.toolTip())
         self.gain.valueChanged.connect(self._amplify)
@@ -48,7 +50,7 @@ class Toolbar(QToolBar):
         workspace.changed.connect(self._follow)
         self._follow()
 
-    def _amplify(self, gain: int) -> None:
+    def _amplify(self, gain: float) -> None:
         self._canvas.gain = gain
         self._canvas.update()
 

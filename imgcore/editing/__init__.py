@@ -1,1 +1,1 @@
-"""Steps in sequence: the history and its cache, recipes, and explaining what one step did."""
+"""Steps in sequence: the history and its cache, recipes, references, documents, and explaining what one step did."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from imgcore.errors import Cancelled, Error
 from imgcore.framework.plans import Watch
+from imgcore.framework.registry import Menu
 from imgcore.framework.steps import Step
 from imgcore.job import part
 from imgcore.pixels import Pixels
@@ -81,7 +82,7 @@ class History:
         self.key = uuid.uuid4().hex
         self._cache = cache or Cache()
         self._problems: dict[str, str] = {}
-        self._depths = {self.key: source.dtype}
+        self._depths, self._sizes = {self.key: source.dtype}, {self.key: source.shape[:2]}
 
     def replay(self, steps: Sequence[Step], watch: Watch | None = None) -> Replay:
         """Run the steps from the last cached picture on. `watch` sees the last of them at work."""
@@ -105,7 +106,7 @@ class History:
                 outcomes = self._outcomes(steps)
             else:
                 key = outcome.key
-                self._depths[key] = pixels.dtype
+                self._depths[key], self._sizes[key] = pixels.dtype, pixels.shape[:2]
                 self._cache.put(key, pixels)
         return Replay(pixels, key, outcomes)
 
@@ -120,6 +121,15 @@ class History:
             )
             depth = self._depths.get(outcome.key, depth)
         return spelled
+
+    def moves(self, steps: Sequence[Step], start: tuple[int, ...] | None = None) -> tuple[Step, ...]:
+        """Of steps that have been replayed, those that move pixels: from where the picture first has size `start`."""
+        found, begun = [], start in (None, self._sizes[self.key])
+        for outcome in self._outcomes(steps):
+            if begun and outcome.step.enabled and not outcome.problem and outcome.step.operation.menu is Menu.GEOMETRY:
+                found.append(outcome.step)
+            begun = begun or self._sizes.get(outcome.key) == start
+        return tuple(found)
 
     def forget(self, key: str | None = None) -> None:
         """Free one cached picture, or all of this history's."""

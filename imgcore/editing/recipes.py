@@ -3,45 +3,77 @@
 import json
 import os
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from imgcore.errors import Cancelled, Error, FileError, ParameterError
+from imgcore.files import atomic_write, write
 from imgcore.framework.held import Held
-from imgcore.framework.steps import Step
+from imgcore.framework.registry import operations
+from imgcore.framework.steps import Step, Unusable
 from imgcore.job import part
 from imgcore.pixels import Pixels
 from imgcore.text import decode, quote
 
-FORMAT = 1
+FORMAT = 2
+"""A recipe that uses none of these parameters is written as format 1."""
+_SINCE_2 = {"other"}
+Place: TypeAlias = Callable[[Held], object]
+"""What is stored for a picture that a step holds."""
+Fetch: TypeAlias = Callable[[object], object]
+"""From what was stored to a value for `other`."""
 
 
-def to_data(steps: Sequence[Step]) -> dict[str, Any]:
-    listed = [{"op": s.op, "params": _plain(s)} | ({} if s.enabled else {"enabled": False}) for s in steps]
-    return {"format": FORMAT, "steps": listed}
+def to_data(steps: Sequence[Step], place: Place = str) -> dict[str, Any]:
+    listed = []
+    for step in steps:
+        params = {name: place(value) if isinstance(value, Held) else value for name, value in step.params.items()}
+        listed.append({"op": step.op, "params": params} | ({} if step.enabled else {"enabled": False}))
+    is_new = any(step.params.get(name) for step in steps for name in _SINCE_2)
+    return {"format": FORMAT if is_new else 1, "steps": listed}
 
 
-def from_data(data: object, name: str) -> list[Step]:
+def from_data(data: object, name: str, fetch: Fetch = lambda value: value, keep_unusable: bool = False) -> list[Step]:
     if not isinstance(data, dict) or not isinstance(data.get("steps"), list) or type(data.get("format")) is not int:
         raise FileError(f'{name} is not a recipe. One looks like {{"format": 1, "steps": [{{"op": "median"}}]}}.')
-    if data["format"] != FORMAT:
+    if not 1 <= data["format"] <= FORMAT:
         remedy = "It was saved by a newer RasterLab: update to open it." if data["format"] > FORMAT else "Correct it."
-        raise FileError(f"{name} has format {data['format']}, but this version reads format {FORMAT}. {remedy}")
+        raise FileError(f"{name} has format {data['format']}, but this version reads up to format {FORMAT}. {remedy}")
     steps = []
     for number, entry in enumerate(data["steps"], 1):
         try:
-            steps.append(_step(entry))
+            steps.append(_step(entry, fetch, keep_unusable))
         except Error as error:
             raise FileError(f"{name}, step {number}: {error}") from None
     return steps
 
 
-def dumps(steps: Sequence[Step]) -> str:
-    return json.dumps(to_data(steps), indent=2) + "\n"
+def dumps(steps: Sequence[Step], place: Place = str) -> str:
+    return json.dumps(to_data(steps, place), indent=2) + "\n"
+
+
+def save(path: Path, steps: Sequence[Step]) -> list[Path]:
+    """Write a recipe. A held picture that no file has any more is written beside it; those files are returned."""
+    written = []
+
+    def place(held: Held) -> str:
+        with suppress(FileError, ValueError):  # on Windows, another drive has no relative path
+            if held.path and Held.of(held.path) == held:
+                return Path(os.path.relpath(held.path, path.absolute().parent)).as_posix()
+        written.append(path.with_name(f"{path.stem} {held.digest[:8]}.tif"))
+        write(written[-1], held.pixels)
+        return written[-1].name
+
+    text = dumps(steps, place)
+    with atomic_write(path) as file:
+        file.write(text.encode())
+    return written
 
 
 def loads(content: bytes, name: str) -> list[Step]:
+    """`name` is the recipe's path, from whose folder the paths in it count."""
     try:
         data = json.loads(decode(content, name), object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -50,7 +82,7 @@ def loads(content: bytes, name: str) -> list[Step]:
         ) from None
     except (ValueError, RecursionError) as error:
         raise FileError(f"{name} is not a valid recipe: {error}.") from None
-    return from_data(data, name)
+    return from_data(data, name, lambda value: Path(name).parent / value if isinstance(value, str) else value)
 
 
 def load(path: str | os.PathLike[str]) -> list[Step]:
@@ -85,16 +117,12 @@ def as_command(steps: Sequence[Step], source: str, target: str, page: int = 0) -
 def as_python(steps: Sequence[Step], source: str, target: str, page: int = 0) -> str:
     lines = ["import imgcore", "", f"pixels = imgcore.read({source!r}{f', page={page}' if page else ''}).pixels"]
     for step in filter(lambda step: step.enabled, steps):
-        arguments = "".join(f", {name}={value!r}" for name, value in step.params.items())
+        arguments = "".join(f", {name}={value!r}" for name, value in to_data([step])["steps"][0]["params"].items())
         lines.append(f"pixels = imgcore.apply(pixels, {step.op!r}{arguments})")
     return "\n".join([*lines, f"imgcore.write({target!r}, pixels)", ""])
 
 
-def _plain(step: Step) -> dict[str, object]:
-    return {name: str(value) if isinstance(value, Held) else value for name, value in step.params.items()}
-
-
-def _step(entry: object) -> Step:
+def _step(entry: object, fetch: Fetch, keep_unusable: bool) -> Step:
     if not isinstance(entry, dict) or "op" not in entry:
         raise ParameterError('expected an object such as {"op": "median", "params": {"size": 3}}.')
     if unknown := entry.keys() - {"op", "params", "enabled"}:
@@ -102,7 +130,15 @@ def _step(entry: object) -> Step:
     params, enabled = entry.get("params", {}), entry.get("enabled", True)
     if not isinstance(params, dict) or not isinstance(enabled, bool):
         raise ParameterError("params must be an object, and enabled true or false.")
-    return Step(entry["op"], params, enabled)
+    if params.get("other") is not None:
+        params = params | {"other": fetch(params["other"])}
+    try:
+        return Step(entry["op"], params, enabled)
+    except ParameterError as error:
+        if not (keep_unusable and isinstance(entry["op"], str)):
+            raise
+        absent = f"This RasterLab has no operation {quote(entry['op'])}. It may need a plugin or a newer release."
+        return Unusable(entry["op"], params, enabled, str(error) if entry["op"] in operations() else absent)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -15,6 +15,7 @@ import numpy as np
 from imgcore.errors import ParameterError
 from imgcore.framework.parameters import Parameter, Value
 from imgcore.framework.plans import Plan, Tone, Watch
+from imgcore.job import memory_errors
 from imgcore.pixels import Pixels, channel_count, checked, map_strips, split_alpha
 from imgcore.text import quote, suggestion
 
@@ -99,6 +100,7 @@ class Operation:
         with self.named_errors():
             return source, self.body(source, **values)
 
+    @memory_errors()
     def run(self, pixels: Pixels, params: Mapping[str, object], watch: Watch | None = None) -> Pixels:
         pixels = checked(pixels)
         source, plan = self.plan(pixels, params)
@@ -153,6 +155,16 @@ def operation(
         return function  # type: ignore[return-value]
 
     return declare
+
+
+def stand_in(op: str, reason: str) -> Operation:
+    """In the place of an operation that cannot be used. Running it gives the reason."""
+
+    def body(pixels: Pixels) -> Plan:
+        raise ParameterError(reason)
+
+    known = _operations.get(op)
+    return Operation(op, known.title if known else op, Menu.DRAW, "", reason, "", (), {}, body, with_alpha=False)
 
 
 def operations() -> Mapping[str, Operation]:

@@ -9,7 +9,7 @@ from imgcore.errors import ParameterError
 from imgcore.framework.held import Held
 from imgcore.framework.parameters import Value
 from imgcore.framework.plans import Watch
-from imgcore.framework.registry import Operation, lookup
+from imgcore.framework.registry import Operation, lookup, stand_in
 from imgcore.pixels import Pixels
 from imgcore.text import number_text, quote
 
@@ -66,6 +66,23 @@ class Step:
 
     def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
         return self.operation.run(pixels, self.params, watch)
+
+
+@dataclass(frozen=True)
+class Unusable(Step):
+    """A stored step that this RasterLab cannot run. It is kept as it was found, for one that can."""
+
+    reason: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        pass
+
+    @property
+    def operation(self) -> Operation:
+        return stand_in(self.op, self.reason)
+
+    def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
+        raise ParameterError(self.reason)
 
 
 def value_text(value: Value) -> str:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from imgcore.errors import Cancelled, Error, ImageError, ParameterError
+from imgcore.errors import Cancelled, Error, ImageError, ParameterError, cause
 from imgcore.files import read
 from imgcore.framework.steps import Step
 from imgcore.job import part
@@ -87,8 +87,8 @@ class Sweep:
                 judge = judge_for(clean, pixels, self.convention, self.quick, survey)
         except Cancelled:
             raise
-        except Error as error:
-            yield Trial(name, None, problem=str(error))
+        except (Error, MemoryError) as error:
+            yield Trial(name, None, problem=cause(error))
             return
         if steps is None:
             assert survey
@@ -108,8 +108,8 @@ class Sweep:
             row.scores, row.estimate, seconds = judge(step.run if step else lambda pixels: pixels)
         except Cancelled:
             raise
-        except Error as error:
-            row.problem = str(error)
+        except (Error, MemoryError) as error:
+            row.problem = cause(error)
             return row
         row.seconds = seconds if step else 0
         row.basis = f"{row.scores.convention if row.scores else judge.method} {judge.scope}".strip()

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from imgcore.algorithms.display import auto_span
 from imgcore.editing.history import History
+from imgcore.editing.references import Reference
 from imgcore.errors import ParameterError
 from imgcore.framework.steps import Step
 from imgcore.job import part
@@ -68,14 +69,15 @@ def save_sweep(
 
 
 def history_page(
-    name: str, history: History, steps: Sequence[Step], reference: tuple[str, Pixels] | None, convention: Convention
+    name: str, history: History, steps: Sequence[Step], reference: Reference | None, convention: Convention
 ) -> str:
     cards = []
     conventions: dict[str, None] = {}
     rows: list[list[Cell]] = []
     spot = figures.detail_spot(history.source, auto_span(history.source))
     if reference:
-        cards.append(figures.card("Reference", reference[0], reference[1], auto_span(reference[1]), spot))
+        clean = reference.picture.pixels
+        cards.append(figures.card("Reference", reference.name, clean, auto_span(clean), spot))
     for count in range(len(steps) + 1):
         with part(count / (len(steps) + 1), (count + 1) / (len(steps) + 1)):
             replay = history.replay(steps[:count])
@@ -84,9 +86,9 @@ def history_page(
                 step = history.spelled_out(steps[:count])[-1]
                 title, settings = f"{count}. {step.operation.title}", step.text.partition(":")[2].replace(",", ", ")
                 skipped = replay.outcomes[-1].problem or ("" if step.enabled else "Switched off")
-            comparable = reference and not skipped and reference[1].shape[:2] == replay.pixels.shape[:2]
-            scores = convention.compare(reference[1], replay.pixels) if reference and comparable else None
-            if scores:
+            scores, beside = None, reference.beside(history, steps[:count]) if reference and not skipped else None
+            if beside and beside.pixels.shape[:2] == replay.pixels.shape[:2]:
+                scores = convention.compare(beside.pixels, replay.pixels)
                 conventions[scores.convention] = None
             rows.append([title, settings, *(score_cells(scores) if reference else []), skipped])
             if not skipped:
@@ -94,7 +96,7 @@ def history_page(
                 cards.append(figures.card(title, caption.strip(), replay.pixels, auto_span(replay.pixels), spot))
     sheet = Sheet(["Step", "Parameters", *(METRICS.values() if reference else []), "Note"], rows)
     lead = (
-        f"Scored against {reference[0]}. PSNR in dB. {' '.join(conventions)}"
+        f"Scored against {reference.name}. PSNR in dB. {' '.join(conventions)}"
         if reference
         else "Steps and their results."
     )

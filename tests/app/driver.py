@@ -44,7 +44,11 @@ class Editor:
     def busy(self):
         window, dialogs = self.window, self.dialogs()
         owners = [window.editing, window.inspector, window.recovery, *self.workspace.documents, *dialogs]
-        workers = [self.workspace.disk, *(each.worker for each in owners if hasattr(each, "worker"))]
+        workers = [
+            self.workspace.disk,
+            self.workspace.writer,
+            *(each.worker for each in owners if hasattr(each, "worker")),
+        ]
         for dialog in dialogs:
             if isinstance(dialog, ToolDialog):
                 workers += [dialog.stages.worker, getattr(dialog, "details", dialog.worker)]
@@ -109,13 +113,22 @@ class Editor:
             self.fill(**values)
             self.press("OK")
 
-    def choose(self, path):
+    def choose(self, path, wait=True):
         """Type a name into the open file chooser."""
         chooser = self.dialog
         assert isinstance(chooser, QFileDialog)
         chooser.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         chooser.accept()
-        self.settle()
+        if wait:
+            self.settle()
+
+    def sweep(self, *lines):
+        """Run the lab on these of its usual filters."""
+        self.run("Filter lab")
+        self.press("Set up…", self.window.lab)
+        for index in set(range(self.dialog.filters.topLevelItemCount())) - set(lines):
+            self.dialog.filters.topLevelItem(index).setCheckState(0, Qt.CheckState.Unchecked)
+        self.press("Run")
 
     def at(self, x, y):
         """Where the middle of a pixel is on the canvas."""

@@ -1,11 +1,14 @@
 """Memory, and how cost grows with the picture. Memory is what NumPy allocates, as tracemalloc sees it."""
 
+import tempfile
 import tracemalloc
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
-from imgcore import apply
+from imgcore import apply, write
+from imgcore.batch import run_batch
 from imgcore.editing.history import Cache, History
 from imgcore.framework.steps import Step, parse_step
 from tests.benchmarks.timing import Row, photo, race
@@ -40,6 +43,15 @@ def rows():
     cache, budget = Cache(2**29), 2**29 / 1e6
     History(rgb, cache).replay([Step("brightness", {"offset": (-1) ** n}) for n in range(200)])
     yield Row("Cache after 200 steps", cache.used / 1e6, "its budget", budget, 1, "MB")
+    with tempfile.TemporaryDirectory() as folder:
+        write(source := Path(folder, "in.bmp"), rgb[:2000, :3000])
+        few, many = (
+            peak_megabytes(
+                partial(run_batch, [Step("median")], [(source, Path(folder, "out.bmp"))] * count, overwrite=True)
+            )
+            for count in (4, 40)
+        )
+    yield Row("Batch's memory, 40 files of 6 megapixels", many, "4 files", few, 1.3, "MB")
     large = np.tile(rgb, (5, 2, 1))
     for name in "median", "gaussian", "sobel":
         big, small = partial(apply, large, name), partial(apply, rgb, name)

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QSplitter, QTabW
 
 from app.canvas.canvas import Canvas
 from app.dialogs.lab_setup import LabSetupDialog, Setup, default_setup
-from app.dialogs.prompts import choose_target, present
 from app.model.document import Document
 from app.model.worker import Worker
 from app.panels.lab.contact_sheet import ContactSheet
@@ -20,6 +19,7 @@ from app.panels.lab.table import LabTable
 from app.panels.panel import Panel
 from app.widgets.basics import button, combo, label, row, show_problem
 from app.widgets.progress import Progress
+from app.widgets.prompts import choose_target, present
 from imgcore import Error, Noise, Trial
 from imgcore.lab.rows import best_rows, leaders
 from imgcore.measure.metrics import METRICS
@@ -96,6 +96,10 @@ class LabPanel(Panel):
     @property
     def busy(self) -> bool:
         return self._intake.isActive() or self._surveyor.task is not None
+
+    def at_stake(self, document: Document) -> bool:
+        """Whether closing it would discard a sweep of which nothing has been kept."""
+        return bool(self.run and self.run.home_id == document.id and not self.run.used and (self.run.rows or self.busy))
 
     def finish(self) -> None:
         for worker in self.worker, self._surveyor, self.sheet.worker:
@@ -241,6 +245,7 @@ class LabPanel(Panel):
 
     def _copy(self) -> None:
         assert self.run
+        self.run.used = True
         QApplication.clipboard().setText(as_spreadsheet_text(sweep_sheet(self.run.rows, self.ranking.currentData())))
         self.workspace.said.emit("Copied the table.")
 
@@ -249,6 +254,7 @@ class LabPanel(Panel):
         assert run
 
         def chosen(path: Path) -> None:
-            self.workspace.export(path, lambda: save_sweep(path, run.rows, run.clean, run.sources, metric))
+            run.used = True
+            self.workspace.export(path, lambda: save_sweep(path, run.rows, run.clean(), run.sources, metric))
 
         choose_target(self, "Export results", f"filter comparison{_REPORTS[kind][0]}", _REPORTS, chosen)

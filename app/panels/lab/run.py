@@ -1,7 +1,7 @@
 """One run of the filter lab: its pictures, its rows, and showing a row on the canvas."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 
@@ -12,7 +12,6 @@ from app.model.frames import Steps
 from app.model.workspace import Workspace
 from imgcore import ImageError, Picture, Trial, read
 from imgcore.editing.history import Cache, History
-from imgcore.framework.steps import Step
 from imgcore.lab.judges import SAMPLED
 from imgcore.lab.sweeps import Source, Sweep
 from imgcore.lab.trials import expand
@@ -28,10 +27,16 @@ class _Subject:
     steps: Steps = ()
     document_id: str = ""
     """The tab that shows it, if one does."""
-    applied: Step | None = None
-    """What the lab added there last. Another row takes its place."""
+    offered: set[str] = field(default_factory=set)
+    """The keys of the steps that the lab has shown there. If one was applied, another row takes its place."""
     history: History | None = None
     """That of the tab which it was taken from."""
+
+    def is_in(self, document: Document) -> bool:
+        """Whether this is its tab, with no further step but the lab's own."""
+        added = [step.key for step in document.planned[len(self.steps) :]]
+        same = document.id == self.document_id and document.planned[: len(self.steps)] == self.steps
+        return same and len(added) <= 1 and self.offered.issuperset(added)
 
     def picture(self) -> Picture:
         return read(self.origin) if isinstance(self.origin, Path) else self.origin
@@ -49,14 +54,17 @@ class LabRun:
         self._selection = home.selection
         self.area = None if whole else workspace.selection
         self.rows: list[Trial] = []
+        self.used = False
+        """Whether a row has been applied or the table exported."""
         self._trials = setup.trials
+        self._clean = partial(home.reference.beside, home.history, home.planned) if home.reference else None
         self._subjects: dict[str, _Subject] = {}
         for document in workspace.documents:
             if document.id in setup.tabs:
                 subject = _Subject(document.picture, document.planned, document.id, history=document.history)
                 for old in previous._subjects.values() if previous else ():
-                    if old.document_id == document.id and document.planned == (*old.steps, old.applied):
-                        subject.steps, subject.applied = old.steps, old.applied
+                    if old.is_in(document):
+                        subject.steps, subject.offered = old.steps, old.offered
                 self._add(document.name, subject)
         for path in setup.files:
             self._add(path.name, _Subject(path))
@@ -69,9 +77,11 @@ class LabRun:
         """What is scored."""
         return {name: partial(self._scored, subject) for name, subject in self._subjects.items()}
 
-    @property
     def clean(self) -> tuple[str, Pixels] | None:
-        return (self.reference.name, cropped(self.reference.picture.pixels, self.area)) if self.reference else None
+        """On a worker: the reference's name, and the part of it that is scored."""
+        return (
+            (self.reference.name, cropped(self._clean().pixels, self.area)) if self.reference and self._clean else None
+        )
 
     @property
     def is_partial(self) -> bool:
@@ -88,9 +98,8 @@ class LabRun:
                 row.basis += f" Within the selection of {self.area.width()}×{self.area.height()}."
             on_row(row)
 
-        Sweep(self._trials, self.convention, "psnr", not self._whole).run(
-            self.clean and self.clean[1], self.sources, noted
-        )
+        clean = self.clean()
+        Sweep(self._trials, self.convention, "psnr", not self._whole).run(clean and clean[1], self.sources, noted)
 
     def outdated(self) -> str:
         """Why the rows no longer answer for what is on screen, if they do not."""
@@ -113,8 +122,9 @@ class LabRun:
         def use(document: Document) -> None:
             workspace.switch(document)
             steps = (*subject.steps, row.step) if row.step else subject.steps
+            subject.offered |= {step.key for step in steps[len(subject.steps) :]}
             if apply and row.step:
-                subject.applied = row.step
+                self.used = True
                 document.commit(steps, row.step.operation.title, len(subject.steps))
             elif steps == document.planned:
                 document.end_preview()
@@ -137,18 +147,14 @@ class LabRun:
 
     def _scored(self, subject: _Subject) -> Pixels:
         pixels = subject.pixels()
-        if self.reference:
-            check_same_size(self.reference.picture.pixels, pixels)
+        if self._clean:
+            check_same_size(self._clean().pixels, pixels)
         if not (part := cropped(pixels, self.area)).size:
             raise ImageError("The selection lies outside this picture.")
         return part
 
     def _tab(self, subject: _Subject) -> Document | None:
-        unchanged = subject.steps, (*subject.steps, subject.applied)
-        found = (
-            each for each in self._workspace.documents if each.id == subject.document_id and each.planned in unchanged
-        )
-        return next(found, None)
+        return next(filter(subject.is_in, self._workspace.documents), None)
 
     def _add(self, name: str, subject: _Subject) -> None:
         unique, number = name, 1

@@ -114,8 +114,9 @@ def test_format_1_is_read_and_written(tmp_path):
     np.save(tmp_path / "source.npy", np.full((2, 3), 999, np.uint16))
     (tmp_path / "document.json").write_text(json.dumps(index))
     snapshot = snapshots.load(tmp_path)
-    assert snapshot.picture.metadata == Metadata("PNG", 16, b"\0\1", (72, 96), None, 1, 2)
-    assert snapshot.steps == (Step("median", {"size": 5}, False),) and snapshot.reference.picture is snapshot.picture
+    assert snapshot.work.picture.metadata == Metadata("PNG", 16, b"\0\1", (72, 96), None, 1, 2)
+    assert snapshot.work.steps == (Step("median", {"size": 5}, False),)
+    assert snapshot.work.reference.picture is snapshot.work.picture
     snapshots.store(tmp_path / "again", snapshot)
     assert json.loads((tmp_path / "again/document.json").read_text()) == index
     for content, cause in (json.dumps(index | {"format": 2}), "newer"), ("{", "damaged"), ("[]", "damaged"):

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 from app.model.storage import Settings
 
@@ -32,3 +33,22 @@ def test_a_damaged_file_is_set_aside_and_other_copies_values_are_kept(home):
     settings.set("recent", ["a"])
     settings.flush()
     assert [settings.get("theme", ""), settings.get("folder", ""), settings.get("recent", [])] == ["", "theirs", ["a"]]
+
+
+def test_a_file_that_is_busy_for_a_while_loses_nothing(home, monkeypatch):
+    home.mkdir()
+    (home / "settings.json").write_text('{"format": 1, "grids/mask": {"mine": "1"}}')
+    settings = Settings()
+
+    def busy(*_):
+        raise PermissionError(13, "in use")
+
+    for method, name in ("read_bytes", "a"), ("replace", "b"):
+        with monkeypatch.context() as patch:
+            patch.setattr(Path, method, busy)
+            settings.set_entry("grids/mask", name, "2")
+            settings.flush()
+            assert name in settings.get("grids/mask", {})
+    settings.flush()
+    assert json.loads((home / "settings.json").read_text())["grids/mask"] == {"mine": "1", "a": "2", "b": "2"}
+    assert [path.name for path in home.iterdir()] == ["settings.json"]

@@ -22,15 +22,6 @@ def unscored(editor, pixels):
     return editor.window.lab
 
 
-def only(editor, *lines):
-    """Run the lab on these of its usual filters."""
-    editor.run("Filter lab")
-    editor.press("Set up…", editor.window.lab)
-    for index in set(range(editor.dialog.filters.topLevelItemCount())) - set(lines):
-        editor.dialog.filters.topLevelItem(index).setCheckState(0, Qt.CheckState.Unchecked)
-    editor.press("Run")
-
-
 @pytest.mark.parametrize(
     ("noise", "words", "op"),
     [("normal_noise", "Normal", "bm3d"), ("impulse_noise", "Salt and pepper", "remove_impulses")],
@@ -112,7 +103,7 @@ def test_find_best_with_no_reference(editor, clean):
 def test_the_lab_needs_no_reference_and_its_crops_follow_the_canvas(editor, clean):
     noisy = apply(np.tile(clean, (2, 2, 1)), "normal_noise")
     lab = unscored(editor, noisy)
-    only(editor, 1, 2)
+    editor.sweep(1, 2)
     assert "≈" in lab.verdict.text() and "estimated" in lab.basis.text() and lab.table.isColumnHidden(4)
     assert [row.op for row in lab.sheet.rows] == [None, "gaussian", "median"]
     first = lab.sheet.box
@@ -126,7 +117,7 @@ def test_the_lab_needs_no_reference_and_its_crops_follow_the_canvas(editor, clea
 def test_the_lab_follows_the_convention_and_knows_when_it_is_out_of_date(scored, clean, noisy):
     lab = scored.window.lab
     scored.window.metrics.channels.setCurrentText("Y")
-    only(scored, 1)
+    scored.sweep(1)
     assert lab.run.rows[0].scores == imgcore.compare(clean, noisy, channels="y")
     scored.press("Apply", lab)
     assert not lab.stale.isVisible()
@@ -147,7 +138,7 @@ def test_the_lab_follows_the_convention_and_knows_when_it_is_out_of_date(scored,
 def test_the_lab_scores_the_selection_until_asked_for_all(scored, clean, noisy):
     lab = scored.window.lab
     scored.workspace.select(QRect(10, 20, 40, 30))
-    only(scored, 0)
+    scored.sweep(0)
     assert lab.run.rows[0].scores.mse == imgcore.compare(clean[20:50, 10:50], noisy[20:50, 10:50]).mse
     assert "selection" in lab.basis.text()
     scored.press("Whole picture", lab)

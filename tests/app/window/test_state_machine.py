@@ -1,16 +1,19 @@
 """Whatever the user does, and however fast, the shown pixels equal a fresh replay of the steps."""
 
+import itertools
 from contextlib import suppress
 
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_state_machine_as_test
 from numpy.testing import assert_array_equal
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import imgcore
 from app.dialogs.operation import OperationDialog
+from imgcore.editing.documents import read_result
 from imgcore.framework.steps import Step
 from tests.support import picture
 
@@ -25,8 +28,10 @@ def replayed(pixels, steps):
     return pixels
 
 
-def test_the_window_always_shows_a_fresh_replay(editor):
+def test_the_window_always_shows_a_fresh_replay(editor, tmp_path):
     window, history, checked = editor.window, editor.window.history, []
+
+    numbers = itertools.count()
 
     def dialog():
         return editor.dialog if isinstance(editor.dialog, OperationDialog) else None
@@ -66,7 +71,21 @@ def test_the_window_always_shows_a_fresh_replay(editor):
             if dialog():
                 dialog().done(int(accept))
 
-        @rule(name=st.sampled_from(["Undo", "Undo", "Redo", "Deselect or stop", "Next tab", "Difference", "Split"]))
+        @rule(
+            name=st.sampled_from(
+                [
+                    "Undo",
+                    "Undo",
+                    "Redo",
+                    "Deselect or stop",
+                    "Next tab",
+                    "Difference",
+                    "Split",
+                    "Use the original as reference",
+                    "Reference follows geometry",
+                ]
+            )
+        )
         def command(self, name):
             trigger(name)
 
@@ -85,6 +104,38 @@ def test_the_window_always_shows_a_fresh_replay(editor):
         def quick_adjust(self, value):
             if window.quick.isEnabled():
                 window.quick.fields["gamma"].box.setValue(value)
+
+        @rule(text=st.sampled_from(["1/2", "3", "0", "x"]))
+        def type_without_enter(self, text):
+            if window.quick.isEnabled():
+                window.quick.fields["gamma"].box.selectAll()
+                QTest.keyClicks(window.quick.fields["gamma"].box, text)
+
+        @rule(x=st.integers(0, 3))
+        def select(self, x):
+            editor.workspace.select(QRect(x, 1, 4, 4))
+
+        @rule(name=st.sampled_from(["a.tif", "a.rasterlab"]), reopen=st.booleans())
+        def save(self, name, reopen):
+            """The file holds what was on screen when Save was chosen."""
+            if not editor.workspace.editable or editor.dialogs():
+                return
+            trigger("Save as")
+            expected, path = (
+                replayed(editor.document.picture.pixels, editor.document.planned),
+                tmp_path / f"{next(numbers)}{name}",
+            )
+            if editor.dialog and editor.dialog.inherits("QFileDialog"):
+                editor.choose(path)
+                assert_array_equal(read_result(path).pixels, expected)
+                if reopen:
+                    editor.open(path)
+
+        @precondition(lambda self: editor.document and editor.document.path and editor.document.path.suffix == ".tif")
+        @rule(seed=st.integers(0, 3))
+        def change_the_file_and_reload(self, seed):
+            imgcore.write(editor.document.path, picture((12, 14, 3), seed=seed))
+            trigger("Reload")
 
         @rule(budget=st.sampled_from([0, 600, 10**6]))
         def evict(self, budget):
@@ -107,6 +158,8 @@ def test_the_window_always_shows_a_fresh_replay(editor):
             assert document.steps == document.planned and (dialog() or not document.preview)
             assert_array_equal(editor.shown, replayed(document.picture.pixels, steps))
             assert history.list.topLevelItemCount() == len(steps) + 1
+            if (clean := document.frame.clean) and document.reference.follows and not document.preview:
+                assert clean.pixels.shape[:2] == editor.shown.shape[:2]
             checked.append(len(steps))
 
         def teardown(self):

@@ -129,7 +129,7 @@ def test_recipes_from_notepad(encoding):
 @pytest.mark.parametrize(
     ("recipe", "complaint"),
     [
-        ({"format": 2, "steps": []}, "newer"),
+        ({"format": 3, "steps": []}, "newer"),
         ({"format": 1, "steps": [{"op": "mean"}, {"op": "__import__('os')"}]}, "step 2: There is no operation"),
         ({"format": 1, "steps": [{"op": "mean", "params": {"size": 4}}]}, "step 1: mean: size must be an odd"),
         ({"format": 1, "steps": [{"op": "mean", "parms": {}}]}, "step 1: 'parms'"),

@@ -9,6 +9,7 @@ from skimage import data as samples
 import imgcore
 from imgcore import ops
 from imgcore.editing.history import History
+from imgcore.editing.references import Reference
 from imgcore.framework.steps import Step
 from imgcore.lab.judges import Referee
 from imgcore.lab.rows import best_rows
@@ -93,7 +94,11 @@ def test_names_stay_text_in_tables(rows):
 def test_pages_are_self_contained_and_names_stay_text(rows, tmp_path):
     pages.save_sweep(tmp_path / "r.html", rows, (HOSTILE[0], CLEAN), dict.fromkeys(HOSTILE, NOISY))
     history = pages.history_page(
-        HOSTILE[0], History(NOISY), [Step("median"), Step("crop", {"x": 500})], (HOSTILE[0], CLEAN), Convention()
+        HOSTILE[0],
+        History(NOISY),
+        [Step("median"), Step("crop", {"x": 500})],
+        Reference(HOSTILE[0], imgcore.Picture(CLEAN)),
+        Convention(),
     )
     assert "size=3" in history and "outside" in history
     for page in (tmp_path / "r.html").read_text(encoding="utf-8"), history:

@@ -3,22 +3,31 @@
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QWidget
 
 from app.model.storage import Settings
+from imgcore.editing import documents
 from imgcore.files import READ_EXTENSIONS
 
 Filters = Mapping[str, Sequence[str]]
 """Kinds of file by name, each with its extensions."""
 Role = QMessageBox.ButtonRole
-PICTURES: Filters = {"Pictures": READ_EXTENSIONS, "All files": [""]}
+PICTURES: Filters = {"Pictures and documents": [*READ_EXTENSIONS, documents.SUFFIX], "All files": [""]}
 RECIPES: Filters = {"Recipes": [".json"], "All files": [""]}
 
 
 def present(dialog: QDialog) -> None:
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    # Without this, some window managers give the keyboard to the main window, not to the tool that asked.
+    if (parent := dialog.parentWidget()) and (window := parent.window()).windowType() == Qt.WindowType.Tool:
+        dialog.finished.connect(lambda: QTimer.singleShot(0, window, lambda: _reactivate(window)))
     dialog.open()
+
+
+def _reactivate(window: QWidget) -> None:
+    if window.isVisible() and not QApplication.activeModalWidget():
+        window.activateWindow()
 
 
 def buttons(dialog: QDialog, accept: str | None = "OK", reject: str = "Cancel") -> QDialogButtonBox:
@@ -46,9 +55,9 @@ def tell(parent: QWidget, text: str) -> None:
 
 
 def ask(parent: QWidget, text: str, answers: Mapping[str, Callable[[], object]], decline: str = "Cancel") -> None:
-    """The first answer is the default, and a second is the one that throws something away."""
+    """The first answer is the default, and the last of several is the one that throws something away."""
     box = _box(parent, QMessageBox.Icon.Question, text)
-    roles = Role.AcceptRole, Role.DestructiveRole
+    roles = [Role.AcceptRole] * max(len(answers) - 1, 1) + [Role.DestructiveRole]
     made = [box.addButton(name, role) for name, role in zip(answers, roles, strict=False)]
     box.addButton(decline, Role.RejectRole)
     box.setDefaultButton(made[0])
@@ -74,7 +83,20 @@ def choose_folder(parent: QWidget, title: str, chosen: Callable[[Path], object])
 
 def choose_target(parent: QWidget, title: str, name: str, filters: Filters, chosen: Callable[[Path], object]) -> None:
     """Ask where to save. The name's extension follows the chosen kind of file."""
-    dialog = _chooser(parent, title, filters, lambda paths: chosen(paths[0]))
+
+    def named(paths: list[Path]) -> None:
+        if any(paths[0].suffix.lower() in suffixes for suffixes in filters.values()):
+            chosen(paths[0])
+            return
+        path = paths[0].with_name(
+            f"{paths[0].name.rstrip('.')}.{dialog.defaultSuffix()}"
+        )  # "gamma 2.2" has no extension
+        if path.exists():
+            ask(parent, f"{path.name} exists. Replace it?", {"Replace": lambda: chosen(path)})
+        else:
+            chosen(path)
+
+    dialog = _chooser(parent, title, filters, named)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     kinds = dict(zip(dialog.nameFilters(), filters.values(), strict=True))
     first = next((kind for kind, suffixes in kinds.items() if Path(name).suffix.lower() in suffixes), next(iter(kinds)))

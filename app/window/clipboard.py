@@ -1,0 +1,59 @@
+"""Pictures on the clipboard. Other programs take 8 bits, so deeper pixels also travel in a form of our own."""
+
+import io
+import re
+from collections.abc import Callable
+
+from PySide6.QtCore import QMimeData
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication
+
+from app.canvas.painting import to_image, to_pixels
+from imgcore import Picture
+from imgcore.algorithms.display import Span
+from imgcore.editing.work import damage_named, read_array, write_array
+from imgcore.files import decode
+from imgcore.pixels import Pixels
+
+_EXACT = "application/x-rasterlab-npy"
+
+
+def packed(pixels: Pixels, span: Span) -> tuple[QImage, bytes]:
+    """On a worker: the picture as it is shown, and its exact samples if those differ."""
+    exact = io.BytesIO()
+    if pixels.itemsize > 1:
+        write_array(exact, pixels)
+    return to_image(pixels, span if pixels.itemsize > 1 else (0, 1)), exact.getvalue()
+
+
+def put(image: QImage, exact: bytes) -> None:
+    if not exact:
+        QApplication.clipboard().setImage(image)
+        return
+    data = QMimeData()
+    data.setImageData(image)
+    data.setData(_EXACT, exact)
+    QApplication.clipboard().setMimeData(data)
+
+
+def picture_in(data: QMimeData) -> Callable[[], Picture] | None:
+    """What loads it, on a worker. A spreadsheet offers cells as a picture too, but their numbers are what is meant."""
+    if content := _content(data, _EXACT):
+        return lambda: _unpacked(content)
+    text = data.text()[:2000]
+    if re.search(r"\d", text) and ("\t" in text or re.fullmatch(r"[-+−\d\s.,;/eE]+", text)):
+        return None
+    if content := _content(data, "image/png"):
+        return lambda: decode(content, "the pasted picture")
+    if data.hasImage() and not (image := QImage(data.imageData())).isNull():
+        return lambda: Picture(to_pixels(image))
+    return None
+
+
+def _content(data: QMimeData, kind: str) -> bytes:
+    return bytes(data.data(kind).data()) if kind in data.formats() else b""
+
+
+def _unpacked(content: bytes) -> Picture:
+    with damage_named("the pasted picture"):
+        return Picture(read_array(io.BytesIO(content), len(content)))

@@ -1,0 +1,172 @@
+"""A picture with its steps, as an index that fits JSON and named arrays. Documents and recovery both store this."""
+
+import base64
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import IO, Any, get_args, get_origin, get_type_hints
+
+import numpy as np
+from numpy.lib import format as npy
+
+from imgcore.editing import recipes
+from imgcore.editing.references import Reference
+from imgcore.errors import Cancelled, Error, FileError
+from imgcore.files import Metadata, Picture
+from imgcore.files.guards import Unreadable, check_header
+from imgcore.framework.held import Held
+from imgcore.framework.steps import Step
+from imgcore.job import checkpoint, strips
+from imgcore.limits import MAX_STEPS
+from imgcore.measure.metrics import Convention
+from imgcore.pixels import PEAKS, Pixels, checked
+
+FORMAT = 1
+INDEX = "document.json"
+_DAMAGE = Error, OSError, EOFError, ValueError, LookupError, TypeError, AttributeError, RecursionError
+_BINARY = "icc", "exif"
+_FIRST_FIELDS = 7
+"""Of the metadata, those that are always written. Later ones are left out while they have their defaults."""
+
+
+@dataclass(frozen=True)
+class Work:
+    picture: Picture
+    steps: tuple[Step, ...] = ()
+    reference: Reference | None = None
+    convention: Convention = Convention()  # noqa: RUF009
+
+
+def taken_apart(work: Work) -> tuple[dict[str, Any], dict[str, Pixels]]:
+    """The index, and the arrays that it names. Within one piece of work, a name always stands for the same pixels."""
+    arrays: dict[str, Pixels] = {}
+
+    def entry(picture: Picture, name: str) -> dict[str, Any]:
+        arrays[name] = picture.pixels
+        return {"pixels": name, "metadata": _metadata_as_data(picture.metadata), "notes": picture.notes}
+
+    def place(held: Held) -> dict[str, Any]:
+        arrays[name := f"held-{held.digest[:32]}.npy"] = held.pixels
+        return {"pixels": name, "name": held.name, "path": held.path and str(held.path)}
+
+    index = {
+        "format": FORMAT,
+        "source": entry(work.picture, "source.npy"),
+        "recipe": recipes.to_data(work.steps, place),
+        "reference": None,
+    }
+    if reference := work.reference:
+        name = "source.npy" if reference.picture is work.picture else f"reference-{reference.key}.npy"
+        follows = {"follows": True} if reference.follows else {}
+        index["reference"] = {"name": reference.name, **entry(reference.picture, name), **follows}
+    if work.convention != Convention():
+        index["convention"] = vars(work.convention)
+    return index, arrays
+
+
+def put_together(index: Any, array: Callable[[str], Pixels], name: str) -> Work:
+    """Call this within `damage_named`."""
+    if type(index["format"]) is not int or index["format"] < 1:
+        raise ValueError("it has no format number")
+    if index["format"] > FORMAT:
+        raise FileError(f"{name} has format {index['format']}, from a newer RasterLab. Update to open it.")
+    if len(index["recipe"]["steps"]) > MAX_STEPS:
+        raise Unreadable(f"it has {len(index['recipe']['steps']):,} steps, above the limit of {MAX_STEPS:,}")
+    held: dict[str, Held] = {}
+
+    def picture(entry: Any) -> Picture:
+        notes = tuple(map(_text, entry["notes"]))
+        return Picture(array(entry["pixels"]), _metadata_from_data(entry["metadata"]), notes)
+
+    def fetch(entry: Any) -> Held:
+        if entry["pixels"] not in held:
+            path = Path(entry["path"]) if entry["path"] else None
+            held[entry["pixels"]] = Held(array(entry["pixels"]), _text(entry["name"]), path)
+        return held[entry["pixels"]]
+
+    convention = Convention(**index.get("convention", {}))
+    steps = tuple(recipes.from_data(index["recipe"], name, fetch, keep_unusable=True))
+    source, entry, reference = picture(index["source"]), index["reference"], None
+    if entry:
+        clean = source if entry["pixels"] == index["source"]["pixels"] else picture(entry)
+        reference = Reference(_text(entry["name"]), clean, entry.get("follows") is True)
+    return Work(source, steps, reference, convention)
+
+
+@contextmanager
+def damage_named(name: str, *kinds: type[Exception]) -> Iterator[None]:
+    """Turn whatever stored work can raise, these kinds too, into a message."""
+    damage: tuple[type[Exception], ...] = (*_DAMAGE, *kinds)
+    try:
+        yield
+    except (FileError, Cancelled):
+        raise
+    except Unreadable as error:
+        raise FileError(f"Cannot open {name}: {error}.") from None
+    except damage as error:
+        detail = f"{error} is missing" if type(error) is KeyError else str(error).rstrip(".")
+        raise FileError(f"Cannot open {name}: it is damaged ({detail[:200]}).") from error
+
+
+def write_array(file: IO[bytes], pixels: Pixels) -> None:
+    header = {"descr": npy.dtype_to_descr(pixels.dtype), "fortran_order": False, "shape": pixels.shape}
+    npy.write_array_header_1_0(file, header)
+    for rows in strips(pixels.shape):
+        checkpoint(rows.start / len(pixels))
+        file.write(pixels[rows].tobytes())
+
+
+def read_array(file: IO[bytes], size: int) -> Pixels:
+    """From a .npy file of this many bytes. Its header is checked before any memory is spent."""
+    npy.read_magic(file)
+    shape, transposed, dtype = npy.read_array_header_1_0(file)
+    if dtype.newbyteorder("=") not in PEAKS or len(shape) not in (2, 3) or not 0 < math.prod(shape[2:]) <= 4:
+        raise ValueError("one of its arrays is no picture")
+    check_header(shape[1], shape[0], math.prod(shape[2:]) * dtype.itemsize)
+    if math.prod(shape) * dtype.itemsize != size - file.tell():
+        raise ValueError("a picture is cut short")
+    flat = np.empty(math.prod(shape), dtype)
+    for start in range(0, len(flat), 2**20):
+        checkpoint(start / len(flat))
+        part = flat[start : start + 2**20]
+        part[:] = np.frombuffer(file.read(part.nbytes), dtype, len(part))
+    return np.ascontiguousarray(checked(flat.reshape(shape, order="F" if transposed else "C")))
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError("a name or note is not text")
+    return value
+
+
+def _metadata_as_data(metadata: Metadata) -> dict[str, Any]:
+    return {
+        each.name: base64.b64encode(value).decode() if isinstance(value, bytes) else value
+        for place, each in enumerate(fields(Metadata))
+        if (value := getattr(metadata, each.name)) != each.default or place < _FIRST_FIELDS
+    }
+
+
+def _metadata_from_data(data: dict[str, Any]) -> Metadata:
+    values: dict[str, Any] = {name: tuple(value) if isinstance(value, list) else value for name, value in data.items()}
+    values |= {name: base64.b64decode(values[name]) for name in _BINARY if values[name] is not None}
+    hints = get_type_hints(Metadata)
+    if wrong := [name for name, value in values.items() if not _fits(value, hints[name])]:
+        raise TypeError(f"its {wrong[0]} is of the wrong kind")
+    return Metadata(**values)
+
+
+def _fits(value: object, hint: Any) -> bool:
+    parts = get_args(hint)
+    if get_origin(hint) is not tuple:
+        return (
+            any(_fits(value, each) for each in parts)
+            if parts
+            else isinstance(value, int | float if hint is float else hint)
+        )
+    if not isinstance(value, tuple):
+        return False
+    parts = parts[:1] * len(value) if parts[-1] is Ellipsis else parts
+    return len(parts) == len(value) and all(map(_fits, value, parts))
