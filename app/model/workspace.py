@@ -115,6 +115,7 @@ class Workspace(QObject):
             self.said.emit(f"Opened {name} in another tab.")
         elif show:
             self.switch(document)
+        self.changed.emit()
         return document
 
     def switch(self, document: Document | None) -> None:

@@ -23,6 +23,8 @@ def rows():
         "DCT denoise": (partial(apply, small, "dct_denoise"), 0.25),
         "Camera denoise": (partial(apply, small, "camera_denoise"), None),
     }
+    for op in "bm3d", "camera_denoise":  # a turn this slow is not repeated, so it must not compile
+        apply(rgb[:64, :64], op)
     *times, theirs = by_turns(*(work for work, _ in works.values()), partial(peer, small))[0]
     for (name, (_, target)), ours in zip(works.items(), times, strict=True):
         yield Row(f"{name}, 3 megapixels", ours, PEER, theirs, target)
