@@ -4,7 +4,7 @@ import time
 
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLineEdit
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLineEdit, QListView
 
 from app.dialogs.tool_dialog import ToolDialog
 from app.widgets.form import Form
@@ -117,6 +117,7 @@ class Editor:
         """Type a name into the open file chooser."""
         chooser = self.dialog
         assert isinstance(chooser, QFileDialog)
+        chooser.findChild(QListView, "listView").clearSelection()  # as typing does
         chooser.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         chooser.accept()
         if wait:
