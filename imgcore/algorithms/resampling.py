@@ -6,7 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from imgcore.pixels import Values, channel_count
+from imgcore.job import parallel, strips
+from imgcore.pixels import (
+    Pixels,
+    Values,
+    channel_count,
+    colours,
+    extremes,
+    is_float,
+    peak,
+    quantize,
+    settled,
+    split_alpha,
+)
 
 
 @dataclass(frozen=True)
@@ -72,3 +84,71 @@ def resample(source: Values, ys: Taps, xs: Taps, rows: slice, out: Values | None
     along = xs.paired[0] * np.uint32(channels), xs.paired[1].astype(kind)
     sampling.resample(lines, *down, *along, (0,) * channels, kind(total), out.reshape(len(out), -1))
     return out
+
+
+def antialiasing(length: int, new: int, interpolation: str) -> Taps:
+    """Taps for shrinking as MATLAB's imresize does: the kernel widened by length/new, and the edge mirrored."""
+    if new >= length or interpolation not in ("bilinear", "bicubic"):
+        return resizing(length, new, interpolation)
+    ratio = length / new
+    reach = ratio * (1 if interpolation == "bilinear" else 2)
+    centres = (np.arange(new)[:, None] + 0.5) * ratio - 0.5
+    index = np.ceil(centres - reach).astype(np.int64) + np.arange(math.ceil(2 * reach))
+    x = np.abs(index - centres) / ratio
+    if interpolation == "bilinear":
+        weights = np.maximum(1 - x, 0)
+    else:
+        weights = np.where(x <= 1, (1.5 * x - 2.5) * x * x + 1, ((2.5 - 0.5 * x) * x - 4) * x + 2) * (x < 2)
+    folded = index % (2 * length)
+    total = 2.0**15  # above what `resample` sums in float32, which is exact only for whole weights
+    weights *= total / weights.sum(axis=1, keepdims=True)
+    return Taps(np.minimum(folded, 2 * length - 1 - folded), weights, total, length)
+
+
+def resized(pixels: Pixels, ys: Taps, xs: Taps) -> Pixels:
+    """The whole resampled picture, its colours weighted by alpha."""
+    out = np.empty((len(ys.sources), len(xs.sources), *pixels.shape[2:]), pixels.dtype)
+    parallel(lambda rows: resample(pixels, ys, xs, rows, out[rows]), strips(out.shape))
+    mixes = any(np.count_nonzero(taps.weights, axis=1).max() > 1 for taps in (ys, xs))
+    if mixes and has_transparency(pixels):
+        limits = colour_limits(pixels)
+
+        def reweigh(rows: slice) -> None:
+            top, bottom = ys.sources[rows].min(), ys.sources[rows].max() + 1
+            within = Taps(ys.sources[rows] - top, ys.weights[rows], ys.total, bottom - top)
+            sums = resample(times_alpha(pixels[top:bottom]), within, xs, slice(0, len(within.sources)))
+            divide_by_alpha(sums, out[rows], limits)
+
+        # Sized by the source rows that a strip needs, when those are more than its own.
+        parallel(reweigh, strips((len(out), max(out[0].size, pixels.size // len(out) // 4))))
+    return out
+
+
+def has_transparency(pixels: Pixels) -> bool:
+    alpha = split_alpha(pixels)[1]
+    if alpha is None:
+        return False
+    return any(parallel(lambda rows: bool(alpha[rows].min() < peak(pixels)), strips(pixels.shape)))
+
+
+def times_alpha(pixels: Pixels) -> Values:
+    """Colours multiplied by alpha, and alpha, in a type that holds the products exactly."""
+    values: Values = pixels.astype(np.float32 if pixels.dtype == np.uint8 else np.float64)
+    with np.errstate(invalid="ignore"):
+        values[..., :-1] *= values[..., -1:]
+    if is_float(pixels):
+        values[pixels[..., -1] == 0] = 0  # a hidden NaN stays hidden
+    return values
+
+
+def colour_limits(pixels: Pixels) -> tuple[float, float]:
+    """Beyond any overshoot of a cubic, but short of what dividing by an alpha that it has all but cancelled gives."""
+    low, high = extremes(colours(pixels)) if is_float(pixels) else (0, peak(pixels))
+    return low - (high - low), high + (high - low)
+
+
+def divide_by_alpha(sums: Values, out: Pixels, limits: tuple[float, float]) -> None:
+    """Put the colours of interpolated `times_alpha` values into `out`. Where nothing shows, it keeps its own."""
+    alpha = sums[..., -1:]
+    colour = np.clip(sums[..., :-1] / alpha, *limits)
+    np.copyto(out[..., :-1], quantize(settled(colour, out), out.dtype), where=alpha > 0)

@@ -6,12 +6,14 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
+from imgcore.algorithms.resampling import colour_limits, divide_by_alpha, has_transparency, times_alpha
 from imgcore.job import checkpoint, parallel, strips
 from imgcore.limits import check_size
 from imgcore.pixels import Pixels, Values, channel_count, map_strips, settled
 
 Move = Callable[[Values, Values], tuple[Values, Values]]
 Shape = tuple[int, int]
+_ORDERS = {"nearest": 1, "bilinear": 2, "bicubic": 4}
 
 
 def canvas(pixels: Pixels, angle: float, expand: bool) -> Shape:
@@ -26,17 +28,34 @@ def canvas(pixels: Pixels, angle: float, expand: bool) -> Shape:
 
 
 def inverse(pixels: Pixels, angle: float, shape: Shape, interpolation: str, fill: float) -> Pixels:
-    """Each output pixel samples the source."""
+    """Each output pixel samples the source, whose colours are weighted by alpha."""
     cos, sin = _cos_sin(angle)
     turn = np.array([[cos, sin], [-sin, cos]])
     matrix = np.column_stack([turn, _centre(pixels.shape) - turn @ _centre(shape)])
+    out = _warp(pixels, matrix, shape, interpolation, fill)
+    if interpolation != "nearest" and has_transparency(pixels):
+        from imgcore.algorithms.kernels import sampling
+
+        weighted, limits = times_alpha(pixels), colour_limits(pixels)
+
+        def reweigh(rows: slice) -> None:
+            sums = np.empty(out[rows].shape)
+            sampling.warp(weighted, matrix, rows.start, _ORDERS[interpolation], np.zeros(out.shape[2]), sums)
+            divide_by_alpha(sums, out[rows], limits)
+
+        parallel(reweigh, strips(out.shape))
+    return out
+
+
+def _warp(pixels: Pixels, matrix: Values, shape: Shape, interpolation: str, fill: float) -> Pixels:
+    """Every channel by itself."""
     background, full = _background(pixels, fill), shape + pixels.shape[2:]
     # OpenCV's positions are float32: good to within one level of 8 bits, up to about this size.
     if pixels.dtype == np.uint8 and interpolation == "bilinear" and max(*shape, *pixels.shape) < 8192:
         out = np.empty(full, np.uint8)
 
         def warp(rows: slice) -> None:
-            moved = np.column_stack([turn, matrix @ (0, rows.start, 1)])
+            moved = np.column_stack([matrix[:, :2], matrix @ (0, rows.start, 1)])
             flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
             cv2.warpAffine(
                 pixels, moved, (shape[1], rows.stop - rows.start), out[rows], flags, borderValue=tuple(background)
@@ -48,8 +67,9 @@ def inverse(pixels: Pixels, angle: float, shape: Shape, interpolation: str, fill
 
     def strip(rows: slice) -> Values:
         values = np.empty((rows.stop - rows.start, *full[1:]))
-        order = {"nearest": 1, "bilinear": 2, "bicubic": 4}[interpolation]
-        sampling.warp(np.atleast_3d(pixels), matrix, rows.start, order, background, np.atleast_3d(values))
+        sampling.warp(
+            np.atleast_3d(pixels), matrix, rows.start, _ORDERS[interpolation], background, np.atleast_3d(values)
+        )
         return settled(values, pixels)
 
     return map_strips(strip, full, pixels.dtype)

@@ -1,18 +1,16 @@
-"""Operations that move pixels. Alpha moves with the colours, as one more channel."""
+"""Operations that move pixels. Alpha moves with the colours, and weights them where they are mixed."""
 
 import functools
 from typing import Annotated, Literal
 
 import cv2
-import numpy as np
 
 from imgcore.algorithms import rotation
-from imgcore.algorithms.resampling import resample, resizing
+from imgcore.algorithms.resampling import antialiasing, resized, resizing
 from imgcore.errors import ImageError, ParameterError
 from imgcore.framework.parameters import Auto, Extent, Level, Range, When
 from imgcore.framework.plans import Whole
 from imgcore.framework.registry import Menu, operation
-from imgcore.job import parallel, strips
 from imgcore.limits import check_size
 from imgcore.pixels import Pixels, size_text
 
@@ -45,7 +43,7 @@ def rotate(
     method. The expanded canvas is W|cos| + H|sin| by H|cos| + W|sin|, rounded up; shear may need two pixels more.
     The shears go along x by −tan(θ/2), y by sin θ and x by −tan(θ/2), after quarter turns have brought θ within ±45°.
     Uncovered pixels are transparent if there is alpha. Bicubic is Keys' kernel with a = −½, as in MATLAB;
-    OpenCV has −¾.
+    OpenCV has −¾. In a picture with transparent parts, colours are weighted by alpha.
     """
     shape = rotation.canvas(pixels, angle, expand)
     sheared = functools.partial(rotation.shear, pixels, angle, expand, fill)
@@ -82,11 +80,18 @@ def resize(
     interpolation: Annotated[
         Literal["nearest", "bilinear", "bicubic", "area"], "How to sample. For shrinking, area avoids aliasing."
     ] = "bilinear",
+    antialias: Annotated[
+        bool,
+        When("interpolation", ("bilinear", "bicubic")),
+        "When shrinking, widen the kernel so that every source pixel counts, as MATLAB's imresize does.",
+    ] = False,
 ) -> Whole:
     """Change the number of pixels, by a scale or to a width, a height or both.
 
-    Pixel centres are aligned and the edge pixel repeats. Only area averages when shrinking; MATLAB's imresize
-    always does. Bicubic is Keys' kernel with a = −½. Weights are exact, where OpenCV rounds them to 11 bits.
+    Pixel centres are aligned and the edge pixel repeats. Area averages when shrinking, and so does antialias,
+    which widens the kernel by the factor and mirrors the edge, as MATLAB's imresize does for published baselines.
+    Bicubic is Keys' kernel with a = −½. Weights are exact, where OpenCV rounds them to 11 bits. Colours are weighted
+    by alpha.
     """
     if scale is not None and (width or height):
         raise ParameterError("give either scale, or width and height, not both")
@@ -94,12 +99,10 @@ def resize(
     factor = scale or (width / old_width if width else height / old_height if height else 1)
     shape = height or max(1, round(old_height * factor)), width or max(1, round(old_width * factor))
     check_size(shape[1], shape[0])
+    taps = antialiasing if antialias else resizing
 
     def compute() -> Pixels:
-        ys, xs = resizing(old_height, shape[0], interpolation), resizing(old_width, shape[1], interpolation)
-        out = np.empty(shape + pixels.shape[2:], pixels.dtype)
-        parallel(lambda rows: resample(pixels, ys, xs, rows, out[rows]), strips(out.shape))
-        return out
+        return resized(pixels, taps(old_height, shape[0], interpolation), taps(old_width, shape[1], interpolation))
 
     return Whole(compute)
 

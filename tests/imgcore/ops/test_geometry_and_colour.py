@@ -171,3 +171,57 @@ def test_draw_circles():
     y, x = np.mgrid[:30, :30]
     assert np.array_equal(out[..., 0] == 255, abs(np.hypot(x - 10, y - 12) - 8) <= 0.5)
     assert not out[..., 1:].any()
+
+
+@each_depth
+@pytest.mark.parametrize("interpolation", ["bilinear", "bicubic"])
+@pytest.mark.parametrize("size", [(6, 4), (3, 2), (7, 5), (1, 1)])
+def test_antialias_widens_the_kernel_and_mirrors_the_edge(depth, interpolation, size):
+    kernel = keys if interpolation == "bicubic" else lambda x: max(0, 1 - abs(x))
+
+    def axis(old, new):
+        matrix, mirrored = np.zeros((new, old), object), [*range(old), *reversed(range(old))]
+        for row in range(new):
+            for i in range(-3 * old, 4 * old):
+                matrix[row, mirrored[i % (2 * old)]] += F(kernel((i + F(1, 2)) * F(new, old) - row - F(1, 2)))
+        return matrix / matrix.sum(axis=1, keepdims=True)
+
+    pixels = picture((8, 12), depth)
+    out = ops.resize(pixels, width=size[0], height=size[1], interpolation=interpolation, antialias=True)
+    wanted = (axis(8, size[1]) @ exact(pixels) @ axis(12, size[0]).T).astype(float)
+    assert np.abs(out - wanted).max() <= (1e-6 if out.dtype == np.float32 else 0.500001)
+    assert np.array_equal(ops.resize(pixels, scale=2, antialias=True), ops.resize(pixels, scale=2))
+
+
+def test_the_bicubic_baseline(data):
+    clean = imgcore.read(data / "field/clean.png").pixels
+    small = ops.resize(clean, scale=0.25, interpolation="bicubic", antialias=True)
+    error = ops.resize(small, scale=4, interpolation="bicubic", antialias=True) - clean.astype(float)
+    # Pillow, which cuts the kernel off at the edge instead of mirroring, gives 23.04.
+    assert 10 * np.log10(255**2 / np.mean(error**2)) == pytest.approx(23.05, abs=0.005)
+
+
+@each_depth
+@pytest.mark.parametrize("channels", [2, 4])
+@pytest.mark.parametrize("interpolation", ["bilinear", "bicubic"])
+def test_hidden_colour_never_shows(depth, channels, interpolation):
+    pixels = picture((16, 20, channels), depth)
+    top = imgcore.pixels.peak(pixels)
+    pixels[..., -1] = 0
+    pixels[:9, 5:14] = top
+    for out in (
+        ops.rotate(pixels, angle=25, interpolation=interpolation),
+        ops.resize(pixels, scale=1.7, interpolation=interpolation),
+        ops.resize(pixels, scale=0.4, interpolation=interpolation, antialias=True),
+        ops.resize(pixels, scale=0.4, interpolation="area"),
+    ):
+        assert (out[out[..., -1] > 0, :-1] == top).all()
+    assert np.array_equal(ops.resize(pixels, scale=1, interpolation=interpolation), pixels)
+    assert np.array_equal(ops.resize(pixels, scale=2, interpolation="nearest")[::2, ::2], pixels)
+
+
+def test_colours_are_weighted_by_alpha_unless_the_picture_is_opaque():
+    assert ops.resize(np.array([[[200, 30], [0, 90]]], np.uint8), width=1, height=1).tolist() == [[[50, 60]]]
+    opaque = picture((9, 11, 4), "uint16")
+    opaque[..., 3] = 65535
+    assert np.array_equal(ops.rotate(opaque, angle=20, fill=9)[..., :3], ops.rotate(opaque[..., :3], angle=20, fill=9))
