@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from imgcore.errors import FileError
 from imgcore.files.picture import FilePath
+from imgcore.files.sharing import OPEN_ELSEWHERE, in_use, patiently
 
 _CAUSES = {
     errno.ENOENT: "its folder does not exist. Create it or choose another",
@@ -38,7 +39,7 @@ def atomic_write(path: FilePath) -> Iterator[BinaryIO]:
                 if old is not None:
                     _inherit(temporary, old)
                 os.fsync(file.fileno())
-            temporary.replace(target)
+            _replace(temporary, target)
         except BaseException:
             with suppress(OSError):
                 temporary.unlink()
@@ -47,6 +48,15 @@ def atomic_write(path: FilePath) -> Iterator[BinaryIO]:
         cause = _CAUSES.get(error.errno or 0) or error.strerror or error
         raise FileError(f"Cannot save {os.fspath(path)}: {cause}.") from error
     _sync_folder(target.parent)
+
+
+def _replace(temporary: Path, target: Path) -> None:
+    try:
+        patiently(lambda: temporary.replace(target))
+    except PermissionError as error:
+        if in_use(error):
+            raise OSError(OPEN_ELSEWHERE) from error
+        raise
 
 
 def _replaceable(target: Path) -> os.stat_result | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from imgcore.files.picture import Calibration
 from imgcore.pixels import Pixels
 
 Chunks: TypeAlias = Iterable[bytes]
@@ -26,3 +27,5 @@ class Encoding:
     quality: int
     subsampling: str
     lossless: bool
+    calibration: Calibration | None = None
+    nodata: str | None = None

@@ -1,14 +1,21 @@
-"""EXIF orientation. The block is patched in place: rebuilding it would break the offsets in maker notes."""
+"""EXIF orientation, size and resolution.
 
+The block is patched in place: rebuilding it would break the offsets in maker notes.
+"""
+
+import io
 import struct
+from contextlib import suppress
 
 import numpy as np
 
+from imgcore.files.directories import LONG, Directories
 from imgcore.job import parallel, strips
 from imgcore.pixels import Pixels
 
 PREFIX = b"Exif\0\0"
-ORIENTATION = 274
+ORIENTATION, CAMERA = 274, 34665
+_WIDTHS, _HEIGHTS, _RESOLUTION, _UNIT = (256, 40962), (257, 40963), 282, 296
 _INTEGER_TYPES = {1: "B", 3: "H", 4: "I", 8: "h", 9: "i"}
 
 
@@ -31,6 +38,30 @@ def reset_orientation(exif: bytes | None) -> tuple[bytes | None, int]:
         return None, orientation
     block[end : end + 4] = bytes(4)  # unlinks the thumbnail, which would show the picture unturned and unedited
     return bytes(block), orientation
+
+
+def with_size(exif: bytes, width: int, height: int) -> bytes:
+    """The block with this size wherever it states one."""
+    block, sides = bytearray(exif), dict.fromkeys(_WIDTHS, width) | dict.fromkeys(_HEIGHTS, height)
+    with suppress(struct.error):
+        source = Directories(io.BytesIO(exif))
+        order, pointers = source.order, source.entries(source.start, (CAMERA,)).values()
+        for start in source.start, *(source.whole(pointer.first().data) for pointer in pointers):
+            (count,) = struct.unpack_from(order + "H", block, min(start, len(block)))
+            for entry in range(start + 2, start + 2 + 12 * count, 12):
+                (tag,) = struct.unpack_from(order + "H", block, entry)
+                if tag in sides:
+                    struct.pack_into(order + "HII", block, entry + 2, LONG, 1, sides[tag])
+    return bytes(block)
+
+
+def stated_dpi(exif: bytes) -> float | None:
+    with suppress(struct.error, KeyError, ZeroDivisionError):
+        source = Directories(io.BytesIO(exif.removeprefix(PREFIX)))
+        found = source.entries(source.start, (_RESOLUTION, _UNIT))
+        dots, length = struct.unpack_from(source.order + "II", found[_RESOLUTION].data)
+        return float(dots / length * (2.54 if source.whole(found[_UNIT].data) == 3 else 1))
+    return None
 
 
 def upright(pixels: Pixels, orientation: int) -> Pixels:

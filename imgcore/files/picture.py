@@ -1,12 +1,13 @@
 """Pixels together with what their file said about them."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from imgcore.pixels import Pixels
 
 FilePath: TypeAlias = str | os.PathLike[str]
+Calibration: TypeAlias = tuple[float, float, str]
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,12 @@ class Metadata:
     """A TIFF structure, without JPEG's "Exif" prefix, whose orientation is already reset."""
     page: int = 0
     pages: int = 1
+    calibration: Calibration | None = None
+    """Pixels per unit in x and in y, and the unit."""
+    nodata: str | None = None
+    """The number that stands for a missing sample in the file, as text because it may be "nan"."""
+    extras: tuple[str, ...] = ()
+    """The names of what else the file holds, which no save keeps."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,3 +39,12 @@ class Picture:
     pixels: Pixels
     metadata: Metadata = field(default=Metadata())
     notes: tuple[str, ...] = ()
+
+
+def resized(metadata: Metadata, x_factor: float, y_factor: float, swapped: bool = False) -> Metadata:
+    """The metadata once the width and height are multiplied by these factors, and then, if `swapped`, exchanged."""
+    if metadata.calibration is None:
+        return metadata
+    x, y, unit = metadata.calibration
+    x, y = x * x_factor, y * y_factor
+    return replace(metadata, calibration=(y, x, unit) if swapped else (x, y, unit))

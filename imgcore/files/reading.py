@@ -3,9 +3,8 @@
 import io
 import logging
 import os
-import re
-import warnings
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -15,46 +14,51 @@ import numpy as np
 from imgcore.errors import Cancelled, FileError
 from imgcore.files import icc
 from imgcore.files.exif import reset_orientation, upright
-from imgcore.files.formats import avif, bmp, gif, heic, jpeg, png, pnm, tiff, webp
+from imgcore.files.formats import raw as headerless
 from imgcore.files.guards import NoSuchPage, Unreadable
-from imgcore.files.picture import FilePath, Metadata, Picture
+from imgcore.files.identifying import BY_CHANCE, DECODERS, RAW, READ_EXTENSIONS, identify
+from imgcore.files.picture import FilePath, Metadata, Picture, resized
 from imgcore.files.samples import UPRIGHT_NOTE, Decoded
-from imgcore.files.targets import WRITE_FORMATS
+from imgcore.files.sharing import OPEN_ELSEWHERE, in_use, patiently
 from imgcore.pixels import channel_count, checked
-
-READ_EXTENSIONS: tuple[str, ...] = (
-    *(extension for extensions in WRITE_FORMATS.values() for extension in extensions),
-    *(".apng", ".jpe", ".jfif", ".pam", ".pfm", ".gif", ".avif", ".heic", ".heif", ".hif"),
-)
-
-_DECODERS: dict[str, tuple[bytes, Callable[[BinaryIO, int], Decoded]]] = {
-    "PNG": (re.escape(png.SIGNATURE), png.decode),
-    "JPEG": (rb"\xff\xd8\xff", jpeg.decode),
-    "TIFF": (rb"II[*+]\0|MM\0[*+]", tiff.decode),
-    "WebP": (rb"RIFF....WEBP", webp.decode),
-    "BMP": (rb"BM.{13}\0\0\0", bmp.decode),
-    "GIF": (rb"GIF8[79]a", gif.decode),
-    "PNM": (rb"P[1-7fF][\s#]", pnm.decode),
-    # Both use one container, which lists its brands in any order.
-    "AVIF": (rb"....ftyp(....){0,10}avi[fs]", avif.decode),
-    "HEIC": (rb"....ftyp(....){0,10}(he[iv][cxms]|m[is]f1)", heic.decode),
-}
 
 # A logger with no handler at all prints to standard error.
 for _library in ("PIL", "imagecodecs", "tifffile"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
 
 
-def read(path: FilePath, *, page: int = 0) -> Picture:
-    """One page of a picture file, counted from 0. The format is told by the content."""
-    with _explained(os.fspath(path)), _open(path) as file:
-        return _load(file, page)
+class RawSizeNeeded(FileError):
+    """A headerless file was given no size, or one that does not fit it. `layouts` are those that do."""
+
+    def __init__(self, message: str, layouts: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.layouts = list(layouts)
+
+
+def read(path: FilePath, *, page: int = 0, raw: str | None = None) -> Picture:
+    """One page of a picture file, counted from 0. The format is told by the content.
+
+    `raw` is the size of a headerless file, as WxH[xC][:depth]. Other files ignore it.
+    """
+
+    def load() -> Picture:
+        with _open(path) as file:
+            return _load(file, page, Path(path), raw)
+
+    with _explained(os.fspath(path)):
+        return patiently(load)
 
 
 def decode(data: bytes, name: str) -> Picture:
     """The first page of a file held in memory. `name` stands for it in messages."""
     with _explained(name):
-        return _load(io.BytesIO(data), 0)
+        return _load(io.BytesIO(data), 0, Path(name), None)
+
+
+def raw_layouts(path: FilePath) -> list[str]:
+    """The values of `raw` that fit a headerless file, likeliest first."""
+    with _explained(os.fspath(path)), patiently(lambda: _open(path)) as file:
+        return headerless.proposals(file, Path(path).name)
 
 
 def count_pages(path: FilePath) -> int:
@@ -75,44 +79,60 @@ def _open(path: FilePath) -> BinaryIO:
         raise Unreadable("there is no such file")
     if not file.is_file():  # opening a pipe could wait for ever
         raise Unreadable("it is not an ordinary file")
-    return file.open("rb")
+    try:
+        return file.open("rb")
+    except PermissionError:
+        if sys.platform == "win32":  # open() hides Windows' own code for the cause, which this call gives
+            import _winapi
+
+            share_all = 7
+            _winapi.CloseHandle(
+                _winapi.CreateFile(str(file), _winapi.GENERIC_READ, share_all, 0, _winapi.OPEN_EXISTING, 0, 0)
+            )
+        raise
 
 
 @contextmanager
 def _explained(name: str) -> Iterator[None]:
     try:
         yield
+    except headerless.NoLayout as error:
+        raise RawSizeNeeded(f"Cannot open {name}: {error}.", error.layouts) from error
     except Unreadable as error:
         raise FileError(f"Cannot open {name}: {error}.") from error
     except MemoryError as error:
         raise FileError(f"Cannot open {name}: there is not enough memory. Close other pictures or programs.") from error
     except OSError as error:
-        raise FileError(f"Cannot open {name}: {error.strerror or error}.") from error
+        cause = OPEN_ELSEWHERE if in_use(error) else error.strerror or error
+        if in_use(error) and getattr(error, "winerror", None) == 5:  # on reading, this code has two meanings
+            cause = "it is open in another program, or there is no permission to read it"
+        raise FileError(f"Cannot open {name}: {cause}.") from error
 
 
-def _load(file: BinaryIO, page: int) -> Picture:
-    name = _identify(file.read(64))
+def _load(file: BinaryIO, page: int, path: Path, raw: str | None) -> Picture:
+    suffix = path.suffix.lower()
+    may_be_bare = suffix == ".raw" or (raw is not None and suffix not in READ_EXTENSIONS)
+    name = identify(file.read(128), suffix, may_be_bare)
+    if name != RAW:
+        try:
+            return _decode(file, page, name)
+        except Unreadable as error:
+            if isinstance(error, NoSuchPage) or not (may_be_bare and name in BY_CHANCE):
+                raise
+    return _finish(headerless.decode(file, page, raw, path.name), RAW, page)
+
+
+def _decode(file: BinaryIO, page: int, name: str) -> Picture:
     file.seek(0)
-    # Pillow warns about flaws in metadata. catch_warnings would be tidier, but is not safe beside other threads.
-    warnings.filterwarnings("ignore", module=r"PIL\.")
     try:
-        return _finish(_DECODERS[name][1](file, page), name, page)
-    except (Unreadable, Cancelled, MemoryError):
+        return _finish(DECODERS[name][1](file, page), name, page)
+    except (Unreadable, Cancelled, MemoryError, PermissionError):
         raise
     except ImportError as error:
         raise Unreadable(f"this installation lacks a decoder that it needs ({error})") from error
     except Exception as error:  # on bad data the codecs raise almost any type
         detail = " ".join(str(error).split()).rstrip(".") or type(error).__name__
         raise Unreadable(f"this {name} file is damaged, cut short or of an unsupported kind ({detail})") from error
-
-
-def _identify(head: bytes) -> str:
-    if not head:
-        raise Unreadable("the file is empty")
-    for name, (signature, _) in _DECODERS.items():
-        if re.match(signature, head, re.DOTALL):
-            return name
-    raise Unreadable(f"it is not a picture in a known format ({', '.join(_DECODERS)})")
 
 
 def _finish(decoded: Decoded, name: str, page: int) -> Picture:
@@ -132,5 +152,7 @@ def _finish(decoded: Decoded, name: str, page: int) -> Picture:
         profile = None
     if decoded.pages > 1:
         notes.append(f"This is page {page + 1} of {decoded.pages}.")
-    metadata = Metadata(name, decoded.bits, profile, dpi, exif, page, decoded.pages)
+    measurements = decoded.calibration, decoded.nodata, tuple(dict.fromkeys(decoded.extras))
+    metadata = Metadata(name, decoded.bits, profile, dpi, exif, page, decoded.pages, *measurements)
+    metadata = resized(metadata, 1, 1, swapped=5 <= orientation <= 8)
     return Picture(np.require(checked(pixels), requirements=["C", "W"]), metadata, tuple(notes))

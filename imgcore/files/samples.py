@@ -4,13 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from imgcore.files.picture import Calibration
 from imgcore.job import strips
-from imgcore.pixels import Pixels, Values, channel_count, is_float, map_strips, peak
+from imgcore.pixels import PEAKS, Pixels, Values, channel_count, is_float, map_strips, peak
 
 PALETTE_NOTE = "The palette was expanded to pixel values."
 KEY_NOTE = "The transparent colour became an alpha channel."
 UNFINISHED_NOTE = "The file does not end as it should: later pages may be missing."
 UPRIGHT_NOTE = "Turned upright, as the file's orientation asks."
+XMP, IPTC, GAIN_MAP, COMMENTS = "XMP data", "IPTC data", "HDR gain map", "text comments"
 
 # CIE XYZ under D50, the white of Lab files, to linear sRGB, with Bradford adaptation.
 _D50 = np.array([0.96422, 1.0, 0.82521])
@@ -32,6 +34,28 @@ class Decoded:
     exif: bytes | None = None
     orientation: int | None = None
     """Overrides the one in `exif`."""
+    calibration: Calibration | None = None
+    nodata: str | None = None
+    extras: list[str] = field(default_factory=list)
+
+
+def smallest_type(whole: Values) -> np.dtype[np.generic]:
+    """The first pixel type that holds these whole numbers."""
+    low, high = whole.min(), whole.max()
+    return np.dtype(np.float32 if low < 0 or high > 65535 else np.uint16 if high > 255 else np.uint8)
+
+
+def as_pixels(numbers: Values, notes: list[str]) -> Pixels:
+    """An array of any real type in one of the three pixel types, with the same values."""
+    if numbers.dtype == bool:
+        notes.append("False and true became 0 and 255.")
+        return np.where(numbers, np.uint8(255), np.uint8(0))
+    if numbers.dtype.newbyteorder("=") in PEAKS:
+        return numbers
+    dtype = np.dtype(np.float32) if is_float(numbers) else smallest_type(numbers)
+    notes.append(f"The {numbers.dtype.name} numbers were converted to {dtype.name}, unscaled.")
+    with np.errstate(over="ignore", invalid="ignore"):
+        return numbers.astype(dtype)
 
 
 def look_up(table: Pixels, indices: Values) -> Pixels:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from imgcore.files.encoding import Chunks, Encoding
-from imgcore.files.formats import bmp, jpeg, png, pnm, tiff_writer, webp
+from imgcore.files.formats import bmp, jpeg, npy, png, pnm, table, tiff_writer, webp
 
 _ANY = 2**31 - 1
 
@@ -22,11 +23,15 @@ class Target:
     icc: bool = True
     exif_bytes: int = _ANY
     longest_side: int = _ANY
+    measurements: bool = False
+    """Calibration and a no-data value."""
 
 
 _JPEG = Target("JPEG", jpeg.encode, 8, alpha=False, one_bit=False, exif_bytes=65527, longest_side=65500)
-_TIFF = Target("TIFF", tiff_writer.encode, 32)
+_TIFF = Target("TIFF", tiff_writer.encode, 32, measurements=True)
 _PNM = Target("PNM", pnm.encode, 16, alpha=False, icc=False, exif_bytes=0)
+_NUMPY = Target("NumPy", npy.encode, 32, one_bit=False, icc=False, exif_bytes=0)
+_TEXT = replace(_NUMPY, name="Text", alpha=False, colour=False)
 
 TARGETS = {
     ".png": Target("PNG", png.encode, 16),
@@ -40,6 +45,9 @@ TARGETS = {
     ".ppm": replace(_PNM, one_bit=False),
     ".pgm": replace(_PNM, one_bit=False, colour=False),
     ".pbm": replace(_PNM, bits=1, colour=False),
+    ".npy": _NUMPY,
+    ".csv": replace(_TEXT, encode=partial(table.encode, separator=",")),
+    ".txt": replace(_TEXT, encode=partial(table.encode, separator="\t")),
 }
 
 WRITE_FORMATS: dict[str, tuple[str, ...]] = {

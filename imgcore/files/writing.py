@@ -12,8 +12,9 @@ from imgcore.errors import FileError, ParameterError
 from imgcore.files import icc
 from imgcore.files.atomic import atomic_write
 from imgcore.files.encoding import Chunks, Encoding, Unwritable
-from imgcore.files.exif import reset_orientation
-from imgcore.files.picture import FilePath, Metadata, Picture
+from imgcore.files.exif import reset_orientation, with_size
+from imgcore.files.formats import table, tiff_exif, tiff_nodata
+from imgcore.files.picture import Calibration, FilePath, Metadata, Picture
 from imgcore.files.reading import count_pages
 from imgcore.files.targets import TARGETS, Target
 from imgcore.job import strips
@@ -73,10 +74,42 @@ def losses(path: FilePath, image: Pixels | Picture, *, lossless: bool = True) ->
             found.append(f"A {extension} file cannot hold this colour profile: it will be left out.")
     if len(metadata.exif or b"") > target.exif_bytes:
         found.append(f"A {extension} file cannot hold this EXIF data: it will be left out.")
+    found += _measurement_losses(pixels, metadata, target, f"A {extension} file")
+    if metadata.extras:
+        found.append(f"The original file's {_listed(metadata.extras)} will be left out.")
     if (pages := count_pages(path)) > 1:
         others = "the other page" if pages == 2 else f"the other {pages - 1} pages"
         found.append(f"{Path(path).name} has {pages} pages and only one is saved: {others} will be lost.")
+    elif metadata.pages > 1:
+        found.append(f"Only page {metadata.page + 1} of the original's {metadata.pages} pages is saved.")
     return found
+
+
+def _listed(names: tuple[str, ...]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
+
+
+def _measurement_losses(pixels: Pixels, metadata: Metadata, target: Target, subject: str) -> Iterator[str]:
+    if calibration := _calibration(metadata, target):
+        if metadata.dpi and calibration[2] not in ("inch", "cm"):
+            yield "The calibration takes the place of the resolution in dpi, which will be left out."
+        if metadata.exif and tiff_exif.DESCRIPTION in tiff_exif.tags_of_exif(metadata.exif):
+            yield "The calibration takes the place of the picture's description, which will be left out."
+    elif metadata.calibration:
+        x, _, unit = metadata.calibration
+        yield f"{subject} cannot hold the calibration ({x:.6g} pixels per {unit}): it will be left out."
+    if metadata.nodata is not None:
+        if not target.measurements:
+            yield f"{subject} cannot declare a no-data value: {metadata.nodata} will be left out."
+        elif (declared := tiff_nodata.to_declare(pixels, metadata.nodata)) != metadata.nodata:
+            fate = "NaN will take its place" if declared else "it will be left out"
+            yield f"The no-data value {metadata.nodata} cannot mark missing samples among these pixels: {fate}."
+
+
+def _calibration(metadata: Metadata, target: Target) -> Calibration | None:
+    """None also where TIFF's fractions of 32-bit numbers cannot state it."""
+    found = metadata.calibration
+    return found if target.measurements and found and all(1e-9 < value < 4e9 for value in found[:2]) else None
 
 
 def _pixel_losses(pixels: Pixels, target: Target, subject: str) -> Iterator[str]:
@@ -93,6 +126,8 @@ def _pixel_losses(pixels: Pixels, target: Target, subject: str) -> Iterator[str]
         yield f"{subject} has no alpha channel: transparent parts will be laid over white."
     if colour.ndim == 3 and not target.colour:
         yield f"{subject} has no colour: the picture will become grey."
+    if target.name == "Text" and (dtype := table.type_on_reading(_reduce(pixels, target))) != pixels.dtype:
+        yield f"{subject} does not record the depth: the same numbers will open as {dtype.name}."
 
 
 @contextmanager
@@ -139,10 +174,12 @@ def _encode(image: Pixels | Picture, target: Target, quality: int, subsampling: 
         icc=metadata.icc if target.icc and metadata.icc and icc.fits(metadata.icc, pixels) else None,
         # Outside this range it would overflow some format's field, or round to nothing.
         dpi=metadata.dpi if metadata.dpi and all(0.1 <= value <= 5e7 for value in metadata.dpi) else None,
-        exif=exif if exif and len(exif) <= target.exif_bytes else None,
+        exif=with_size(exif, pixels.shape[1], pixels.shape[0]) if exif and len(exif) <= target.exif_bytes else None,
         quality=int(quality),
         subsampling=subsampling,
         lossless=lossless,
+        calibration=_calibration(metadata, target),
+        nodata=tiff_nodata.to_declare(pixels, metadata.nodata) if target.measurements else None,
     )
     return target.encode(encoding)
 

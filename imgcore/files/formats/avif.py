@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 from imgcore.files.formats.pillow import described, open_page, to_pixels
 from imgcore.files.guards import check_header
-from imgcore.files.samples import Decoded, widen
+from imgcore.files.samples import GAIN_MAP, Decoded, widen
 
 
 def decode(file: BinaryIO, page: int) -> Decoded:
@@ -16,8 +16,11 @@ def decode(file: BinaryIO, page: int) -> Decoded:
     file.seek(0)
     data = file.read()
     bits = _depth(data)
+    extras = [GAIN_MAP] * (b"tmap" in data[: int.from_bytes(data[:4])])  # among the file's brands
     if bits == 8:
-        return described(image, to_pixels(image), pages)
+        decoded = described(image, to_pixels(image), pages)
+        decoded.extras += extras
+        return decoded
 
     import imagecodecs
 
@@ -25,6 +28,7 @@ def decode(file: BinaryIO, page: int) -> Decoded:
     check_header(*image.size, 4 * (pages + 1))
     frames = imagecodecs.avif_decode(data)
     decoded = described(image, frames[page].copy() if pages > 1 else frames, pages)
+    decoded.extras += extras
     if decoded.pixels.itemsize > 1:
         decoded.bits = bits
         decoded.pixels = widen(decoded.pixels, 2**bits - 1, decoded.notes)

@@ -5,12 +5,15 @@ from typing import BinaryIO
 import numpy as np
 
 from imgcore.files.exif import reset_orientation
-from imgcore.files.guards import check_header, check_page
-from imgcore.files.samples import UPRIGHT_NOTE, Decoded, unpremultiply, widen
+from imgcore.files.guards import Unreadable, check_header, check_page
+from imgcore.files.samples import GAIN_MAP, IPTC, UPRIGHT_NOTE, XMP, Decoded, unpremultiply, widen
 
 
 def decode(file: BinaryIO, page: int) -> Decoded:
-    import pi_heif
+    try:
+        import pi_heif
+    except ImportError as error:
+        raise Unreadable("HEIC files need the package pi-heif. Install it with: pip install pi-heif") from error
 
     container = pi_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     images = sorted(container, key=lambda image: not image.info["primary"])
@@ -28,4 +31,13 @@ def decode(file: BinaryIO, page: int) -> Decoded:
     exif, orientation = reset_orientation(image.info.get("exif"))
     if 2 <= orientation <= 8:
         notes.append(UPRIGHT_NOTE)
-    return Decoded(pixels, bits, notes, len(images), icc=image.info.get("icc_profile"), exif=exif)
+    file.seek(0)
+    head = file.read(2**16)  # the boxes that describe the items come first
+    held = {
+        XMP: image.info.get("xmp"),
+        IPTC: any(block.get("type") == "iptc" for block in image.info.get("metadata", ())),
+        GAIN_MAP: b"aux:hdrgainmap" in head or b"tmap" in head[: int.from_bytes(head[:4])],
+        "depth map": image.info.get("depth_images"),
+    }
+    extras = [name for name, present in held.items() if present]
+    return Decoded(pixels, bits, notes, len(images), icc=image.info.get("icc_profile"), exif=exif, extras=extras)

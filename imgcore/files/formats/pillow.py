@@ -1,13 +1,13 @@
 """What the formats decoded by Pillow share."""
 
-from typing import TYPE_CHECKING, BinaryIO
+import functools
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
 from imgcore.files.guards import check_header, check_page
-from imgcore.files.samples import Decoded
+from imgcore.files.samples import XMP, Decoded
 from imgcore.job import checkpoint, strips
-from imgcore.limits import MAX_PIXELS
 from imgcore.pixels import Pixels
 
 if TYPE_CHECKING:
@@ -17,18 +17,25 @@ if TYPE_CHECKING:
 
 def open_page(plugin: "type[ImageFile]", file: BinaryIO, page: int) -> "tuple[Image, int]":
     """The page, checked but not yet decoded, and the number of pages."""
-    from PIL import Image
-
-    # Pillow's guard can only be set for the whole process; check_header stands in for it.
-    if Image.MAX_IMAGE_PIXELS is not None:
-        Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, MAX_PIXELS)
     file.seek(0)
-    image = plugin(file)
+    image = _adapted(plugin)(file)
     pages = getattr(image, "n_frames", 1)
     check_page(page, pages)
     check_header(*image.size, 1 if image.mode == "L" else 4)
     image.seek(page)
     return image, pages
+
+
+@functools.cache
+def _adapted(plugin: "type[ImageFile]") -> "type[ImageFile]":
+    """A subclass that needs no change to Pillow's limit or to the warning filters, which belong to the host."""
+    from PIL import Image
+
+    def crop(self: object, core: Any, box: tuple[int, int, int, int]) -> Any:
+        return core.crop(box)  # without Pillow's limit, for which check_header stands in
+
+    # Pillow would parse EXIF as it opens a JPEG, and warn of every flaw. The block is still in `info`.
+    return type(plugin.__name__, (plugin,), {"_crop": crop, "getexif": lambda self: Image.Exif()})
 
 
 def to_pixels(image: "Image", mode: str | None = None) -> Pixels:
@@ -46,4 +53,6 @@ def to_pixels(image: "Image", mode: str | None = None) -> Pixels:
 
 def described(image: "Image", pixels: Pixels, pages: int) -> Decoded:
     """8-bit pixels with the metadata that Pillow found."""
-    return Decoded(pixels, 8, pages=pages, icc=image.info.get("icc_profile"), exif=image.info.get("exif"))
+    info = image.info
+    extras = [XMP] if info.get("xmp") else []
+    return Decoded(pixels, 8, pages=pages, icc=info.get("icc_profile"), exif=info.get("exif"), extras=extras)

@@ -12,7 +12,17 @@ from imgcore.files.encoding import Chunks, Encoding
 from imgcore.files.formats.deflate import deflate
 from imgcore.files.formats.pillow import open_page, to_pixels
 from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, check_page, file_size, read_exactly
-from imgcore.files.samples import KEY_NOTE, PALETTE_NOTE, Decoded, grey_if_neutral, note_widening
+from imgcore.files.samples import (
+    COMMENTS,
+    GAIN_MAP,
+    IPTC,
+    KEY_NOTE,
+    PALETTE_NOTE,
+    XMP,
+    Decoded,
+    grey_if_neutral,
+    note_widening,
+)
 from imgcore.job import parallel, strips
 from imgcore.pixels import Pixels, Values, channel_count
 
@@ -23,6 +33,8 @@ _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 _INCH = 0.0254
 _LARGEST_PROFILE = 2**24
 _FILTER_UP = 2
+_KEYWORDS = {b"XML:com.adobe.xmp": XMP, b"Raw profile type xmp": XMP, b"Raw profile type iptc": IPTC}
+_STAMPS = (b"software\0", b"date:")  # these describe the old file, so a new one loses nothing without them
 
 
 def decode(file: BinaryIO, page: int) -> Decoded:
@@ -32,7 +44,8 @@ def decode(file: BinaryIO, page: int) -> Decoded:
     if first != b"IHDR" or colour_type not in _CHANNELS:
         raise Unreadable("its PNG header is damaged")
     check_header(width, height, _CHANNELS[colour_type] * (2 if bits == 16 else 1))
-    chunks = _chunks(file)
+    extras: list[str] = []
+    chunks = _chunks(file, extras)
     pages = 1
     if b"acTL" in chunks and b"fcTL" in chunks:
         order = list(chunks)
@@ -42,6 +55,7 @@ def decode(file: BinaryIO, page: int) -> Decoded:
     file.seek(0)
     pixels = _frame(file, page) if page else imagecodecs.png_decode(file.read())
     decoded = Decoded(pixels, bits, pages=pages, icc=_profile(chunks.get(b"iCCP", b"")), exif=chunks.get(b"eXIf"))
+    decoded.extras = extras + [GAIN_MAP] * (b"gmAP" in chunks)
     if colour_type == _PALETTE:
         decoded.pixels = grey_if_neutral(pixels)
         decoded.notes.append(PALETTE_NOTE)
@@ -70,7 +84,7 @@ def dots_per_metre(dpi: tuple[float, float]) -> tuple[int, int]:
     return round(dpi[0] / _INCH), round(dpi[1] / _INCH)
 
 
-def _chunks(file: BinaryIO) -> dict[bytes, bytes]:
+def _chunks(file: BinaryIO, extras: list[str]) -> dict[bytes, bytes]:
     """The first chunk of each kind, in order. Only those that hold metadata have their content."""
     found: dict[bytes, bytes] = {}
     size = file_size(file)
@@ -83,6 +97,10 @@ def _chunks(file: BinaryIO) -> dict[bytes, bytes]:
         length, kind = struct.unpack(">I4s", head)
         content = read_exactly(file, length) if kind in (b"iCCP", b"eXIf", b"pHYs", b"acTL") else b""
         found.setdefault(kind, content)
+        if kind in (b"tEXt", b"zTXt", b"iTXt"):
+            content = file.read(min(length, 80))
+            if not content.lower().startswith(_STAMPS):
+                extras.append(_KEYWORDS.get(content.partition(b"\0")[0], COMMENTS))
         file.seek(length - len(content) + 4, os.SEEK_CUR)
     return found
 

@@ -5,10 +5,12 @@ from itertools import accumulate
 import numpy as np
 
 from imgcore.files.encoding import Chunks, Encoding
+from imgcore.files.formats import tiff_nodata
 from imgcore.files.formats.deflate import deflate
 from imgcore.files.formats.tiff_exif import tags_of_exif
+from imgcore.files.formats.tiff_science import imagej_description
 from imgcore.job import parallel, strips
-from imgcore.pixels import channel_count, is_float
+from imgcore.pixels import channel_count, colours, is_float
 
 _CLASSIC_LIMIT = 2**32 - 2**26  # what 32-bit offsets reach, less room for the directory
 _CLASSIC_HEADER, _BIG_HEADER = b"II*\0\x08\0\0\0", b"II+\0\x08\0\0\0\x10\0\0\0\0\0\0\0"
@@ -23,6 +25,9 @@ def encode(encoding: Encoding) -> Chunks:
 
     def compress(rows: slice) -> bytes:
         block = np.packbits(pixels[rows], axis=1) if encoding.one_bit else pixels[rows]
+        if encoding.nodata is not None and is_float(pixels):
+            block = block.copy()
+            colours(block)[np.isnan(colours(block))] = float(encoding.nodata)
         if differenced:
             block = np.concatenate([block[:, :1], np.diff(block, axis=1)], axis=1)
         return deflate(block.astype(block.dtype.newbyteorder("<"), copy=False))
@@ -53,4 +58,11 @@ def encode(encoding: Encoding) -> Chunks:
         tags[tag.ICCPROFILE] = encoding.icc
     tags[tag.X_RESOLUTION], tags[tag.Y_RESOLUTION] = encoding.dpi or (1, 1)
     tags[tag.RESOLUTION_UNIT] = 2 if encoding.dpi else 1  # inches, or none
+    if encoding.calibration:
+        tags[tag.X_RESOLUTION], tags[tag.Y_RESOLUTION], unit = encoding.calibration
+        tags[tag.RESOLUTION_UNIT] = {"inch": 2, "cm": 3}.get(unit, 1)
+        tags[tag.IMAGEDESCRIPTION] = imagej_description(unit)
+    if encoding.nodata is not None:
+        tags.tagtype[tiff_nodata.TAG] = TiffTags.ASCII
+        tags[tiff_nodata.TAG] = encoding.nodata
     return [header, tags.tobytes(len(header)), *data]

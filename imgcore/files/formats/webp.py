@@ -1,15 +1,17 @@
 """WebP, still or animated."""
 
 import io
+import struct
 from typing import BinaryIO
 
 from imgcore.files.encoding import Chunks, Encoding, Unwritable
 from imgcore.files.formats.pillow import described, open_page, to_pixels
-from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, file_size, read_exactly
-from imgcore.files.samples import Decoded
+from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, check_page, file_size, read_exactly
+from imgcore.files.samples import XMP, Decoded
 
 
 def decode(file: BinaryIO, page: int) -> Decoded:
+    from PIL.Image import DecompressionBombError
     from PIL.WebPImagePlugin import WebPImageFile
 
     head = read_exactly(file, 30)
@@ -17,8 +19,27 @@ def decode(file: BinaryIO, page: int) -> Decoded:
         check_header(int.from_bytes(head[24:27], "little") + 1, int.from_bytes(head[27:30], "little") + 1, 8)
     if file_size(file) < 8 + int.from_bytes(head[4:8], "little"):
         raise Unreadable(CUT_SHORT)
-    image, pages = open_page(WebPImageFile, file, page)
+    try:
+        image, pages = open_page(WebPImageFile, file, page)
+    except DecompressionBombError:
+        return _beyond_pillows_limit(file, page)
     return described(image, to_pixels(image), pages)
+
+
+def _beyond_pillows_limit(file: BinaryIO, page: int) -> Decoded:
+    import imagecodecs
+
+    file.seek(0)
+    data, chunks, at = file.read(), {}, 12
+    while at + 8 <= len(data):
+        kind, size = struct.unpack_from("<4sI", data, at)
+        chunks[kind] = data[at + 8 : at + 8 + size] if kind in (b"ICCP", b"EXIF") else b""
+        at += 8 + size + size % 2
+    if b"ANMF" in chunks:
+        raise Unreadable("its frames are above Pillow's limit for an animation. Export one as a still picture")
+    check_page(page, 1)
+    extras = [XMP] * (b"XMP " in chunks)
+    return Decoded(imagecodecs.webp_decode(data), 8, icc=chunks.get(b"ICCP"), exif=chunks.get(b"EXIF"), extras=extras)
 
 
 def encode(encoding: Encoding) -> Chunks:

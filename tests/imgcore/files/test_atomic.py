@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from imgcore.errors import FileError
-from imgcore.files import atomic_write
+from imgcore.files import atomic_write, read, sharing
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions, links and limits")
 
@@ -116,3 +116,43 @@ write(sys.argv[1], numpy.random.default_rng(0).integers(0, 256, (1000, 1000), "u
     (partial,) = set(old.parent.iterdir()) - {old}
     assert partial.read_bytes().startswith(b"\x89PNG")
     assert old.read_bytes() == b"old"
+
+
+@pytest.fixture
+def held(monkeypatch):
+    """Makes a method of Path fail as on Windows, the first so many times."""
+    monkeypatch.setattr(sharing, "_PAUSES", (0, 0, 0))
+
+    def hold(method, code, times):
+        real, refusals = getattr(Path, method), iter(range(times))
+
+        def refusing(*arguments, **options):
+            if next(refusals, None) is None:
+                return real(*arguments, **options)
+            error = PermissionError(errno.EACCES, "Access is denied")
+            error.winerror = code
+            raise error
+
+        monkeypatch.setattr(Path, method, refusing)
+
+    return hold
+
+
+@pytest.mark.parametrize("code", [5, 32, 33])
+def test_saving_waits_for_a_file_that_is_open_elsewhere(old, held, code):
+    held("replace", code, 6)
+    with pytest.raises(FileError, match="open in another program"), atomic_write(old) as file:
+        file.write(b"new")
+    assert (old.read_bytes(), list(old.parent.iterdir())) == (b"old", [old])
+    with atomic_write(old) as file:
+        file.write(b"new")
+    assert old.read_bytes() == b"new"
+
+
+@pytest.mark.parametrize("code", [5, 32, 33])
+def test_reading_waits_for_a_file_that_is_open_elsewhere(old, held, code):
+    old.write_bytes(b"P5 1 1 255 a")
+    held("open", code, 6)
+    with pytest.raises(FileError, match="open in another program"):
+        read(old)
+    assert read(old).pixels.tolist() == [[97]]

@@ -6,6 +6,7 @@ import runpy
 import struct
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import imagecodecs
@@ -22,6 +23,7 @@ ROOT = Path(__file__).parents[3]
 SHARED = ROOT.parent / "shared"
 DEEP_HEIC = Path(__file__).with_name("ramp_10bit_turned.heic")
 FORMATS = ["PNG", "JPEG", "TIFF", "WEBP", "BMP", "GIF", "PPM", "AVIF"]
+OLDER = ["TGA", "JPEG2000"]
 
 
 def saved(pixels, kind, **options):
@@ -130,6 +132,7 @@ def test_frames_of_a_deep_avif(noise, tmp_path, channels):
 
 
 def test_deep_heic_is_turned_once():
+    pytest.importorskip("pi_heif")
     # No dependency encodes HEIC. pillow-heif made this file: a 64×32 grey ramp to the right, orientation 6.
     picture = read(DEEP_HEIC)
     assert (picture.pixels.shape, picture.pixels.dtype, picture.metadata.bits) == ((64, 32, 3), np.uint16, 10)
@@ -155,11 +158,12 @@ def test_what_is_no_picture(tmp_path):
             read(tmp_path / name)
 
 
-@pytest.fixture(params=[*FORMATS, "HEIC", "progressive", "12-bit", "deflate", "tiled", "tiled JPEG"])
+@pytest.fixture(params=[*FORMATS, *OLDER, "HEIC", "progressive", "12-bit", "deflate", "tiled", "tiled JPEG"])
 def sample(request, noise):
     pixels, out = noise(3, size=(64, 96)), io.BytesIO()
     match request.param:
         case "HEIC":
+            pytest.importorskip("pi_heif")
             return DEEP_HEIC.read_bytes()
         case "progressive":
             return saved(pixels, "JPEG", progressive=True)
@@ -238,10 +242,45 @@ for path in sys.argv[1:]:
     assert (small, done.stderr) == ("(19, 27)", "")
 
 
-def test_pillows_own_guard_raises_no_false_alarm(noise, monkeypatch):
-    data = saved(noise(3), "WEBP")
+@pytest.mark.parametrize("kind", [*FORMATS, *OLDER, "PCX"])
+def test_pillows_own_guard_is_left_alone_and_raises_no_false_alarm(noise, monkeypatch, kind):
+    data = saved(noise(3), kind)
+    wanted, filters = decode(data, "a").pixels, list(warnings.filters)
     monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 10)
-    assert decode(data, "a").pixels.shape == (19, 27, 3)
+    assert_array_equal(decode(data, "a").pixels, wanted)
+    assert (Image.MAX_IMAGE_PIXELS, warnings.filters) == (10, filters)
+
+
+@pytest.mark.filterwarnings("error")
+def test_flawed_exif_gives_no_warning(noise):
+    exif = Image.Exif()
+    exif.update({271: "A maker with a long name", 282: 300.0, 296: 2, 315: "An artist whose name is cut off"})
+    picture = decode(saved(noise(3), "JPEG", exif=exif.tobytes()[:-12]), "a")
+    assert picture.metadata.dpi == (300, 300)
+    assert b"A maker" in decode(encode(picture, ".tif"), "a").metadata.exif
+
+
+def test_heic_without_its_package_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pi_heif", None)
+    with pytest.raises(FileError, match="pip install pi-heif"):
+        read(DEEP_HEIC)
+
+
+@pytest.mark.parametrize("options", [{}, {"progressive": True}, {"restart_marker_rows": 1}, {"optimize": True}, None])
+def test_a_jpeg_may_lack_its_end_marker_but_no_more(noise, options):
+    pixels = noise(3, size=(40, 24))
+    deep = options is None
+    data = (
+        imagecodecs.jpeg8_encode(pixels * np.uint16(16), bitspersample=12) if deep else saved(pixels, "JPEG", **options)
+    )
+    for lacking in (1, 2):
+        picture = decode(data[:-lacking], "a")
+        assert_array_equal(picture.pixels, decode(data, "a").pixels)
+        assert "end marker" in picture.notes[-1]
+    markers = [at for at in range(3, len(data) - 2) if data[at] == 0xFF and data[at + 1]]
+    for size in [*markers, *range(len(data) - 20, len(data) - 3)]:
+        with pytest.raises(FileError, match="cut short"):
+            decode(data[:size], "a")
 
 
 def test_importing_loads_no_codec():

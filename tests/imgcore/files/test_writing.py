@@ -3,10 +3,21 @@ import io
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from PIL import Image, JpegImagePlugin
+from PIL import Image, JpegImagePlugin, PngImagePlugin
 
 from imgcore.errors import FileError, ImageError, ParameterError
-from imgcore.files import READ_EXTENSIONS, WRITE_FORMATS, Metadata, Picture, decode, encode, losses, read, write
+from imgcore.files import (
+    PICTURE_EXTENSIONS,
+    READ_EXTENSIONS,
+    WRITE_FORMATS,
+    Metadata,
+    Picture,
+    decode,
+    encode,
+    losses,
+    read,
+    write,
+)
 
 EXTENSIONS = [extension for extensions in WRITE_FORMATS.values() for extension in extensions]
 HOLDS = {
@@ -17,6 +28,9 @@ HOLDS = {
     ".pnm": ("u1 u2", (1, 3)),
     ".ppm": ("u1 u2", (1, 3)),
     ".pgm": ("u1 u2", (1,)),
+    ".npy": ("u1 u2 f4", (1, 2, 3, 4)),
+    ".csv": ("u1 u2 f4", (1,)),
+    ".txt": ("u1 u2 f4", (1,)),
 }
 
 
@@ -25,8 +39,9 @@ def again(image, extension, **options):
 
 
 def test_the_lists_of_formats():
-    assert list(WRITE_FORMATS) == ["PNG", "TIFF", "JPEG", "WebP", "BMP", "PNM"]
+    assert list(WRITE_FORMATS) == ["PNG", "TIFF", "JPEG", "WebP", "BMP", "PNM", "NumPy", "Text"]
     assert set(EXTENSIONS) < set(READ_EXTENSIONS)
+    assert set(READ_EXTENSIONS) - set(PICTURE_EXTENSIONS) == {".csv", ".txt", ".raw"}
 
 
 @pytest.mark.parametrize("extension", EXTENSIONS)
@@ -140,3 +155,40 @@ def test_refusals_leave_nothing_behind(noise, tmp_path):
     with pytest.raises(ImageError):
         write(tmp_path / "a.png", np.zeros((2, 2)))
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("extension", [".jpg", ".png", ".tif", ".webp"])
+def test_the_size_in_exif_is_brought_up_to_date(noise, extension, order):
+    exif = Image.Exif()
+    exif.endian = order
+    exif.update({256: 4000, 257: 3000, 34665: {40962: 4000, 40963: 3000}})
+    data = encode(Picture(noise(3), Metadata(exif=exif.tobytes())), extension)
+    kept = Image.open(io.BytesIO(data)).getexif()
+    assert (kept[256], kept[257], kept.get_ifd(34665)) == (27, 19, {40962: 27, 40963: 19})
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "named"),
+    [
+        ("JPEG", {"xmp": b"<x hdrgm:Version='1.0'/>"}, "HDR gain map and XMP data"),
+        ("JPEG", {"comment": "Day 3"}, "text comments"),
+        ("JPEG", {"extra": b"\xff\xed\0\x1ePhotoshop 3.0\08BIM\4\4\0\0\0\0\0\2ab"}, "IPTC"),
+        ("MPO", {"save_all": True, "append_images": [Image.new("RGB", (4, 4))]}, "appended pictures"),
+        ("WEBP", {"xmp": b"<x/>"}, "XMP"),
+        ("TIFF", {"tiffinfo": {700: b"<x/>"}}, "XMP"),
+        ("TIFF", {"save_all": True, "append_images": [Image.new("L", (4, 4))]}, "page 1 of the original's 2"),
+    ],
+)
+def test_what_else_the_original_held_is_named(noise, tmp_path, kind, options, named):
+    Image.fromarray(noise(3)).save(tmp_path / "a", kind, **options)
+    (loss,) = losses(tmp_path / "b.tif", read(tmp_path / "a"))
+    assert named in loss
+
+
+def test_png_text_is_named_unless_it_is_a_stamp(noise, tmp_path):
+    text = PngImagePlugin.PngInfo()
+    for keyword, extras in ("Software", ()), ("Title", ("text comments",)):
+        text.add_text(keyword, "words")
+        Image.fromarray(noise()).save(tmp_path / "a.png", pnginfo=text)
+        assert read(tmp_path / "a.png").metadata.extras == extras

@@ -1,0 +1,58 @@
+"""Which format a file has: by its content, and by its name only where the format has no signature."""
+
+import re
+from collections.abc import Callable
+from typing import BinaryIO
+
+from imgcore.files.formats import avif, bmp, gif, heic, jpeg, jpeg2000, legacy, mat, npy, png, pnm, table, tiff, webp
+from imgcore.files.guards import Unreadable
+from imgcore.files.samples import Decoded
+from imgcore.files.targets import WRITE_FORMATS
+
+RAW, _TEXT = "Raw", "Text"
+PICTURE_EXTENSIONS: tuple[str, ...] = (
+    *(extension for name, extensions in WRITE_FORMATS.items() if name != _TEXT for extension in extensions),
+    *(".apng", ".jpe", ".jfif", ".pam", ".pfm", ".gif", ".avif", ".heic", ".heif", ".hif"),
+    *(".mat", ".tga", ".pcx", ".jp2", ".j2k", ".j2c", ".jpc", ".jpf", ".jpx", ".ras", ".sun", ".sr"),
+)
+"""Names that promise a picture. A .txt beside it is more often a remark, and a .raw needs its size."""
+READ_EXTENSIONS: tuple[str, ...] = (*PICTURE_EXTENSIONS, *WRITE_FORMATS[_TEXT], ".raw")
+
+DECODERS: dict[str, tuple[bytes, Callable[[BinaryIO, int], Decoded]]] = {
+    "PNG": (re.escape(png.SIGNATURE), png.decode),
+    "JPEG": (rb"\xff\xd8\xff", jpeg.decode),
+    "TIFF": (rb"II[*+]\0|MM\0[*+]", tiff.decode),
+    "WebP": (rb"RIFF....WEBP", webp.decode),
+    "BMP": (rb"BM.{13}\0\0\0", bmp.decode),
+    "GIF": (rb"GIF8[79]a", gif.decode),
+    "PNM": (rb"P[1-7fF][\s#]", pnm.decode),
+    # Both use one container, which lists its brands in any order.
+    "AVIF": (rb"....ftyp(....){0,10}avi[fs]", avif.decode),
+    "HEIC": (rb"....ftyp(....){0,10}(he[iv][cxms]|m[is]f1)", heic.decode),
+    "JPEG 2000": (rb"\0\0\0\x0cjP  |" + jpeg2000.CODESTREAM, jpeg2000.decode),
+    "Sun raster": (rb"\x59\xa6\x6a\x95", legacy.decode_sun),
+    "NumPy": (rb"\x93NUMPY", npy.decode),
+    "MATLAB": (rb"MATLAB [57]\.|[ -~]{4}.{120}(\0\x01IM|\x01\0MI)", mat.decode),
+    "PCX": (rb"\x0a[\0\x02-\x05]\x01[\x01\x02\x04\x08]", legacy.decode_pcx),
+    "TGA": (legacy.TGA_HEADER, legacy.decode_tga),
+    _TEXT: (rb"(\xef\xbb\xbf)?[-+.,;0-9eE\s]{16,}\Z", table.decode),
+}
+BY_CHANCE = ("JPEG", "BMP", "PNM", "PCX", "TGA", _TEXT)
+"""Formats whose signatures are so short that bare pixels may begin with one."""
+
+
+def identify(head: bytes, suffix: str, headerless: bool) -> str:
+    """From the first 128 bytes. `headerless`: a file without a signature is bare pixels."""
+    if not head:
+        raise Unreadable("the file is empty")
+    for name, (signature, _) in DECODERS.items():
+        # These three could take bare pixels for their own without ever finding a fault.
+        if re.match(signature, head, re.DOTALL) and not (suffix == ".raw" and name in ("PCX", "TGA", _TEXT)):
+            return name
+    if suffix in (*WRITE_FORMATS[_TEXT], ".tsv"):
+        return _TEXT
+    if headerless:
+        return RAW
+    if suffix == ".mat":
+        raise Unreadable("it is not a MATLAB file of version 5 to 7. In MATLAB, load it and save it with '-v7'")
+    raise Unreadable(f"it is not a picture in a known format ({', '.join(DECODERS)})")
