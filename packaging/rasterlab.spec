@@ -11,7 +11,7 @@ ROOT = Path(SPECPATH).parent
 # imagecodecs imports its sixty codecs by name. These are the ones that PNG, AVIF and TIFF files use.
 CODECS = "imagecodecs _shared _shared_cython _imcd _png _avif _jpeg8 _ljpeg _tiff _ccitt _deflate _zlib _zstd _lzma"
 CODECS = [f"imagecodecs.{name}" for name in (CODECS + " _webp _jpeg2k _jpegxl _lerc").split()]
-UNUSED_MODULES = """scipy skimage matplotlib pytest hypothesis mypy setuptools tkinter yaml rich pygments PIL.ImageTk
+UNUSED_MODULES = """skimage matplotlib pytest hypothesis mypy setuptools tkinter yaml rich pygments PIL.ImageTk
     PIL.ImageQt PIL._imagingft pyqtgraph.opengl pyqtgraph.examples PySide6.QtNetwork PySide6.QtTest PySide6.QtDBus
     numba.np.ufunc.tbbpool numba.np.ufunc.omppool""".split()
 UNUSED_FILES = re.compile(

@@ -39,8 +39,9 @@ def _told(sigma: float, given: float | None) -> dict[str, str]:
 def restore(pixels: Pixels) -> Chain:
     """Find out what noise the picture has, and remove it. A picture that needs nothing stays as it is.
 
-    Impulses go to remove_impulses, normal noise to bm3d and a camera's to camera_denoise. The choice, and so the
-    result, may improve from one release to the next: name those operations where pixels must stay the same.
+    Strong stripes go to notch first. Impulses go to remove_impulses, normal noise to bm3d and a camera's to
+    camera_denoise. The choice, and so the result, may improve from one release to the next: name those operations
+    where pixels must stay the same.
     """
     remedies = functools.cache(lambda: prescribe(pixels)[1])
     return Chain(

@@ -2,17 +2,26 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from imgcore.algorithms.fourier.display import period_and_direction
+from imgcore.algorithms.fourier.waves import removal
 from imgcore.algorithms.restoration.impulses import MARGIN, Impulses
+from imgcore.framework.grids import grid_text, parse_grid
 from imgcore.framework.parameters import Value
 from imgcore.framework.tiles import Tiled
 from imgcore.measure.noise.estimate import Noise, Survey, rounded
-from imgcore.pixels import Pixels
+from imgcore.measure.stripes.fitting import measure_stripes
+from imgcore.measure.stripes.peaks import survey_peaks
+from imgcore.pixels import Pixels, colours
 from imgcore.text import number_text
 
 _CAUTION = 0.9
 """Film grain and fine texture look much like a camera's noise, so it is treated gently when nobody asked for it."""
 _BENEATH = 6
 """In 255ths of the range: the white noise beneath impulses that is worth a second step."""
+_STRIPES = 4
+"""In the same: the amplitude of stripes that are worth removing unasked."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +33,20 @@ class Remedy:
 
 
 def prescribe(pixels: Pixels) -> tuple[Noise, list[Remedy]]:
-    """The main noise, and what to run, in order. Nothing, if the picture needs nothing."""
+    """The main noise apart from any stripes, and what to run, in order. Nothing, if the picture needs nothing."""
+    peaks = survey_peaks(colours(pixels)) if np.isfinite([pixels.min(), pixels.max()]).all() else []
+    if not peaks or peaks[0].amplitude < _STRIPES:
+        return _random(pixels)
+    pixels, points = colours(pixels), [(peak.u, peak.v) for peak in peaks]
+    period, _ = period_and_direction(*points[0], (pixels.shape[0], pixels.shape[1]))
+    count = "1 peak" if len(peaks) == 1 else f"{len(peaks)} peaks"
+    finding = f"Periodic noise: {count} in the spectrum, with stripes every {number_text(period, 3)} pixels."
+    notch = Remedy(finding, "notch", {"points": grid_text(parse_grid(points))})
+    noise, remedies = _random(removal(pixels, measure_stripes(pixels, points)).run(pixels))
+    return noise, [notch, *remedies]
+
+
+def _random(pixels: Pixels) -> tuple[Noise, list[Remedy]]:
     survey = Survey(pixels)
     noise = survey.noise
     if noise.kind == "camera":

@@ -1,0 +1,1 @@
+"""The discrete Fourier transform, filters in its domain, and pictures of both."""

@@ -1,0 +1,104 @@
+"""The textbook's transfer functions (Gonzalez and Woods, chapters 4 and 5)."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from imgcore.algorithms.fourier.transforms import Shape
+from imgcore.job import checkpoint
+from imgcore.pixels import Values
+
+Transfer: TypeAlias = Callable[[Values, Values], Values]
+"""H from a row of u and a column of v, in their floating-point type. A leading axis gives each channel its own."""
+Band: TypeAlias = Literal["low", "high", "pass", "stop"]
+Profile: TypeAlias = Literal["butterworth", "ideal", "gaussian"]
+
+
+class Notch(NamedTuple):
+    u: float
+    v: float
+    radius: float
+
+
+def low_pass(squares: Values, profile: Profile, radius: float, order: float) -> Values:
+    """From D²."""
+    if profile == "ideal":
+        return np.asarray(np.sqrt(squares) <= radius, squares.dtype)
+    if profile == "gaussian":
+        return np.asarray(np.exp(squares / (-2 * radius**2)))
+    return np.asarray(1 / (1 + (squares / radius**2) ** order))
+
+
+def band_pass(squares: Values, profile: Profile, radius: float, width: float, order: float) -> Values:
+    if profile == "ideal":
+        return np.asarray(np.abs(np.sqrt(squares) - radius) <= width / 2, squares.dtype)
+    q2 = np.square(squares - radius**2) / (squares * width**2)
+    return np.asarray(np.exp(-q2) if profile == "gaussian" else 1 / (1 + q2**order))
+
+
+def radial(band: Band, profile: Profile, radius: float, width: float = 1, order: float = 1) -> Transfer:
+    def transfer(u: Values, v: Values) -> Values:
+        if band in ("low", "high"):
+            kept = low_pass(u * u + v * v, profile, radius, order)
+        else:
+            kept = band_pass(u * u + v * v, profile, radius, width, order)
+        return kept if band in ("low", "pass") else 1 - kept
+
+    return transfer
+
+
+def keeping_mean(other: Transfer) -> Transfer:
+    def transfer(u: Values, v: Values) -> Values:
+        gains = other(u, v)
+        gains[np.ix_(v.ravel() == 0, u.ravel() == 0)] = 1
+        return gains
+
+    return transfer
+
+
+def notched(notches: Sequence[Notch], profile: Profile, order: float) -> Transfer:
+    def transfer(u: Values, v: Values) -> Values:
+        gains = np.ones((v.size, u.size), u.dtype)
+        for notch in notches:
+            checkpoint()
+            for sign in 1, -1:
+                across, down = np.square(u - sign * notch.u), np.square(v - sign * notch.v)
+                # Most rows are too far from a notch to feel it, and there may be hundreds of notches.
+                rows = np.flatnonzero(low_pass(down + across.min(), profile, notch.radius, order) > 1e-9)
+                gains[rows] *= 1 - low_pass(across + down[rows], profile, notch.radius, order)
+        return gains
+
+    return transfer
+
+
+def wedge(angle: float, spread: float, radius: float) -> Transfer:
+    """`angle` turns from u towards v, and `spread` is the whole opening. Both are in degrees."""
+    cosine, sine = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    opening = math.sin(math.radians(spread / 2))
+
+    def transfer(u: Values, v: Values) -> Values:
+        distance = np.sqrt(u * u + v * v)
+        slack = 8 * float(np.finfo(u.dtype).eps)  # so that the wedge's edges belong to it
+        return np.asarray((np.abs(v * cosine - u * sine) <= (opening + slack) * distance) & (distance > radius), u.dtype)
+
+    return transfer
+
+
+def drawn(levels: Values, white: float, shape: Shape) -> Transfer:
+    """From centred levels, H×W or C×H×W, which have the spectrum's shape or half of it."""
+
+    def index(frequency: Values, axis: int) -> Values:
+        length = levels.shape[axis]
+        return np.asarray((frequency.astype(np.intp) * length // shape[axis] + length // 2) % length)
+
+    return lambda u, v: levels[..., index(v, -2), index(u, -1)].astype(u.dtype) / white
+
+
+def shift(dx: float, dy: float, shape: Shape) -> Transfer:
+    def turn(frequency: Values, share: float) -> Values:
+        turns = np.exp(-2j * np.pi * share * frequency.astype(np.float64))
+        return np.asarray(turns, np.result_type(frequency, np.complex64))
+
+    return lambda u, v: turn(u, dx / shape[1]) * turn(v, dy / shape[0])

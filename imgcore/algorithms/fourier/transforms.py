@@ -1,0 +1,153 @@
+"""Transforms of real planes, in pieces that can be watched and cancelled.
+
+A real plane's spectrum is its own conjugate turned by 180°, so only the half with u ≥ 0 is kept. A shape is that of
+the padded plane, whose top left corner holds the picture.
+"""
+
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from imgcore.errors import ImageError
+from imgcore.job import parallel, part
+from imgcore.limits import check_size
+from imgcore.pixels import Pixels, Values, is_float
+
+Shape: TypeAlias = tuple[int, int]
+Padding: TypeAlias = Literal["none", "zero", "mirror"]
+
+DOUBLE_UP_TO = 2**21
+"""Larger planes are transformed in single precision, which takes half the time and memory."""
+_PIECE = 200_000
+"""Samples in a piece. Pieces follow from the shape alone, so the result is the same on any number of threads."""
+
+
+def require_finite(pixels: Pixels, what: str = "This picture") -> None:
+    if is_float(pixels) and not (np.isfinite(pixels.min()) and np.isfinite(pixels.max())):
+        bad = ~np.isfinite(pixels)
+        y, x = np.unravel_index(bad.argmax(), bad.shape)[:2]
+        raise ImageError(
+            f"{what} has NaN or infinity in {np.count_nonzero(bad):,} of its samples, first at ({x}, {y}). "
+            "A Fourier transform would spread that over every pixel. Replace those samples first."
+        )
+
+
+def padded_shape(pixels: Pixels, padding: Padding) -> Shape:
+    height, width = (side if padding == "none" else 2 * side for side in pixels.shape[:2])
+    check_size(width, height)
+    return height, width
+
+
+def padded(plane: Values, padding: Padding) -> Values:
+    """The plane with its mirror images. Zeros need not be stored: `forward` supplies them."""
+    return np.pad(plane, [(0, side) for side in plane.shape], "symmetric") if padding == "mirror" else plane
+
+
+def precision(pixels: Values, shape: Shape) -> np.dtype[Any]:
+    """The type of real numbers to work in. Squares of sums must not overflow or vanish."""
+    single = shape[0] * shape[1] > DOUBLE_UP_TO
+    if single and is_float(pixels):
+        single = 1e-6 < max(-float(pixels.min()), float(pixels.max())) < 1e9
+    return np.dtype(np.float32 if single else np.float64)
+
+
+def wrapped(frequency: Values, length: int) -> Values:
+    """The equivalent frequency from −floor(length/2) on."""
+    return np.asarray((frequency + length // 2) % length - length // 2)
+
+
+def frequencies(length: int) -> Values:
+    """Whole-number frequencies in the order of the transform."""
+    return wrapped(np.arange(length), length)
+
+
+def half_frequencies(shape: Shape) -> tuple[Values, Values]:
+    """u as a row and v as a column, for a half spectrum."""
+    return frequencies(shape[1])[None, : shape[1] // 2 + 1], frequencies(shape[0])[:, None]
+
+
+def twins(width: int) -> Values:
+    """For each column of a half spectrum, how many columns of the whole it stands for."""
+    return np.where(2 * np.arange(width // 2 + 1) % width == 0, 1, 2)
+
+
+def pieces(count: int, length: int) -> list[slice]:
+    """Ranges that cover `count` lines of this length."""
+    lines = max(8, _PIECE // length // 8 * 8)
+    return [slice(first, min(first + lines, count)) for first in range(0, count, lines)]
+
+
+def forward(plane: Values, shape: Shape, dtype: np.dtype[Any]) -> Values:
+    """The half spectrum of a plane, which zeros fill up to `shape`."""
+    from scipy import fft
+
+    half = np.zeros((shape[0], shape[1] // 2 + 1), np.result_type(dtype, np.complex64))
+
+    def across(rows: slice) -> None:
+        half[rows] = fft.rfft(plane[rows].astype(dtype, copy=False), shape[1])
+
+    def down(columns: slice) -> None:
+        half[:, columns] = fft.fft(half[:, columns], axis=0)
+
+    with part(0, 0.5):
+        parallel(across, pieces(len(plane), shape[1]))
+    with part(0.5, 1):
+        parallel(down, pieces(half.shape[1], shape[0]))
+    return half
+
+
+def backward(
+    spectra: Callable[[slice], list[Values]], shape: Shape, out: Values, finish: Callable[[Values], Values] = np.asarray
+) -> Values:
+    """Fill `out`, H×W or H×W×C, with the top left corner of the inverse transforms, passed through `finish`.
+
+    `spectra` gives some columns of each channel's half spectrum, as new arrays. They are filtered while they are in
+    the processor's cache, and no filtered spectrum is ever stored.
+    """
+    from scipy import fft
+
+    target = np.atleast_3d(out)
+    height, width, count = target.shape
+    halfway = np.empty((count, height, shape[1] // 2 + 1), spectra(slice(0, 1))[0].dtype)
+
+    def down(columns: slice) -> None:
+        for channel, block in enumerate(spectra(columns)):
+            halfway[channel, :, columns] = fft.ifft(block, axis=0, overwrite_x=True)[:height]
+
+    def across(rows: slice) -> None:
+        for channel in range(count):
+            target[rows, :, channel] = finish(fft.irfft(halfway[channel, rows], shape[1])[:, :width])
+
+    with part(0, 0.6):
+        parallel(down, pieces(halfway.shape[2], shape[0]))
+    with part(0.6, 1):
+        parallel(across, pieces(height, shape[1]))
+    return out
+
+
+def inverse(half: Values, shape: Shape) -> Values:
+    return backward(lambda columns: [half[:, columns].copy()], shape, np.empty(shape, half.real.dtype))
+
+
+def convolved(plane: Values, gains: Values) -> Values:
+    """A floating-point plane with its half spectrum multiplied by `gains`."""
+    shape = plane.shape[0], plane.shape[1]
+    half = forward(plane, shape, plane.dtype)
+    return backward(lambda columns: [half[:, columns] * gains[:, columns]], shape, np.empty_like(plane))
+
+
+def centred(half: Values, width: int, odd: bool = False) -> Values:
+    """Real values on a half spectrum as the whole, with zero frequency in the middle. A twin's `odd` value is negated."""
+    height = len(half)
+    rows = np.arange(height) - height // 2
+    left = half[-rows % height, width // 2 : 0 : -1]
+    return np.hstack([-left if odd else left, half[rows % height, : (width + 1) // 2]])
+
+
+def at(half: Values, width: int, u: Values, v: Values) -> Values:
+    """The whole spectrum at any whole-number frequencies."""
+    u = u % width
+    stored = u <= width // 2
+    values = half[np.where(stored, v, -v) % len(half), np.where(stored, u, width - u)]
+    return np.where(stored, values, values.conj())

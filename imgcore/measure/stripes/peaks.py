@@ -1,0 +1,155 @@
+"""The search for the peaks of periodic noise."""
+
+import itertools
+from typing import NamedTuple, TypeAlias
+
+import cv2
+import numpy as np
+
+from imgcore.algorithms.fourier import transforms
+from imgcore.algorithms.fourier.memory import Last
+from imgcore.algorithms.fourier.transforms import Padding, Shape
+from imgcore.algorithms.fourier.waves import REACH, Patch, Wave
+from imgcore.job import checkpoint, part
+from imgcore.measure.stripes.evidence import RING, evenness, is_drawing, prominence, shares, unit_of
+from imgcore.measure.stripes.slow import Thumbnail, is_slow
+from imgcore.pixels import Pixels, Values, checked, colours, grey
+
+Point: TypeAlias = tuple[float, float]
+
+# Levels here are 255ths of the picture's range.
+_FAINTEST = 0.4
+"""The least amplitude of a harmonic."""
+_VISIBLE = 1.5
+"""That of a wave that has to speak for itself."""
+_MOST = 200
+_PATIENCE = 24
+"""If none of so many of the strongest peaks is noise, there is none."""
+_SMALLEST_SIDE = 16
+
+_FOUND: Last[list["Peak"]] = Last()
+
+
+class Peak(NamedTuple):
+    u: float
+    v: float
+    amplitude: float
+    """In 255ths of the picture's range."""
+
+
+def find_peaks(pixels: Pixels, padding: Padding = "none") -> list[Point]:
+    """The (u, v) of periodic noise in the spectrum with this padding: one of each pair of twins, strongest first."""
+    scale = 1 if padding == "none" else 2
+    return [(scale * peak.u, scale * peak.v) for peak in survey_peaks(colours(checked(pixels)))]
+
+
+def survey_peaks(pixels: Pixels) -> list[Peak]:
+    def compute() -> list[Peak]:
+        transforms.require_finite(pixels)
+        plane = grey(pixels)
+        if min(plane.shape) < _SMALLEST_SIDE or is_drawing(plane):
+            return []
+        with part(0, 0.05):
+            return sorted(_search(plane, unit_of(pixels)), key=lambda peak: -peak.amplitude)
+
+    return _FOUND.get(pixels, None, compute)
+
+
+def _search(plane: Pixels, unit: float) -> list[Peak]:
+    shape = plane.shape[0], plane.shape[1]
+    with part(0, 0.5):
+        half = transforms.forward(plane, shape, transforms.precision(plane, shape))
+    waves: list[Wave] = []
+    peaks: list[Peak] = []
+    harmonics = np.zeros((0, 2))
+    candidates = _candidates(half, shape, unit)
+    for index, (u, v) in enumerate(candidates):
+        checkpoint(0.5 + 0.4 * index / len(candidates))
+        if len(waves) == _MOST or (index == _PATIENCE and not waves):
+            break
+        if _apart(u, v, [each[:2] for each in waves], shape) < 2:
+            continue
+        patch = Patch.of(half, shape, u, v).without(waves)
+        wave = patch.fitted(u, v)
+        # At the highest frequency a wave and its twin are one, and c alone would overstate it.
+        amplitude = 2 * min(abs(wave.c), float(np.linalg.norm(patch.of_waves([wave])))) / unit
+        if _is_noise(plane, patch, wave, amplitude, harmonics):
+            waves.append(wave)
+            peaks.append(_peak(wave, amplitude, shape))
+            harmonics = _harmonics(waves) if len(waves) <= 4 else harmonics
+    return peaks + _slow_peaks(plane, unit, waves)
+
+
+def _is_noise(plane: Pixels, patch: Patch, wave: Wave, amplitude: float, harmonics: Values) -> bool:
+    """There are `harmonics` once any noise has been found."""
+    harmonic = _apart(wave.u, wave.v, harmonics, patch.shape) < 0.7
+    clarity, even, slow = prominence(patch, wave), evenness(patch, wave), is_slow(wave.u, wave.v, patch.shape)
+    # Where noise was clipped or printed, its harmonics follow the picture's levels, and are uneven.
+    if harmonic and amplitude >= _FAINTEST and clarity > 40 and even > (0.6 if slow else 0.25):
+        return True
+    if amplitude < _VISIBLE or clarity < 100 or even < 0.5:
+        return False
+    if len(harmonics) and even > 0.6 and not slow:
+        return True
+    smooth, power = shares(plane, wave)
+    # Bars and scan lines have edges as tiles do, but are more regular, and lie on a picture.
+    return (smooth > 0.6 and not slow) or (even > 0.85 and power < 0.25)
+
+
+def _harmonics(waves: list[Wave]) -> Values:
+    """The sums and differences of a few of these frequencies."""
+    most = (15, 8, 5, 5)[len(waves) - 1]
+    counts = np.array(list(itertools.product(range(-most, most + 1), repeat=len(waves))))
+    counts = counts[np.abs(counts).sum(axis=1) <= most]
+    return np.asarray(counts @ np.array([each[:2] for each in waves]))
+
+
+def _slow_peaks(plane: Pixels, unit: float, known: list[Wave]) -> list[Peak]:
+    shape, thumbnail, peaks = (plane.shape[0], plane.shape[1]), Thumbnail(plane, unit), []
+    taken = [each[:2] for each in known]
+    for wave in known:
+        thumbnail.subtract(wave)
+    for u, v in thumbnail.candidates(3):
+        if not is_slow(u, v, shape) or _apart(u, v, taken, shape) < 2:
+            continue
+        wave = thumbnail.fitted(u, v)
+        amplitude, (clarity, even) = 2 * abs(wave.c) / unit, thumbnail.evidence(wave)
+        # A wave of less than about two cycles cannot be told from uneven lighting.
+        if amplitude > 2 * _VISIBLE and even > 0.5 and clarity * even > 5 and np.hypot(wave.u, wave.v) > 1.75:
+            thumbnail.subtract(wave)
+            taken.append(wave[:2])
+            peaks.append(_peak(wave, amplitude, shape))
+    return peaks
+
+
+def _peak(wave: Wave, amplitude: float, shape: Shape) -> Peak:
+    u, v = (round((f + n / 2) % n - n / 2, 2) for f, n in zip((wave.u, wave.v), shape[::-1], strict=True))
+    u, v = max((u, v), (-u, -v))
+    return Peak(u + 0.0, v + 0.0, amplitude)
+
+
+def _apart(u: float, v: float, points: list[Point] | Values, shape: Shape) -> float:
+    """The distance to the nearest of the points and their twins, in a spectrum that repeats."""
+    sides, others = np.array(shape[::-1]), np.reshape(points, (-1, 2))
+    gaps = (np.vstack([others, -others]) - (u, v) + sides / 2) % sides - sides / 2
+    return float(np.hypot(*gaps.T).min(initial=np.inf))
+
+
+def _candidates(half: Values, shape: Shape, unit: float) -> list[Point]:
+    """Local maxima that stand above their surroundings, and above the ridge that a straight edge draws through them."""
+    amplitudes = (np.abs(half) * (2 / (shape[0] * shape[1] * unit))).astype(np.float32, copy=False)
+    rows, u = np.nonzero((amplitudes > _FAINTEST / 2) & (amplitudes == cv2.dilate(amplitudes, np.ones((3, 3)))))
+    v = transforms.wrapped(rows, shape[0])
+    strongest = np.argsort(-amplitudes[rows, u] * np.hypot(u, v), kind="stable")[:3000]
+    u, v = (each[strongest][np.hypot(u, v)[strongest] > 3, None] for each in (u, v))
+
+    def around(du: Values, dv: Values) -> Values:
+        return np.asarray(np.median(transforms.at(amplitudes, shape[1], u + du, v + dv), axis=1))
+
+    own = amplitudes[v, u].ravel()
+    dv, du = np.argwhere((RING == 4) | (RING == 7)).T - REACH
+    steps = np.array([-5, -4, -3, 3, 4, 5]) / np.hypot(u, v)
+    ridge = around(np.rint(steps * u).astype(int), np.rint(steps * v).astype(int))
+    chosen = np.flatnonzero((own > 4 * around(du, dv)) & (own > 2.5 * ridge))
+    chosen = chosen[np.argsort(-own[chosen], kind="stable")][: 2 * _MOST]
+    return list(zip(u[chosen, 0].tolist(), v[chosen, 0].tolist(), strict=True))

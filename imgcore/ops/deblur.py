@@ -1,0 +1,169 @@
+"""Known blurs, and deconvolution."""
+
+import functools
+from collections.abc import Callable
+from typing import Annotated, Literal, TypeAlias
+
+from imgcore.algorithms.restoration import blurs, deblurring
+from imgcore.framework.held import held_colours
+from imgcore.framework.parameters import Auto, Level, Other, Range, When
+from imgcore.framework.registry import Menu, operation
+from imgcore.measure.noise import Survey
+from imgcore.pixels import Pixels
+from imgcore.text import number_text
+
+Psf: TypeAlias = Annotated[
+    Literal["gaussian", "motion", "defocus", "turbulence", "picture"],
+    "The point-spread function: what the blur makes of a point of light.",
+]
+Sigma: TypeAlias = Annotated[
+    float, Range(0.01, 166, slider=(0.3, 10), unit="px"), When("psf", ("gaussian",)), "The standard deviation σ."
+]
+Travel: TypeAlias = Annotated[float, Range(-1000, 1000, slider=(-100, 100), unit="px"), When("psf", ("motion",))]
+Dx: TypeAlias = Annotated[Travel, "How far the picture moved to the right."]
+Dy: TypeAlias = Annotated[Travel, "How far the picture moved down."]
+Centered: TypeAlias = Annotated[
+    bool, When("psf", ("motion",)), "A point lies in the middle of its streak, rather than at its start."
+]
+Radius: TypeAlias = Annotated[
+    float, Range(0.01, 500, slider=(0.5, 20), unit="px"), When("psf", ("defocus",)), "The radius of the disc."
+]
+Strength: TypeAlias = Annotated[
+    float, Range(0, 10, slider=(0, 0.01)), When("psf", ("turbulence",)), "0.0025 is severe, and 0.00025 slight."
+]
+Drawn: TypeAlias = Annotated[
+    Other, When("psf", ("picture",)), "The blur of a point at (width // 2, height // 2), white on black."
+]
+Edges: TypeAlias = Annotated[
+    Literal["open", "wrap"], "Whether the scene goes on beyond the frame, as in a photo, or repeats, as in a plain DFT."
+]
+
+
+def _blur(
+    pixels: Pixels, psf: Psf, sigma: float, motion: blurs.Motion, radius: float, k: float, other: Other
+) -> blurs.Blur:
+    match psf:
+        case "gaussian":
+            return blurs.Kernel.gaussian(sigma)
+        case "motion":
+            return motion
+        case "defocus":
+            return blurs.Kernel.disc(radius)
+        case "turbulence":
+            return blurs.Turbulence(k, (pixels.shape[0], pixels.shape[1]))
+        case "picture":
+            return blurs.Kernel.drawn(held_colours(other))
+
+
+def _stages(blur: blurs.Blur, pixels: Pixels) -> dict[str, Callable[[], Pixels]]:
+    return {"Point-spread function": lambda: blur.picture(pixels)}
+
+
+@operation(
+    "Blur model",
+    Menu.DEBLUR,
+    "the picture convolved with a point-spread function",
+    synonyms="motion blur, defocus, out of focus, turbulence, degrade, PSF, camera shake",
+)
+def blur_model(
+    pixels: Pixels,
+    *,
+    psf: Psf = "gaussian",
+    sigma: Sigma = 2,
+    dx: Dx = 15,
+    dy: Dy = 0,
+    centered: Centered = True,
+    radius: Radius = 4,
+    k: Strength = 0.0025,
+    other: Drawn = None,
+    edges: Edges = "open",
+) -> blurs.Blurring:
+    """Apply a known blur, which deconvolve can undo with the same settings.
+
+    Motion has H = sin(πs)/(πs) with s = u·dx/W + v·dy/H, times exp(−jπs) if it is not centred. Turbulence has
+    H = exp(−k·(u² + v²)^(5/6)). A picture's grey levels are scaled to sum 1. Beyond open edges lies the mirror image.
+    """
+    blur = _blur(pixels, psf, sigma, blurs.Motion(dx, dy, centered), radius, k, other)
+    return blurs.Blurring(lambda: deblurring.blurred(pixels, blur, edges == "wrap"), blur, stages=_stages(blur, pixels))
+
+
+@operation(
+    "Deconvolve",
+    Menu.DEBLUR,
+    "the picture whose blur, with noise, gives this one",
+    synonyms="deblur, Wiener filter, inverse filter, constrained least squares, Richardson–Lucy, refocus, unshake",
+)
+def deconvolve(
+    pixels: Pixels,
+    *,
+    psf: Psf = "gaussian",
+    sigma: Sigma = 2,
+    dx: Dx = 15,
+    dy: Dy = 0,
+    centered: Centered = True,
+    radius: Radius = 4,
+    k: Strength = 0.0025,
+    other: Drawn = None,
+    edges: Edges = "open",
+    method: Annotated[
+        Literal["denoiser", "inverse", "wiener", "least_squares", "richardson_lucy"],
+        "The denoiser gives the best picture. The others are the textbook's.",
+    ] = "denoiser",
+    sigma_noise: Annotated[
+        float | None,
+        Level(0, slider=(0, 20)),
+        Auto("estimated from the picture"),
+        When("method", ("denoiser",)),
+        "The noise's standard deviation. Raise it if the result ripples because the blur is not known exactly.",
+    ] = None,
+    cutoff: Annotated[
+        float | None,
+        Range(0, 1e6, slider=(1, 300)),
+        Auto("where |H| first falls below 0.1"),
+        When("method", ("inverse",)),
+        "Frequencies further than this from the centre are removed.",
+    ] = None,
+    weight: Annotated[
+        float,
+        Range(0, 1e6, slider=(0, 0.1)),
+        When("method", ("wiener", "least_squares")),
+        "More holds the noise down, and sharpens less.",
+    ] = 0.01,
+    iterations: Annotated[
+        int, Range(1, 1000, slider=(1, 100)), When("method", ("richardson_lucy",)), "More is sharper, and noisier."
+    ] = 30,
+) -> blurs.Blurring:
+    """Undo a known blur.
+
+    From the blurred spectrum G, inverse gives G/H within the cutoff, wiener H̄·G/(|H|² + weight), and least_squares
+    H̄·G/(|H|² + weight·|L|²), where L is the 4-neighbour Laplacian. richardson_lucy starts from the blurred picture.
+    denoiser takes turns between a regularised inverse and the sliding DCT. With open edges, what lay just beyond the
+    frame is estimated too, so that the rim does not ring.
+    """
+    blur = _blur(pixels, psf, sigma, blurs.Motion(dx, dy, centered), radius, k, other)
+    given = sigma_noise if method == "denoiser" else None
+
+    @functools.cache
+    def work() -> deblurring.Deblurring:
+        survey = Survey(pixels)
+        return deblurring.Deblurring(pixels, blur, edges == "wrap", survey.unit, survey.sigma if given is None else given)
+
+    def compute() -> Pixels:
+        match method:
+            case "denoiser":
+                return work().with_denoiser()
+            case "inverse":
+                return work().inverse(work().safe_cutoff() if cutoff is None else cutoff)
+            case "wiener":
+                return work().regularised(weight)
+            case "least_squares":
+                return work().regularised(weight * deblurring.laplacian(work().shape) ** 2)
+            case "richardson_lucy":
+                return work().richardson_lucy(iterations)
+
+    def figures(_: Pixels) -> dict[str, str]:
+        if method == "inverse" and cutoff is None:
+            return {"Cutoff": number_text(work().safe_cutoff(), 3)}
+        return {"Estimated σ": f"{number_text(work().sigma)} levels"} if method == "denoiser" and given is None else {}
+
+    return blurs.Blurring(compute, blur, stages=_stages(blur, pixels), figures=figures)
