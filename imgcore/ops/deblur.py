@@ -146,7 +146,9 @@ def deconvolve(
     @functools.cache
     def work() -> deblurring.Deblurring:
         survey = Survey(pixels)
-        return deblurring.Deblurring(pixels, blur, edges == "wrap", survey.unit, survey.sigma if given is None else given)
+        return deblurring.Deblurring(
+            pixels, blur, edges == "wrap", survey.unit, survey.sigma if given is None else given
+        )
 
     def compute() -> Pixels:
         match method:

@@ -66,7 +66,9 @@ class SpectrumView:
         return as_picture([self.values], np.empty(0, np.uint8), span or self.span)
 
 
-def view_spectrum(pixels: Pixels, shown: Part = "magnitude", padding: Padding = "none", side: int = 1024) -> SpectrumView:
+def view_spectrum(
+    pixels: Pixels, shown: Part = "magnitude", padding: Padding = "none", side: int = 1024
+) -> SpectrumView:
     """At most `side` cells each way. It leaves alone the spectrum that filters remember."""
     plane = grey(checked(pixels))
     transforms.require_finite(plane)

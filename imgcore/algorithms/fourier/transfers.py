@@ -1,4 +1,4 @@
-"""The textbook's transfer functions (Gonzalez and Woods, chapters 4 and 5)."""
+"""The textbook's transfer functions."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -81,7 +81,9 @@ def wedge(angle: float, spread: float, radius: float) -> Transfer:
     def transfer(u: Values, v: Values) -> Values:
         distance = np.sqrt(u * u + v * v)
         slack = 8 * float(np.finfo(u.dtype).eps)  # so that the wedge's edges belong to it
-        return np.asarray((np.abs(v * cosine - u * sine) <= (opening + slack) * distance) & (distance > radius), u.dtype)
+        return np.asarray(
+            (np.abs(v * cosine - u * sine) <= (opening + slack) * distance) & (distance > radius), u.dtype
+        )
 
     return transfer
 

@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from imgcore.errors import ImageError
-from imgcore.job import parallel, part
+from imgcore.job import checkpoint, parallel, part
 from imgcore.limits import check_size
 from imgcore.pixels import Pixels, Values, is_float
 
@@ -132,13 +132,18 @@ def inverse(half: Values, shape: Shape) -> Values:
 
 def convolved(plane: Values, gains: Values) -> Values:
     """A floating-point plane with its half spectrum multiplied by `gains`."""
+    from scipy import fft
+
     shape = plane.shape[0], plane.shape[1]
+    if plane.size <= _PIECE:  # iterative methods come here hundreds of times
+        checkpoint()
+        return np.asarray(fft.irfft2(fft.rfft2(plane) * gains, shape), plane.dtype)
     half = forward(plane, shape, plane.dtype)
     return backward(lambda columns: [half[:, columns] * gains[:, columns]], shape, np.empty_like(plane))
 
 
 def centred(half: Values, width: int, odd: bool = False) -> Values:
-    """Real values on a half spectrum as the whole, with zero frequency in the middle. A twin's `odd` value is negated."""
+    """Real values on a half spectrum as the whole, centred. Where they are `odd`, a twin has the other sign."""
     height = len(half)
     rows = np.arange(height) - height // 2
     left = half[-rows % height, width // 2 : 0 : -1]
@@ -150,4 +155,4 @@ def at(half: Values, width: int, u: Values, v: Values) -> Values:
     u = u % width
     stored = u <= width // 2
     values = half[np.where(stored, v, -v) % len(half), np.where(stored, u, width - u)]
-    return np.where(stored, values, values.conj())
+    return np.asarray(np.where(stored, values, values.conj()))

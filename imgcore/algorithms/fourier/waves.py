@@ -40,7 +40,9 @@ class Stripes(NamedTuple):
 def _leak(bins: Values, frequencies: Values, length: int) -> Values:
     """The DFT of a unit wave over its length: a row for each frequency, a column for each bin."""
     distance = (bins - frequencies[:, None] + length / 2) % length - length / 2
-    return np.asarray(np.exp(-1j * np.pi * distance * (1 - 1 / length)) * np.sinc(distance) / np.sinc(distance / length))
+    return np.asarray(
+        np.exp(-1j * np.pi * distance * (1 - 1 / length)) * np.sinc(distance) / np.sinc(distance / length)
+    )
 
 
 @dataclass(frozen=True)

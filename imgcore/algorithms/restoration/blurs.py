@@ -132,14 +132,14 @@ class Motion(Blur):
 
 @dataclass(frozen=True)
 class Turbulence(Blur):
-    """After Hufnagel and Stanley (1964). Its u and v count cycles over the picture, whatever is transformed."""
+    """Its u and v count cycles over the picture, whatever is transformed."""
 
     k: float
     size: Shape
 
     @property
     def reach(self) -> Shape:
-        # H falls to 1/e at D = k^−0.6. The spread has long tails: this holds about 99% of it.
+        # H falls to 1/e at D = k^−0.6. The spread has no end, but is faint beyond this.
         down, across = (min(math.ceil(1.5 * side * self.k**0.6) + _TAIL, side) for side in self.size)
         return down, across
 

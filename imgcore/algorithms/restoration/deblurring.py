@@ -1,12 +1,12 @@
 """Applying a known blur and undoing it.
 
 A DFT takes a picture to repeat, but a photo's rim holds light from beyond the frame. With open edges the picture
-therefore lies in the top left corner of a larger plane, whose margin is unknown and is estimated.
+therefore lies in the top left corner of a larger plane, whose margin is estimated.
 """
 
 import functools
+import itertools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,11 +14,12 @@ import numpy as np
 from imgcore.algorithms.fourier import transforms
 from imgcore.algorithms.fourier.spectral import Domain
 from imgcore.algorithms.fourier.transforms import Shape, convolved
+from imgcore.algorithms.restoration import margins
 from imgcore.algorithms.restoration.blurs import Blur, squared_distances
 from imgcore.algorithms.restoration.collaborative import SIDE, Pass, filtered, from_planes, to_planes
-from imgcore.job import checkpoint, parallel, part
+from imgcore.job import parallel, part
 from imgcore.limits import check_size
-from imgcore.pixels import Pixels, Values, each_plane, planes, quantize, settled
+from imgcore.pixels import Pixels, Values, channel_count, each_plane, quantize, settled
 
 # Levels here are 255ths of the picture's range.
 _SLOPE = 12.0
@@ -26,9 +27,12 @@ _SLOPE = 12.0
 _LEAST_NOISE = 0.4
 """No blur is known so well that less could be assumed."""
 _ROUNDS = 10
-_FIRST_SIGMA = 40.0
+_FIRST_SIGMA, _LAST_SIGMA = 40.0, 2.0
+"""What the denoiser removes in the first and last round, unless the noise is stronger."""
 _WEIGHT = 0.25
-_FILL_STEPS = 40
+"""Of the denoiser's estimate against the data. With less, the rounds diverge."""
+_FILL_STEPS, _REFILL_STEPS = 30, 4
+"""Of conjugate gradients, for the first margin and for that of each round."""
 _BAND = 192
 """Rows that are denoised together."""
 
@@ -37,12 +41,6 @@ def laplacian(shape: Shape) -> Values:
     """The magnitude of the 4-neighbour Laplacian's transform, on a half spectrum."""
     u, v = transforms.half_frequencies(shape)
     return np.asarray(4 - 2 * np.cos(2 * np.pi * u / shape[1]) - 2 * np.cos(2 * np.pi * v / shape[0]))
-
-
-def _fast_length(least: int) -> int:
-    from scipy import fft
-
-    return int(fft.next_fast_len(least, real=True))
 
 
 def _filter(pixels: Pixels, domain: Domain, gains: Values) -> Pixels:
@@ -61,16 +59,9 @@ def _filter(pixels: Pixels, domain: Domain, gains: Values) -> Pixels:
 def blurred(pixels: Pixels, blur: Blur, wrap: bool) -> Pixels:
     """A true convolution. Unless it wraps, the scene goes on as its mirror image, c b | a b c."""
 
-    def sources(length: int, reach: int) -> Values:
-        period = max(2 * length - 2, 1)  # of the mirrored picture: no blur needs more
-        total = min(_fast_length(length + 2 * reach), period)
-        index = np.arange(total)
-        index = np.where(index < (total + length + 1) // 2, index, index - total) % period
-        return np.asarray(np.minimum(index, period - index))
-
     domain = Domain.of(pixels, "none")
     if not wrap:
-        rows, columns = map(sources, pixels.shape[:2], blur.reach)
+        rows, columns = map(margins.mirror_sources, pixels.shape[:2], blur.reach)
         check_size(len(columns), len(rows))
         domain = Domain((len(rows), len(columns)), lambda plane: plane[rows][:, columns], "reflected")
     return _filter(pixels, domain, blur.gains(domain.shape))
@@ -91,7 +82,7 @@ class Deblurring:
         height, width = self.pixels.shape[:2]
         if not self.wrap:
             height, width = (
-                _fast_length(side + 2 * min(reach, side) + 2 * SIDE)
+                margins.fast_length(side + 2 * min(reach, side) + 2 * SIDE)
                 for side, reach in zip((height, width), self.blur.reach, strict=True)
             )
             check_size(width, height)
@@ -124,12 +115,12 @@ class Deblurring:
         errors[self._frame] = 1
         with part(0, 0):
             seen = np.maximum(convolved(errors, back), 0.1)
-        floor, turns = min(float(self.pixels.min()), 0), iter(range(iterations * len(planes(self.pixels))))
-        total = iterations * len(planes(self.pixels))
+        floor = min(float(self.pixels.min()), 0)
+        turns, total = itertools.count(), iterations * channel_count(self.pixels)
 
         def restored(plane: Pixels) -> Values:
             light = ((plane.astype(np.float64) - floor) / self.unit).astype(dtype)
-            estimate = self._bridged(light)
+            estimate = margins.bridged(light, self.shape)
             for _ in range(iterations):
                 done = next(turns) / total
                 with part(done, done):
@@ -142,29 +133,26 @@ class Deblurring:
         return quantize(each_plane(restored, self.pixels), self.pixels.dtype)
 
     def with_denoiser(self) -> Pixels:
-        """Half-quadratic splitting (Zoran and Weiss 2011), with the sliding DCT for what photos look like."""
+        """Half-quadratic splitting, with the sliding DCT for what photos look like."""
         transforms.require_finite(self.pixels)
         if self.pixels.ndim == 3 and (self.pixels == self.pixels[..., :1]).all():  # its channels share their noise
             return np.dstack([replace(self, pixels=self.pixels[..., 0]).with_denoiser()] * 3)
         centre = float(np.median(self.pixels[::7, ::7]))
         observed = to_planes((self.pixels.astype(np.float64) - centre) / self.unit)
-        with part(0, 0.15):
-            data = np.stack(parallel(self._extended, list(observed)))
         gains, power = self._gains.astype(np.complex64), self._power.astype(np.float32)
         smooth = (gains.conj() / (power + self._roughness + 1e-12)).astype(np.complex64)
-        with part(0.15, 0.15):
-            estimate = np.stack([convolved(plane, smooth) for plane in data])
+        with part(0, 0.15):
+            estimate = np.stack(parallel(lambda plane: convolved(self._extended(plane), smooth), list(observed)))
         first = max(_FIRST_SIGMA, 2 * self._noise)
-        for index, sigma in enumerate(np.geomspace(first, max(LAST * self._noise, LEAST), _ROUNDS).tolist()):
+        for index, sigma in enumerate(np.geomspace(first, max(1.5 * self._noise, _LAST_SIGMA), _ROUNDS).tolist()):
             start, stop = (0.15 + 0.85 * each / _ROUNDS for each in (index, index + 1))
-            correction = gains.conj() / (power + np.float32(_WEIGHT * (self._noise / sigma) ** 2))
+            weight = np.float32(_WEIGHT * (self._noise / sigma) ** 2)
+            correction, surprise = gains.conj() / (power + weight), weight / (power + weight)
             with part(start, start):
-                for plane, seen, whole in zip(estimate, observed, data, strict=True):
-                    expected = convolved(plane, gains)
-                    if index:
-                        whole[:] = expected
-                        whole[self._frame] = seen
-                    plane += convolved(whole - expected, correction)
+                for plane, seen in zip(estimate, observed, strict=True):
+                    errors = np.zeros_like(plane)
+                    errors[self._frame] = seen - convolved(plane, gains)[self._frame]
+                    plane += convolved(self._completed(errors, surprise, _REFILL_STEPS), correction)
             with part(start, stop):
                 estimate = _denoised(estimate, sigma)
         values = from_planes(np.ascontiguousarray(estimate[:, *self._frame]))
@@ -203,56 +191,22 @@ class Deblurring:
 
     def _linear(self, gains: Values) -> Pixels:
         def extended(plane: Pixels) -> Values:
-            levels = (plane.astype(np.float64) / self.unit).astype(transforms.precision(plane, self.shape))
-            return self._extended(levels) * self.unit
+            # Single precision will do for a guess, though not for what was seen.
+            guess = self._extended((plane.astype(np.float64) / self.unit).astype(np.float32))
+            whole = guess.astype(np.float64) * self.unit
+            whole[self._frame] = plane
+            return whole
 
         opened = Domain(self.shape, extended, (self.blur, self.sigma))
         return _filter(self.pixels, Domain.of(self.pixels, "none") if self.wrap else opened, gains)
 
-    def _bridged(self, plane: Values) -> Values:
-        """The plane with a margin that leads straight from each edge to the opposite one."""
-        for length in self.shape:
-            share = np.linspace(0, 1, length - len(plane) + 2, dtype=plane.dtype)[1:-1, None]
-            plane = np.vstack([plane, plane[-1] * (1 - share) + plane[0] * share]).T
-        return np.ascontiguousarray(plane)
-
     def _extended(self, plane: Values) -> Values:
-        """The plane with the margin that a photo, blurred in this way, would most likely have (after Reeves 2005)."""
-        whole = self._bridged(plane)
-        if self.wrap:
-            return whole
-        surprise = (self._roughness / (self._power + self._roughness + 1e-30)).astype(plane.dtype)
+        """The plane with the margin that a photo, blurred in this way, would most likely have."""
+        surprise = self._roughness / (self._power + self._roughness + 1e-30)
+        return self._completed(margins.bridged(plane, self.shape), surprise.astype(np.float32), _FILL_STEPS)
 
-        def on_margin(values: Values) -> Values:
-            with part(0, 0):
-                values = convolved(values, surprise)
-            values[self._frame] = 0
-            return values
-
-        return whole + _solved(on_margin, -on_margin(whole))
-
-
-LAST, LEAST = 1.5, 2.0
-def _solved(operator: Callable[[Values], Values], target: Values) -> Values:
-    """Conjugate gradients. SciPy's sums through BLAS, whose rounding depends on the number of threads."""
-
-    def dot(a: Values, b: Values) -> float:
-        return float(np.sum(a * b, dtype=np.float64))
-
-    solution, rest, direction = np.zeros_like(target), target.copy(), target.copy()
-    size = first = dot(rest, rest)
-    for turn in range(_FILL_STEPS):
-        checkpoint(turn / _FILL_STEPS)
-        if not size > 1e-6 * first:
-            break
-        image = operator(direction)
-        if not (curvature := dot(direction, image)) > 0:
-            break
-        solution += size / curvature * direction
-        rest -= size / curvature * image
-        size, previous = dot(rest, rest), size
-        direction = rest + size / previous * direction
-    return solution
+    def _completed(self, whole: Values, surprise: Values, steps: int) -> Values:
+        return whole if self.wrap else margins.completed(whole, self._frame, surprise, steps)
 
 
 def _denoised(noisy: Values, sigma: float) -> Values:

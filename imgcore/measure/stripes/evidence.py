@@ -62,7 +62,9 @@ def shares(plane: Pixels, wave: Wave) -> tuple[float, float]:
     dx, dy = (lag, 0) if abs(across) > abs(down) else (0, lag)
     y, x = np.random.default_rng(0).integers((height - dy, width - dx), size=(20_000, 2)).T
     levels = plane[y, x].astype(np.float64)
-    here, there = (2 * (wave.c * np.exp(2j * np.pi * (across * a + down * b))).real for a, b in ((x, y), (x + dx, y + dy)))
+    here, there = (
+        2 * (wave.c * np.exp(2j * np.pi * (across * a + down * b))).real for a, b in ((x, y), (x + dx, y + dy))
+    )
     weights = np.abs(there - here) + 1e-60
     ratios = (plane[y + dy, x + dx] - levels) / np.copysign(weights, there - here)
     smooth = np.quantile(ratios, 0.5, weights=weights, method="inverted_cdf")

@@ -16,6 +16,8 @@ from imgcore.pixels import Pixels, grey, planes
 
 _NARROWEST = 0.25
 """The radius of a notch that has nothing left to do."""
+_SHUT = 0.001
+"""That for a slow wave, whose bin holds too much of the picture to lose."""
 _PLAIN_RADIUS = 3.0
 """For a point that was given although no peak stands there."""
 
@@ -43,9 +45,10 @@ def _measure(pixels: Pixels, points: Sequence[Point]) -> list[Stripes]:
         clarity = prominence(patch, wave)
         radius = _radius(patch, wave) if clarity > 25 else _PLAIN_RADIUS
         if is_slow(u, v, shape):
-            gentle, radius = thumbnails[0].fitted(u, v), _NARROWEST
-            # A clear peak that the gentle slopes do not show comes from bars, which are all edge.
-            if clarity < 100 or abs(gentle.c) > 0.6 * abs(wave.c):
+            gentle, radius = thumbnails[0].fitted(u, v), _SHUT
+            # A clear peak at the point that the gentle slopes do not show comes from bars, which are all edge.
+            bars = clarity > 100 and np.hypot(wave.u - u, wave.v - v) < 0.75 and abs(gentle.c) < 0.6 * abs(wave.c)
+            if not bars:
                 wave, found = gentle, [_tinted(gentle, each) for each in thumbnails[1:]] or [gentle]
         for known, each in zip(waves, found, strict=True):
             known.append(each)
@@ -73,5 +76,5 @@ def _radius(patch: Patch, wave: Wave) -> float:
     """How far the peak still stands out without the wave. It does where the stripes bend, or vary in strength."""
     rest = np.abs(patch.without([wave]).values) * patch.whitening
     bar = 1.7 * np.median(rest[RING >= REACH])
-    rings = next((ring for ring in range(1, REACH) if np.median(rest[RING == ring]) <= bar), REACH)
+    rings = next((ring for ring in range(1, REACH) if np.median(rest[ring == RING]) <= bar), REACH)
     return max(min(rings - 0.5, float(np.hypot(wave.u, wave.v)) / 8), _NARROWEST) if rings > 1 else _NARROWEST

@@ -12,7 +12,7 @@ from imgcore.algorithms.fourier.transforms import Padding, Shape
 from imgcore.algorithms.fourier.waves import REACH, Patch, Wave
 from imgcore.job import checkpoint, part
 from imgcore.measure.stripes.evidence import RING, evenness, is_drawing, prominence, shares, unit_of
-from imgcore.measure.stripes.slow import Thumbnail, is_slow
+from imgcore.measure.stripes.slow import SIDE, Thumbnail, is_slow
 from imgcore.pixels import Pixels, Values, checked, colours, grey
 
 Point: TypeAlias = tuple[float, float]
@@ -22,10 +22,18 @@ _FAINTEST = 0.4
 """The least amplitude of a harmonic."""
 _VISIBLE = 1.5
 """That of a wave that has to speak for itself."""
+_SMOOTH = 0.6
+"""The least share of a true sinusoid that shows in the picture's gentle slopes."""
+_REGULAR = 0.85
+"""An evenness that things in a scene do not reach."""
+_OWN_POWER = 0.25
+"""Bars with more of the variance than this do not lie on a picture: they are the picture."""
 _MOST = 200
 _PATIENCE = 24
 """If none of so many of the strongest peaks is noise, there is none."""
 _SMALLEST_SIDE = 16
+_ORDERS = 24, 10, 5, 5
+"""The highest order of the harmonics of one, two, three and four waves."""
 
 _FOUND: Last[list["Peak"]] = Last()
 
@@ -59,54 +67,62 @@ def _search(plane: Pixels, unit: float) -> list[Peak]:
     shape = plane.shape[0], plane.shape[1]
     with part(0, 0.5):
         half = transforms.forward(plane, shape, transforms.precision(plane, shape))
-    waves: list[Wave] = []
+    noise, patterns = _Family(shape), _Family(shape)
     peaks: list[Peak] = []
-    harmonics = np.zeros((0, 2))
     candidates = _candidates(half, shape, unit)
     for index, (u, v) in enumerate(candidates):
         checkpoint(0.5 + 0.4 * index / len(candidates))
-        if len(waves) == _MOST or (index == _PATIENCE and not waves):
+        if len(peaks) == _MOST or (index == _PATIENCE and not peaks):
             break
-        if _apart(u, v, [each[:2] for each in waves], shape) < 2:
+        if _apart(u, v, [each[:2] for each in noise.waves], shape) < 2:
             continue
-        patch = Patch.of(half, shape, u, v).without(waves)
+        patch = Patch.of(half, shape, u, v).without(noise.waves)
         wave = patch.fitted(u, v)
         # At the highest frequency a wave and its twin are one, and c alone would overstate it.
         amplitude = 2 * min(abs(wave.c), float(np.linalg.norm(patch.of_waves([wave])))) / unit
-        if _is_noise(plane, patch, wave, amplitude, harmonics):
-            waves.append(wave)
+        clarity, even, slow = prominence(patch, wave), evenness(patch, wave), is_slow(wave.u, wave.v, shape)
+        # Where noise was clipped or printed, its harmonics follow the picture's levels, and are uneven.
+        harmonic = noise.has(wave) and amplitude >= _FAINTEST and clarity > 40 and even > (0.6 if slow else 0.25)
+        if not harmonic and (amplitude < _VISIBLE or clarity < 100 or even < 0.5):
+            continue
+        smooth, power = (1, 0) if harmonic else shares(plane, wave)
+        if power > _OWN_POWER and smooth < _SMOOTH and even > _REGULAR and not peaks:
+            return []  # a chart of bars or squares
+        # Bars and scan lines have edges as tiles do, but are more regular. Slow sinusoids are left to the thumbnail.
+        bars = even > _REGULAR and power <= _OWN_POWER
+        sinusoid = not slow and (smooth >= _SMOOTH or (bool(peaks) and even > 0.6))
+        if harmonic or ((bars or sinusoid) and not patterns.has(wave)):
+            noise.add(wave)
             peaks.append(_peak(wave, amplitude, shape))
-            harmonics = _harmonics(waves) if len(waves) <= 4 else harmonics
-    return peaks + _slow_peaks(plane, unit, waves)
+        else:
+            patterns.add(wave)
+    return peaks + _slow_peaks(plane, unit, noise.waves)
 
 
-def _is_noise(plane: Pixels, patch: Patch, wave: Wave, amplitude: float, harmonics: Values) -> bool:
-    """There are `harmonics` once any noise has been found."""
-    harmonic = _apart(wave.u, wave.v, harmonics, patch.shape) < 0.7
-    clarity, even, slow = prominence(patch, wave), evenness(patch, wave), is_slow(wave.u, wave.v, patch.shape)
-    # Where noise was clipped or printed, its harmonics follow the picture's levels, and are uneven.
-    if harmonic and amplitude >= _FAINTEST and clarity > 40 and even > (0.6 if slow else 0.25):
-        return True
-    if amplitude < _VISIBLE or clarity < 100 or even < 0.5:
-        return False
-    if len(harmonics) and even > 0.6 and not slow:
-        return True
-    smooth, power = shares(plane, wave)
-    # Bars and scan lines have edges as tiles do, but are more regular, and lie on a picture.
-    return (smooth > 0.6 and not slow) or (even > 0.85 and power < 0.25)
+class _Family:
+    """Waves, and the sums and differences of the frequencies of the first few."""
 
+    def __init__(self, shape: Shape) -> None:
+        self.waves: list[Wave] = []
+        self._shape = shape
+        self._harmonics: Values = np.zeros((0, 2))
 
-def _harmonics(waves: list[Wave]) -> Values:
-    """The sums and differences of a few of these frequencies."""
-    most = (15, 8, 5, 5)[len(waves) - 1]
-    counts = np.array(list(itertools.product(range(-most, most + 1), repeat=len(waves))))
-    counts = counts[np.abs(counts).sum(axis=1) <= most]
-    return np.asarray(counts @ np.array([each[:2] for each in waves]))
+    def add(self, wave: Wave) -> None:
+        self.waves.append(wave)
+        if len(self.waves) <= len(_ORDERS):
+            most = _ORDERS[len(self.waves) - 1]
+            counts = np.array(list(itertools.product(range(-most, most + 1), repeat=len(self.waves))))
+            found = counts[np.abs(counts).sum(axis=1) <= most] @ np.array([each[:2] for each in self.waves])
+            self._harmonics = np.vstack([self._harmonics, found])
+
+    def has(self, wave: Wave) -> bool:
+        return _apart(wave.u, wave.v, self._harmonics, self._shape) < 0.8
 
 
 def _slow_peaks(plane: Pixels, unit: float, known: list[Wave]) -> list[Peak]:
     shape, thumbnail, peaks = (plane.shape[0], plane.shape[1]), Thumbnail(plane, unit), []
     taken = [each[:2] for each in known]
+    bar = 5.5 * max(1, SIDE / min(shape))  # a small picture has few slopes, which agree by chance more easily
     for wave in known:
         thumbnail.subtract(wave)
     for u, v in thumbnail.candidates(3):
@@ -115,7 +131,7 @@ def _slow_peaks(plane: Pixels, unit: float, known: list[Wave]) -> list[Peak]:
         wave = thumbnail.fitted(u, v)
         amplitude, (clarity, even) = 2 * abs(wave.c) / unit, thumbnail.evidence(wave)
         # A wave of less than about two cycles cannot be told from uneven lighting.
-        if amplitude > 2 * _VISIBLE and even > 0.5 and clarity * even > 5 and np.hypot(wave.u, wave.v) > 1.75:
+        if amplitude > 2 * _VISIBLE and even > 0.5 and clarity * even > bar and np.hypot(wave.u, wave.v) > 1.75:
             thumbnail.subtract(wave)
             taken.append(wave[:2])
             peaks.append(_peak(wave, amplitude, shape))

@@ -14,7 +14,7 @@ from imgcore.pixels import Values
 
 CYCLES = 20
 """Up to this many across the picture, a wave counts as slow."""
-_SIDE = 256
+SIDE = 160
 _STEPS = np.arange(-2 * CYCLES, 2 * CYCLES + 1) / 2
 _U, _V = np.meshgrid(_STEPS, _STEPS)
 
@@ -27,11 +27,16 @@ def _slopes(values: Values) -> Values:
     return np.concatenate([np.diff(values, axis=axis).ravel() for axis in (0, 1)])
 
 
+def _typical(swing: Values, u: float, v: float) -> float:
+    around = (np.hypot(_U - u, _V - v) <= 4) & (np.hypot(_U, _V) >= 1)
+    return float(np.sqrt(np.square(swing[around]).mean()))
+
+
 class Thumbnail:
     def __init__(self, plane: Values, unit: float) -> None:
         """`unit` is a 255th of the picture's range."""
         self._shape, self._unit = plane.shape, unit
-        height, width = self._size = min(plane.shape[0], _SIDE), min(plane.shape[1], _SIDE)
+        height, width = self._size = min(plane.shape[0], SIDE), min(plane.shape[1], SIDE)
         small = cv2.resize(plane.astype(np.float32), (width, height), interpolation=cv2.INTER_AREA)
         self._rest = _slopes((small.astype(np.float64) / unit).astype(np.float32))
         # Each cell's middle, as a share of the picture's side.
@@ -47,7 +52,8 @@ class Thumbnail:
         swing = self._swing(self._rest, self._trust(self._rest))
         found = (swing == cv2.dilate(swing, np.ones((3, 3)))) & ((_U > 0) | ((_U == 0) & (_V > 0)))
         order = np.argsort(-swing[found], kind="stable")[:count]
-        return list(zip(_U[found][order].tolist(), _V[found][order].tolist(), strict=True))
+        points = zip(_U[found][order].tolist(), _V[found][order].tolist(), swing[found][order], strict=True)
+        return [(u, v) for u, v, own in points if own > 2.5 * _typical(swing, u, v)]
 
     def fitted(self, u: float, v: float, free: bool = True) -> Wave:
         """By reweighted least squares. If `free`, the frequency may move a little."""
@@ -74,13 +80,14 @@ class Thumbnail:
         own = self._of(wave)
         rest = self._rest - own
         trust = self._trust(rest)
-        around = (np.hypot(_U - wave.u, _V - wave.v) <= 4) & (np.hypot(_U, _V) >= 1)
-        typical = np.sqrt(np.square(self._swing(rest, trust)[around]).mean())
+        typical = _typical(self._swing(rest, trust), wave.u, wave.v)
         shared, full = (
             np.sum([cv2.resize(side, (3, 3), interpolation=cv2.INTER_AREA) for side in self._maps(each)], axis=0)
             for each in (trust * own * self._rest, trust * own * own)
         )
-        return float(self._swing(own, trust).max() / (typical + 1e-30)), float(np.sort(shared / (full + 1e-30), None)[1])
+        return float(self._swing(own, trust).max() / (typical + 1e-30)), float(
+            np.sort(shared / (full + 1e-30), None)[1]
+        )
 
     def _trust(self, slopes: Values) -> Values:
         """Cauchy's weights, less where all slopes around are steep."""
