@@ -5,8 +5,10 @@ A module per menu family, with nothing but declarations.
 
 from imgcore.ops.adjust import *  # noqa: F403
 from imgcore.ops.colour import *  # noqa: F403
+from imgcore.ops.deblur import *  # noqa: F403
 from imgcore.ops.draw import *  # noqa: F403
 from imgcore.ops.edges import *  # noqa: F403
+from imgcore.ops.fourier import *  # noqa: F403
 from imgcore.ops.geometry import *  # noqa: F403
 from imgcore.ops.histogram import *  # noqa: F403
 from imgcore.ops.means import *  # noqa: F403
