@@ -23,7 +23,7 @@ _INSTALL = (
 )
 
 
-def open_editor(images: Sequence[str], reference: str | None) -> int:
+def open_editor(images: Sequence[str], reference: str | None, raw: str | None = None) -> int:
     if problem := qt_problem():
         print(f"rasterlab: {problem}", file=sys.stderr)
         return 1
@@ -41,7 +41,7 @@ def open_editor(images: Sequence[str], reference: str | None) -> int:
     sys.excepthook = lambda kind, error, trace: window.workspace.failed.emit(explain_failure(error))
     window.show()
     gc.freeze()
-    window.opening.open([Path(image) for image in images], Path(reference) if reference else None)
+    window.opening.open([Path(image) for image in images], Path(reference) if reference else None, raw=raw)
     window.opening.offer_recovery(window.recovery)
     return application.exec()
 

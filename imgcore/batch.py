@@ -2,17 +2,18 @@
 
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
 from imgcore.editing import recipes
 from imgcore.editing.documents import read_result
-from imgcore.errors import Cancelled, Error, FileError, cause
-from imgcore.files import READ_EXTENSIONS, WRITE_FORMATS, losses, read, write
+from imgcore.errors import Cancelled, Error, FileError, ImageError, cause
+from imgcore.files import WRITE_FORMATS, losses, read, write
+from imgcore.files.pairing import Pairing, pair_names, pictures_in
 from imgcore.framework.steps import Step
 from imgcore.job import memory_errors, parallel
-from imgcore.measure.metrics import METRICS, Scores, compare
+from imgcore.measure.metrics import METRICS, Convention, Scores
 from imgcore.reports.tables import Sheet, as_csv, score_cells, write_text
 
 TABLE_NAME = "metrics.csv"
@@ -27,11 +28,15 @@ class Result:
     problem: str = ""
     notes: tuple[str, ...] = ()
     scores: Scores | None = None
+    written: bool = False
+    """With a problem, this means that only the scoring failed."""
 
 
-def pair_up(inputs: Sequence[Path], out_dir: Path, extension: str | None = None) -> list[tuple[Path, Path]]:
+def pair_up(
+    inputs: Sequence[Path], out_dir: Path, extension: str | None = None, raw: str | None = None
+) -> list[tuple[Path, Path]]:
     """Each file, and each picture directly inside a folder, with an output name that no other input has or is."""
-    found = [file for path in inputs for file in (_pictures_in(path) if path.is_dir() else [path])]
+    found = [file for path in inputs for file in (pictures_in(path, bool(raw)) if path.is_dir() else [path])]
     sources = list({file.resolve(): file for file in found}.values())
     if not sources:
         raise FileError("There are no pictures among the inputs.")
@@ -50,18 +55,23 @@ def pair_up(inputs: Sequence[Path], out_dir: Path, extension: str | None = None)
     return pairs
 
 
+def find_references(pairs: Sequence[tuple[Path, Path]], folder: Path, raw: str | None = None) -> Pairing:
+    return pair_names([source for source, _ in pairs], pictures_in(folder, bool(raw)))
+
+
 def run_batch(
     steps: Sequence[Step],
     pairs: Sequence[tuple[Path, Path]],
     *,
-    reference_dir: Path | None = None,
+    pairing: Pairing | None = None,
+    convention: Convention = Convention(),  # noqa: B008
+    raw: str | None = None,
     overwrite: bool = False,
     on_result: Callable[[Result], None] = lambda result: None,
 ) -> list[Result]:
     """Process every pair; a file that fails is reported in its result, and the rest go on."""
     out_dir = pairs[0][1].parent
-    references = _pictures_in(reference_dir) if reference_dir else None
-    if reference_dir and (out_dir / TABLE_NAME).exists() and not overwrite:
+    if pairing and (out_dir / TABLE_NAME).exists() and not overwrite:
         raise FileError(f"{out_dir / TABLE_NAME} exists. Choose another folder, or allow overwriting.")
     try:
         out_dir.mkdir(parents=True, exist_ok=True)
@@ -72,16 +82,22 @@ def run_batch(
     def processed(source: Path, target: Path) -> Result:
         if target.exists() and not overwrite:
             raise FileError(f"{target} exists. Choose another folder, or allow overwriting.")
-        reference = _reference_for(source, references) if references is not None else None
-        clean = read(reference).pixels if reference else None  # before the output can replace it
-        picture = read_result(source)
-        picture = replace(picture, pixels=recipes.run(picture.pixels, steps))
-        notes = (*picture.notes, *losses(target, picture))
+        reference, clean = pairing and pairing.references.get(source), None
+        problem = f"no reference goes with {source.name}." if pairing and not reference else ""
+        try:
+            clean = read(reference, raw=raw).pixels if reference else None  # before the output can replace it
+        except FileError as error:
+            problem = str(error)
+        original = read_result(source, raw=raw)
+        picture = recipes.processed(original, steps)
+        notes, scores = (*original.notes, *picture.notes, *losses(target, picture)), None
         write(target, picture)
-        if references is not None and clean is None:
-            raise FileError(f"{target} was written but not scored: {reference_dir} has no picture named {source.stem}.")
-        # Score what was stored, JPEG's losses included.
-        return Result(source, target, "", notes, None if clean is None else compare(clean, read(target).pixels))
+        try:  # what was stored, JPEG's losses included
+            scores = None if clean is None else convention.compare(clean, read(target).pixels)
+        except ImageError as error:
+            problem = str(error)
+        problem = problem and f"{target} was written but not scored: {problem}"
+        return Result(source, target, problem, notes + (scores.notes if scores else ()), scores, written=True)
 
     def process(pair: tuple[Path, Path]) -> Result:
         try:
@@ -111,24 +127,12 @@ def save_scores(results: Sequence[Result]) -> str:
 
 
 def summary(results: Sequence[Result]) -> str:
-    failed = sum(bool(result.problem) for result in results)
-    return f"{len(results) - failed} done, {failed} failed."
-
-
-def _pictures_in(folder: Path) -> list[Path]:
-    try:
-        return sorted(path for path in folder.iterdir() if path.suffix.lower() in READ_EXTENSIONS and path.is_file())
-    except OSError as error:
-        raise FileError(f"Cannot list the folder {folder}: {error.strerror}.") from None
-
-
-def _reference_for(source: Path, references: list[Path]) -> Path | None:
-    """The reference of the same name, or else of the same name with another extension."""
-    return min(
-        (path for path in references if path.stem == source.stem),
-        key=lambda path: path.name != source.name,
-        default=None,
+    written, unscored = (
+        sum(each.written for each in results),
+        sum(each.written and bool(each.problem) for each in results),
     )
+    done = f"{written} written, but {unscored} of them not scored" if unscored else f"{written} done"
+    return f"{done}, {len(results) - written} failed."
 
 
 def _identity(path: Path) -> str:

@@ -1,5 +1,6 @@
 """What pixels are: shapes, depths, alpha, grey, and the one rounding rule."""
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -58,7 +59,11 @@ def size_text(pixels: Pixels) -> str:
 def describe(pixels: Pixels) -> str:
     """For example "512×512 RGB, 8-bit"."""
     layout = ("grey", "grey+alpha", "RGB", "RGBA")[channel_count(pixels) - 1]
-    return f"{size_text(pixels)} {layout}, {'float' if is_float(pixels) else f'{8 * pixels.itemsize}-bit'}"
+    return f"{size_text(pixels)} {layout}, {depth_text(pixels)}"
+
+
+def depth_text(pixels: Pixels) -> str:
+    return "float" if is_float(pixels) else f"{8 * pixels.itemsize}-bit"
 
 
 def split_alpha(pixels: Pixels) -> tuple[Pixels, Pixels | None]:
@@ -67,6 +72,13 @@ def split_alpha(pixels: Pixels) -> tuple[Pixels, Pixels | None]:
     if pixels.ndim == 2 or count == 3:
         return pixels, None
     return pixels[..., :3] if count == 4 else pixels[..., 0], pixels[..., -1] if count > 1 else None
+
+
+def has_transparency(pixels: Pixels) -> bool:
+    alpha = split_alpha(pixels)[1]
+    if alpha is None:
+        return False
+    return any(parallel(lambda rows: bool(alpha[rows].min() < peak(pixels)), strips(pixels.shape)))
 
 
 def colours(pixels: Pixels) -> Pixels:
@@ -149,6 +161,20 @@ def extremes(values: Values) -> tuple[float, float]:
         return low, high
     finite = values[np.isfinite(values)]
     return (float(finite.min()), float(finite.max())) if finite.size else (np.inf, -np.inf)
+
+
+def thinned(pixels: Pixels, most: int) -> Pixels:
+    """A view of evenly spaced pixels, about this many at most."""
+    step = math.ceil(math.sqrt(pixels.shape[0] * pixels.shape[1] / most))
+    return pixels[::step, ::step]
+
+
+def left_out_text(count: int) -> str:
+    return f"{count:,} {'sample is' if count == 1 else 'samples are'} NaN or infinite, and left out." if count else ""
+
+
+def missing_text(pixels: Pixels) -> str:
+    return left_out_text(pixels.size - int(np.count_nonzero(np.isfinite(pixels)))) if is_float(pixels) else ""
 
 
 def used_range(pixels: Pixels) -> tuple[float, float]:

@@ -10,7 +10,7 @@ EPILOG = """commands (each has its own --help):
   rasterlab ops [ID]                        list the operations, or describe one
   rasterlab apply IN OUT [STEP ...]         run steps, such as median:size=3,border=clamp
   rasterlab info IMAGE ...                  size, range, statistics and estimated noise
-  rasterlab compare REFERENCE IMAGE ...     MSE, PSNR, MAE and SSIM
+  rasterlab compare REFERENCE IMAGE ...     MSE, PSNR, MAE and SSIM; also of two folders
   rasterlab circles IMAGE                   find circles
   rasterlab sweep REFERENCE IMAGE ...       which filter restores each picture best? (or --no-reference)
   rasterlab batch RECIPE IN ... --out-dir D run a recipe over files and folders
@@ -38,10 +38,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
         parser.add_argument("images", nargs="*", metavar="IMAGE", help="pictures to open")
         parser.add_argument("--reference", metavar="CLEAN", help="a picture to score them against")
+        parser.add_argument("--raw", metavar="WxH[xC][:DEPTH]", help="the size of headerless files")
         options = parser.parse_intermixed_args(arguments)
         from app.startup import open_editor
 
-        return open_editor(options.images, options.reference)
+        return open_editor(options.images, options.reference, options.raw)
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has had enough

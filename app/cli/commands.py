@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import imgcore
-from app.cli import describing, measuring, processing, sweeping
+from app.cli import comparing, describing, measuring, processing, sweeping
 from app.cli.console import Parser, say
 from imgcore.errors import NO_MEMORY
 from imgcore.job import memory_errors
@@ -12,7 +12,7 @@ _COMMANDS: dict[str, Callable[[Parser, list[str]], int]] = {
     "ops": processing.ops_command,
     "apply": processing.apply_command,
     "batch": processing.batch_command,
-    "compare": measuring.compare_command,
+    "compare": comparing.compare_command,
     "info": describing.info_command,
     "circles": measuring.circles_command,
     "sweep": sweeping.sweep_command,

@@ -5,20 +5,24 @@ import json
 import math
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, get_args
 
 import imgcore
 from imgcore.editing.documents import read_result
 from imgcore.job import Job
-from imgcore.measure.metrics import METRICS, Channels, Convention
+from imgcore.measure.metrics import ALL_METRICS, METRICS, Channels, Convention, Peak
 
 Parser = argparse.ArgumentParser
 
 
-def read(path: str, page: int = 0) -> imgcore.Picture:
-    picture = read_result(path, page)
+def add_raw(parser: Parser) -> None:
+    parser.add_argument("--raw", metavar="WxH[xC][:DEPTH]", help="the size of headerless files, such as 512x512")
+
+
+def read(path: str, raw: str | None, page: int = 0) -> imgcore.Picture:
+    picture = read_result(path, page, raw)
     for note in picture.notes:
         say(f"{path}: {note}")
     return picture
@@ -26,11 +30,27 @@ def read(path: str, page: int = 0) -> imgcore.Picture:
 
 def add_convention(parser: Parser) -> None:
     parser.add_argument("--channels", choices=get_args(Channels), default="rgb", help="what is compared (default rgb)")
-    parser.add_argument("--peak", type=float, help="P in PSNR and SSIM (default: that of the reference's depth)")
+    parser.add_argument(
+        "--peak", type=peak, help="P in PSNR and SSIM: a number, or max (default: that of the reference's depth)"
+    )
+    parser.add_argument("--as-stored", action="store_true", help="compare the numbers of two depths unscaled")
+    parser.add_argument("--background", type=float, metavar="LEVEL", help="lay both pictures over this level")
+
+
+def add_more(parser: Parser) -> None:
+    parser.add_argument("--more", action="store_true", help="also give SNR, PMSE and the largest difference")
+
+
+def shown_metrics(options: argparse.Namespace) -> Mapping[str, str]:
+    return ALL_METRICS if options.more else METRICS
+
+
+def peak(text: str) -> Peak:
+    return "max" if text.lower() == "max" else float(text)
 
 
 def convention(options: argparse.Namespace) -> Convention:
-    return Convention(options.channels, options.peak)
+    return Convention(options.channels, options.peak, options.as_stored, options.background)
 
 
 @contextmanager
@@ -62,7 +82,7 @@ def finite(value: float | None) -> float | None:
 
 
 def figures(scores: imgcore.Scores | None) -> dict[str, Any]:
-    return {name: finite(getattr(scores, name, None)) for name in METRICS}
+    return {name: finite(getattr(scores, name, None)) for name in ALL_METRICS}
 
 
 def print_json(data: object) -> None:

@@ -3,9 +3,10 @@
 import dataclasses
 
 import imgcore
-from app.cli.console import Parser, finite, print_json, read, say_about
+from app.cli.console import Parser, add_raw, finite, print_json, read, say_about
+from imgcore.files.picture import calibration_text
 from imgcore.measure.statistics import distributions
-from imgcore.pixels import channel_count, colours, describe, extremes
+from imgcore.pixels import channel_count, colours, describe, extremes, missing_text
 from imgcore.reports.tables import Cell, Number, Sheet, as_text
 from imgcore.text import number_text
 
@@ -15,15 +16,17 @@ _FIGURES = "mean", "deviation", "minimum", "maximum"
 def info_command(parser: Parser, arguments: list[str]) -> int:
     """Give each picture's size, depth, range, statistics and estimated noise."""
     parser.add_argument("images", nargs="+", metavar="IMAGE")
+    add_raw(parser)
     parser.add_argument("--json", action="store_true")
     options = parser.parse_intermixed_args(arguments)
     described = []
     for path in options.images:
         try:
-            pixels = read(path).pixels
+            picture = read(path, options.raw)
         except imgcore.FileError as error:
             say_about(path, str(error))
             continue
+        pixels, calibration = picture.pixels, picture.metadata.calibration
         noise, (low, high) = imgcore.estimate_noise(pixels), extremes(colours(pixels))
         found = distributions(pixels)
         statistics = {name: {key: getattr(found[name], key) for key in _FIGURES} for name in list(found)[:3]}
@@ -37,6 +40,7 @@ def info_command(parser: Parser, arguments: list[str]) -> int:
                 "minimum": finite(low),
                 "maximum": finite(high),
                 "statistics": {name: {k: finite(v) for k, v in each.items()} for name, each in statistics.items()},
+                "calibration": calibration,
                 "noise": dataclasses.asdict(noise),
             }
         )
@@ -47,6 +51,8 @@ def info_command(parser: Parser, arguments: list[str]) -> int:
             ]
             print(f"{path}: {describe(pixels)}, levels {number_text(low)} to {number_text(high)}")
             print(as_text(Sheet(["", *map(str.capitalize, _FIGURES)], rows)))
+            for line in filter(None, [missing_text(colours(pixels)), calibration and calibration_text(calibration)]):
+                print(line)
             print(f"Estimated noise: {noise}\n")
     if options.json:
         print_json(described)

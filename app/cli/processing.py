@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import imgcore
-from app.cli.console import Parser, progress, read, say, say_about
+from app.cli.console import Parser, add_convention, add_raw, convention, progress, read, say, say_about
 from imgcore import batch
 from imgcore.editing import documents, recipes
 from imgcore.editing.work import Work
@@ -35,24 +35,26 @@ def apply_command(parser: Parser, arguments: list[str]) -> int:
     parser.add_argument("steps", nargs="*", default=[], metavar="STEP", help="id or id:name=value,name=value")
     parser.add_argument("--recipe", metavar="R.json", help="steps to run before those given here")
     parser.add_argument("--page", type=int, default=1, help="of a multi-page file, from 1")
+    add_raw(parser)
     parser.add_argument("--quality", type=int, default=95, help="of a JPEG, 1 to 100 (default 95)")
     parser.add_argument("--subsampling", choices=SUBSAMPLINGS, default="4:4:4", help="of a JPEG (default 4:4:4)")
     options = parser.parse_intermixed_args(arguments)
     steps = (recipes.load(options.recipe) if options.recipe else []) + [parse_step(text) for text in options.steps]
     if documents.is_document(options.target):
-        return _keep(options.source, options.page - 1, steps, options.target)
+        return _keep(options.source, options.raw, options.page - 1, steps, options.target)
     with progress():
-        picture = read(options.source, options.page - 1)
-        picture = dataclasses.replace(picture, pixels=recipes.run(picture.pixels, steps))
+        picture = recipes.processed(read(options.source, options.raw, options.page - 1), steps, figures=True)
+    for note in picture.notes:
+        say(note)
     for loss in losses(options.target, picture):
         say(f"{options.target}: {loss}")
     imgcore.write(options.target, picture, quality=options.quality, subsampling=options.subsampling)
     return 0
 
 
-def _keep(source: str, page: int, steps: list[Step], target: str) -> int:
+def _keep(source: str, raw: str | None, page: int, steps: list[Step], target: str) -> int:
     """Write a document, once the new steps have been seen to apply."""
-    work = documents.load(source) if documents.is_document(source) else Work(read(source, page))
+    work = documents.load(source) if documents.is_document(source) else Work(read(source, raw, page))
     with progress():
         if any(isinstance(step, Unusable) and step.enabled for step in work.steps):
             say(f"{source} has a step that cannot be run here. It is kept, and the new steps were not tried.")
@@ -71,14 +73,20 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
         "--reference-dir",
         type=Path,
         metavar="DIR",
-        help=f"clean pictures of the same names; scores go to {batch.TABLE_NAME}",
+        help=f"clean pictures of like names; scores go to {batch.TABLE_NAME}",
     )
     parser.add_argument("--format", metavar="EXTENSION", help="such as png (default: each input's own)")
+    add_convention(parser)
+    add_raw(parser)
     parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
     options = parser.parse_intermixed_args(arguments)
     is_step = options.recipe.partition(":")[0] in imgcore.operations() and not Path(options.recipe).is_file()
     steps = [parse_step(options.recipe)] if is_step else recipes.load(options.recipe)
-    pairs = batch.pair_up(options.inputs, options.out_dir, options.format)
+    pairs = batch.pair_up(options.inputs, options.out_dir, options.format, options.raw)
+    rules = convention(options)
+    pairing = options.reference_dir and batch.find_references(pairs, options.reference_dir, options.raw)
+    if pairing:
+        print(pairing.rule)
     finished: list[batch.Result] = []
 
     def report(result: batch.Result) -> None:
@@ -86,12 +94,12 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
         for note in (*result.notes, result.problem) if result.problem else result.notes:
             say_about(str(result.source), note)
         filled = 20 * len(finished) // len(pairs)
-        outcome = "failed" if result.problem else f"-> {result.target}"
+        outcome = f"-> {result.target}" if result.written else "failed"
         sys.stdout.write(f"[{'#' * filled:<20}] {len(finished)}/{len(pairs)} {result.source} {outcome}\n")
         sys.stdout.flush()
 
     results = batch.run_batch(
-        steps, pairs, reference_dir=options.reference_dir, overwrite=options.overwrite, on_result=report
+        steps, pairs, pairing=pairing, convention=rules, raw=options.raw, overwrite=options.overwrite, on_result=report
     )
     print(batch.summary(results), *([batch.save_scores(results)] if options.reference_dir else []))
     return int(any(result.problem for result in results))

@@ -3,11 +3,23 @@
 import functools
 
 import imgcore
-from app.cli.console import Parser, add_convention, convention, figures, finite, print_json, progress, read, say_about
+from app.cli.console import (
+    Parser,
+    add_convention,
+    add_more,
+    add_raw,
+    convention,
+    figures,
+    finite,
+    print_json,
+    progress,
+    read,
+    say_about,
+)
 from imgcore.editing.documents import read_result
 from imgcore.lab.sweeps import Sweep
 from imgcore.lab.trials import expand
-from imgcore.measure.metrics import METRICS
+from imgcore.measure.metrics import ALL_METRICS
 from imgcore.reports import pages, tables
 
 
@@ -26,8 +38,12 @@ def sweep_command(parser: Parser, arguments: list[str]) -> int:
         help="a step with lists or ranges: "
         "median:size=3/5/7 gaussian:sigma=0.5..3..0.25 (default: the usual denoisers)",
     )
-    parser.add_argument("--metric", choices=list(METRICS), default="psnr", help="what picks the best (default psnr)")
+    parser.add_argument(
+        "--metric", choices=list(ALL_METRICS), default="psnr", help="what picks the best (default psnr)"
+    )
     add_convention(parser)
+    add_more(parser)
+    add_raw(parser)
     parser.add_argument("--json", action="store_true")
     parser.add_argument("--report", metavar="FILE", help="also write a .html, .csv, .md or .tex file")
     options = parser.parse_intermixed_args(arguments)
@@ -38,19 +54,24 @@ def sweep_command(parser: Parser, arguments: list[str]) -> int:
         parser.error("give a reference and a picture, or --no-reference")
     expand(options.trials or [], len(paths))  # refuse bad trials before any file is read
     sweep = Sweep(options.trials, convention(options), options.metric, options.quick)
-    reference = None if first is None else (first, read(first).pixels)
-    pictures = {path: functools.partial(lambda path: read(path).pixels, path) for path in paths}
+    reference = None if first is None else (first, read(first, options.raw).pixels)
+    pictures = {path: functools.partial(lambda path: read(path, options.raw).pixels, path) for path in paths}
     with progress():
         rows = sweep.run(reference and reference[1], pictures)
     if options.json:
         print_json([_as_data(row) for row in rows if not row.problem])
     else:
-        print(tables.as_text(tables.sweep_sheet(rows, options.metric)))
+        print(tables.as_text(tables.sweep_sheet(rows, options.metric, options.more)))
+    for row in rows:
+        for note in row.scores.notes if row.scores and not row.op else ():
+            say_about(row.picture, note)
     for row in filter(lambda row: row.problem, rows):
         say_about(row.picture, f"{row.step.text}: {row.problem}" if row.step else row.problem)
     if options.report:
-        files = {path: functools.partial(lambda path: read_result(path).pixels, path) for path in paths}
-        pages.save_sweep(options.report, rows, reference, files, options.metric)
+        files = {
+            path: functools.partial(lambda path: read_result(path, raw=options.raw).pixels, path) for path in paths
+        }
+        pages.save_sweep(options.report, rows, reference, files, options.metric, options.more)
     return int(any(row.problem for row in rows))
 
 

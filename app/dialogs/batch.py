@@ -11,19 +11,21 @@ from app.widgets.basics import boxed, button, column, combo, label, row, show_pr
 from app.widgets.progress import Progress
 from app.widgets.prompts import PICTURES, RECIPES, buttons, choose_files, choose_folder
 from app.widgets.sheet_view import SheetView
-from imgcore.batch import Result, pair_up, run_batch, save_scores, summary
+from imgcore.batch import Result, find_references, pair_up, run_batch, save_scores, summary
 from imgcore.editing import recipes
 from imgcore.files import WRITE_FORMATS
 from imgcore.framework.steps import Step
+from imgcore.measure.metrics import Convention
 from imgcore.reports.tables import Number, score_cells
 
 
 class BatchDialog(QDialog):
-    def __init__(self, parent: QWidget, steps: Steps) -> None:
+    def __init__(self, parent: QWidget, steps: Steps, convention: Convention) -> None:
         super().__init__(parent)
         self.setWindowTitle("Batch")
         self.resize(720, 560)
         self._steps, self.worker = steps, Worker()
+        self._convention, self._rule = convention, ""
         self._finished: list[Result] = []
         self._scored = self._stopping = False
         current = f"The current history: {', '.join(step.operation.title for step in steps if step.enabled)}"
@@ -35,7 +37,7 @@ class BatchDialog(QDialog):
         self.inputs.setAccessibleName("Inputs")
         self.inputs.setFixedHeight(96)
         self.out_dir = QLineEdit(placeholderText="Where the results go")
-        self.reference_dir = QLineEdit(placeholderText="Optional: clean pictures of the same names, to score against")
+        self.reference_dir = QLineEdit(placeholderText="Optional: clean pictures of like names, to score against")
         kinds = [(name, suffixes[0]) for name, suffixes in WRITE_FORMATS.items()]
         self.format = combo("Format", [("Each input's own", None), *kinds])
         self.overwrite = QCheckBox("Replace files that exist")
@@ -70,10 +72,14 @@ class BatchDialog(QDialog):
             self.worker.post(self._show_results)
 
         def work() -> list[Result]:
+            pairs = pair_up(inputs, Path(out_dir).expanduser(), extension)
+            pairing = find_references(pairs, Path(references).expanduser()) if references else None
+            self._rule = pairing.rule if pairing else ""
             return run_batch(
                 recipes.load(Path(recipe).expanduser()) if recipe else steps,
-                pair_up(inputs, Path(out_dir).expanduser(), extension),
-                reference_dir=Path(references).expanduser() if references else None,
+                pairs,
+                pairing=pairing,
+                convention=self._convention,
                 overwrite=overwrite,
                 on_result=take,
             )
@@ -124,9 +130,8 @@ class BatchDialog(QDialog):
             self._add(result)
 
     def _add(self, result: Result) -> None:
-        outcome = (
-            f"Failed: {result.problem}" if result.problem else " ".join([f"Saved {result.target.name}.", *result.notes])
-        )
+        outcome = " ".join([result.problem or f"Saved {result.target.name}.", *result.notes])
+        outcome = outcome if result.written else f"Failed: {outcome}"
         psnr = score_cells(result.scores)[1] if result.scores else Number(None, "")
         self.results.add([result.source.name, outcome, psnr])
 
@@ -146,7 +151,8 @@ class BatchDialog(QDialog):
         scored, self._stopping = self._scored, True
 
         def work() -> str:
-            return f"{lead}{summary(results)} {save_scores(results) if scored and results else ''}".strip()
+            scores = f"{self._rule} {save_scores(results)}" if scored and results else ""
+            return f"{lead}{summary(results)} {scores}".strip()
 
         self.worker.submit(work, self._rest, self._failed)
 

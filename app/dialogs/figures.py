@@ -16,7 +16,7 @@ from imgcore.algorithms.edgemap import auto_thresholds, maxima_histogram
 from imgcore.framework.parameters import Value
 from imgcore.framework.plans import Plan, Tone
 from imgcore.measure.statistics import Distribution, distributions
-from imgcore.pixels import Pixels, Values, peak
+from imgcore.pixels import Pixels, Values, extremes, peak
 
 
 class Figure(QWidget):
@@ -39,7 +39,12 @@ class TransferCurve(Figure):
 
     def prepare(self, source: Pixels, plan: Plan, params: Mapping[str, Value]) -> Callable[[], None]:
         assert isinstance(plan, Tone)
-        (levels, outputs), top = plan.plot(source), peak(source)
+        levels, outputs = plan.plot(source)
+        low, high = extremes(np.array(outputs))
+        bottom, top = (
+            min(low, 0),
+            max(high, levels[-1] if high > peak(source) or levels[-1] < peak(source) else peak(source)),
+        )
         histogram = self._histogram = self._histogram or distributions(source, (levels[0], levels[-1]))["Y"]
 
         def draw() -> None:
@@ -47,7 +52,7 @@ class TransferCurve(Figure):
             self.plot.bars(histogram.edges, histogram.counts * (top / max(histogram.counts.max(), 1)))
             for ink, output in zip("RGB" if len(outputs) == 3 else "B", outputs, strict=True):
                 self.plot.line(levels, output.astype(np.float64), ink)
-            self.plot.plotItem.setRange(xRange=(levels[0], levels[-1]), yRange=(0, top), padding=0.02)
+            self.plot.plotItem.setRange(xRange=(levels[0], levels[-1]), yRange=(bottom, top), padding=0.02)
             self.plot.mark_levels(levels[0], levels[-1])
 
         return draw

@@ -10,6 +10,7 @@ from app.model.storage import RESOURCES, log_path
 from app.widgets.basics import column, label, logo, row
 from app.widgets.prompts import buttons, present
 from imgcore.files import profile_name
+from imgcore.files.picture import calibration_text
 from imgcore.pixels import describe
 
 
@@ -24,6 +25,9 @@ def show_image_info(parent: QWidget, document: Document) -> None:
         "Now": f"{describe(now)}, {now.nbytes / 1e6:.3g} MB",
         "Profile": f"{profile_name(source.icc)} (used for display only)" if source.icc else "none (shown as sRGB)",
         "Resolution": source.dpi and f"{source.dpi[0]:.4g} × {source.dpi[1]:.4g} dpi",
+        "Calibration": document.calibration and calibration_text(document.calibration),
+        "No data": source.nodata and f"{source.nodata} in the file, NaN here",
+        "Not kept on saving": ", ".join(source.extras),
         "EXIF": source.exif and "present",
         "Notes": "\n".join(document.picture.notes),
     }

@@ -17,7 +17,7 @@ from imgcore import Error, Noise, operations
 from imgcore.framework.registry import Menu, Operation, lookup
 from imgcore.framework.steps import value_text
 from imgcore.lab.trials import combinations, usual_trials
-from imgcore.pixels import peak
+from imgcore.pixels import peak, thinned, used_range
 from imgcore.text import number_text
 
 CHECKED, UNCHECKED, DATA = Qt.CheckState.Checked, Qt.CheckState.Unchecked, Qt.ItemDataRole.UserRole
@@ -159,7 +159,8 @@ class LabSetupDialog(QDialog):
         return menu
 
     def _add_filter(self, operation: Operation) -> None:
-        first = list(operation.resolve({}, self._pixels).items())[:1]
+        used = used_range(thinned(self._pixels, 500_000))
+        first = [(name, each.suited(self._pixels, used)) for name, each in operation.parameters.items()][:1]
         self.filters.add(f"{operation.id}:" + "".join(f"{name}={value_text(value)}" for name, value in first))
         self.filters.scrollToBottom()
 

@@ -17,6 +17,7 @@ from app.model.worker import Worker
 from app.model.workspace import crop_params
 from app.widgets.basics import button, formula, label, row, tooltip
 from app.widgets.form import Form, caption
+from app.widgets.offer import Offer
 from app.widgets.prompts import buttons
 from imgcore import Error
 from imgcore.algorithms.display import removed
@@ -28,6 +29,9 @@ from imgcore.framework.steps import Step
 from imgcore.lab.judges import Judge, Referee
 from imgcore.lab.search import blind_judge, find_best
 from imgcore.pixels import Pixels, peak
+
+_BETTER_DEFAULTS: dict[str, dict[str, Value]] = {"resize": {"antialias": True}}
+"""A script's defaults must go on giving what they always gave; a dialog's need not."""
 
 
 def _formula(operation: Operation, pixels: Pixels) -> list[QLabel]:
@@ -50,12 +54,16 @@ class OperationDialog(ToolDialog):
         super().__init__(canvas, operation.title)
         self.operation, self._index, self._pixels = operation, index, pixels
         self._steps, self._denoises = self.document.planned, operation.menu in (Menu.SMOOTH, Menu.RESTORE)
-        self._memory = f"last/{operation.id}/{pixels.dtype}"
         self._draft = f"{self.document.id} {operation.id} {index}"
         self.details = Worker()
         """For stages, figures and plots, which follow the picture."""
         self.form = Form(operation.parameters.values(), pixels, self.workspace.settings)
-        self.form.set_values(self._first_values())
+        self.form.defaults |= _BETTER_DEFAULTS.get(operation.id, {})
+        self._memory = f"last/{operation.id}/{pixels.dtype}"
+        if self.form.used != (0, peak(pixels)):  # levels that suited one range are of no use on another
+            self._memory += "/{:.2g}..{:.2g}".format(*self.form.used)
+        self.form.set_values(self.form.defaults | dict(self._first_values()))
+        self.caution = Offer()
         self.figure: Figure | None = TransferCurve() if operation.is_tone else None
         if operation.id == "canny":
             self.figure = CannyThresholds(self.form, pixels, self.worker, self.complain)
@@ -75,7 +83,7 @@ class OperationDialog(ToolDialog):
         self.ok = choices.buttons()[0]
         self.arrange(
             summary, *_formula(operation, pixels), *filter(None, [self.figure]), self.form, self.stages,
-            self.numbers, self.problem, self.progress, row(reset, self.best, None, choices),
+            self.numbers, self.caution, self.problem, self.progress, row(reset, self.best, None, choices),
         )  # fmt: skip
         self.best.setVisible(bool((self.document.reference or self._denoises) and self._searchable()))
         next(iter(self.form.fields.values()), self.ok).setFocus()
@@ -108,7 +116,8 @@ class OperationDialog(ToolDialog):
         if self._draft in self.workspace.drafts:
             return self.workspace.drafts.pop(self._draft)
         if self._index < len(self._steps):
-            return self._steps[self._index].params
+            given = self._steps[self._index].params
+            return self.operation.resolve({}, self._pixels) | dict(given)
         if self.operation.id == "crop":  # another picture's rectangle would be of no use
             area = self.workspace.selection
             return crop_params(area) if area else {}
@@ -156,6 +165,7 @@ class OperationDialog(ToolDialog):
         def work() -> Callable[[], None] | None:
             source, plan = steps[-1].operation.plan(pixels, steps[-1].params)
             post(offer, {**plan.stages, **extra})
+            post(self._warn, plan.caution() if plan.caution else "")
             if plan.figures:
                 post(self._show_numbers, plan.figures(history.replay(steps).pixels))
             return figure.prepare(source, plan, steps[-1].params) if figure else None
@@ -165,6 +175,13 @@ class OperationDialog(ToolDialog):
     def _show_numbers(self, figures: Mapping[str, str]) -> None:
         self.numbers.setText("\n".join(f"{name}: {value}" for name, value in figures.items()))
         self.numbers.show()
+
+    def _warn(self, text: str) -> None:
+        white = self.form.used[1]
+        offered = "Set white" in text
+        self.caution.make(
+            text, {f"Set white to {white:g}": partial(self.form.enter, {"white": white})} if offered else {}
+        )
 
     def _searchable(self) -> list[str]:
         shown = (name for name, field in self.form.fields.items() if not field.isHidden())

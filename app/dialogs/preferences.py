@@ -39,7 +39,7 @@ def show_display_range(view: View) -> None:
     level = Level(slider=(255 * min(frame.after.span[0], 0), 255 * frame.after.span[1]))
     names = "black", "white"
     parameters = [Parameter(name, "float", 0, f"The level that is shown as {name}.", level) for name in names]
-    form = Form(parameters, frame.after.pixels, view.workspace.settings)
+    form = Form(parameters, frame.after.pixels, view.workspace.settings, (0, top))
 
     def use(span: tuple[float, float] | None) -> None:
         viewport.span = span

@@ -18,6 +18,7 @@ from imgcore.editing.documents import is_document
 from imgcore.editing.history import Cache, History
 from imgcore.editing.references import Reference
 from imgcore.editing.work import Work
+from imgcore.files.picture import Calibration
 from imgcore.framework.plans import Watch
 from imgcore.framework.steps import Step
 from imgcore.measure.metrics import Convention
@@ -95,6 +96,11 @@ class Document(QObject):
     @property
     def work(self) -> Work:
         return Work(self.picture, self.planned, self.reference, self.convention)
+
+    @property
+    def calibration(self) -> Calibration | None:
+        """That of the picture on screen."""
+        return self.history.metadata(self.picture.metadata, self.frame.request.steps if self.frame else ()).calibration
 
     @property
     def path(self) -> Path | None:

@@ -29,6 +29,9 @@ class Links:
     baked: Steps | None = ()
     """The steps whose result the source holds, since a save over it. None if they are not known."""
 
+    raw: str | None = None
+    """The size of a headerless source."""
+
     @property
     def file(self) -> Path | None:
         """The one that holds the work."""

@@ -29,6 +29,7 @@ def store(folder: Path, snapshot: Snapshot) -> None:
     optional = {
         "saved_to": links.target and str(links.target),
         "stamps": {str(path): stamp for path, stamp in links.stamps.items()},
+        "raw": links.raw,
         "overwritten": links.baked != (),
     }
     with atomic_write(folder / INDEX) as file:
@@ -56,4 +57,5 @@ def load(folder: Path) -> Snapshot:
         work = put_together(index, array, f"The work in {folder}")
         source, target = (Path(index[key]) if index.get(key) else None for key in ("path", "saved_to"))
         stamps = {Path(path): stamp and tuple(stamp) for path, stamp in index.get("stamps", {}).items()}
-        return Snapshot(str(index["name"]), Links(source, target, stamps, None if "overwritten" in index else ()), work)
+        links = Links(source, target, stamps, None if "overwritten" in index else (), index.get("raw"))
+        return Snapshot(str(index["name"]), links, work)

@@ -36,6 +36,7 @@ class Workspace(QObject):
     """The current document has a new frame, or another document is current."""
     strip_rendered = Signal(int, object)
     selection_changed = Signal()
+    more_figures_changed = Signal()
     typing_ends = Signal()
     """A number that was typed without Enter must take effect now, while its document is still current."""
     failed = Signal(str)
@@ -49,6 +50,8 @@ class Workspace(QObject):
         self.current: Document | None = None
         self.before, self.difference = Before.PREVIOUS, False
         self.dialog_open = False
+        self.more_figures = False
+        """Whether Metrics, the lab and reports add SNR, PMSE and the largest difference."""
         self.drafts: dict[str, Mapping[str, Value]] = {}
         """By document and step: what was in its dialog when a change of tab closed that."""
         self.disk = Worker(queued=True)
@@ -76,6 +79,10 @@ class Workspace(QObject):
         return self.current
 
     @property
+    def convention(self) -> Convention:
+        return self.current.convention if self.current else Convention()
+
+    @property
     def selection(self) -> QRect | None:
         """The part of the selected rectangle that lies on the shown picture."""
         if not (self.current and self.current.selection and self.frame):
@@ -97,7 +104,7 @@ class Workspace(QObject):
     ) -> Document:
         """`saved` says that closing it would lose nothing. By default, that holds if it comes from a file."""
         # A peak belongs to one picture's range, but the channels are the user's habit.
-        convention = Convention(self.current.convention.channels) if self.current else Convention()
+        convention = Convention(self.convention.channels)
         work, saved = Work(picture, tuple(steps), reference, convention), path is not None if saved is None else saved
         return self.add(work, name, Links(path), saved, show)
 
@@ -163,6 +170,10 @@ class Workspace(QObject):
         if self.current:
             self.current.set_comparison(before, difference)
         self.changed.emit()
+
+    def set_more_figures(self, more: bool) -> None:
+        self.more_figures = more
+        self.more_figures_changed.emit()
 
     def set_dialog_open(self, is_open: bool) -> None:
         self.dialog_open = is_open

@@ -72,6 +72,11 @@ class HistogramPanel(Panel):
         notes = [
             f"Selection, {area.width()}×{area.height()}" if area else "Whole picture",
             *["shaded: before"] * bool(before),
+            *(
+                [f"{missing:,} NaN left out"]
+                if (missing := sum(each.missing for each in list(after.values())[:3]))
+                else []
+            ),
         ]
         self.scope.setText(" · ".join(notes))
         rows = [[name, *_figures(each)] for name, each in after.items()]

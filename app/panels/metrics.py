@@ -1,7 +1,9 @@
 """Scores against the reference, or else the estimated noise, before and after."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QApplication, QCheckBox, QMenu, QSizePolicy
@@ -12,10 +14,14 @@ from app.panels.panel import Figures, Panel
 from app.widgets.basics import boxed, button, column, combo, icon_button, label, row, scrolling, tooltip
 from app.widgets.number_box import NumberBox
 from app.widgets.offer import Offer
-from imgcore import Noise, Scores
+from imgcore import Noise, Scores, apply
+from imgcore.editing.references import Reference
 from imgcore.framework.parameters import Auto, Level, Parameter
+from imgcore.framework.steps import Step
 from imgcore.lab.rows import merit
-from imgcore.measure.metrics import METRICS, metric_text
+from imgcore.measure.metrics import ALL_METRICS, IN_DECIBELS, METRICS, Convention, metric_text
+from imgcore.measure.remarks import Remark
+from imgcore.pixels import peak
 from imgcore.reports.tables import Cell, Number, Sheet, as_spreadsheet_text
 
 _CHANNELS = [("All colours", "rgb"), ("Y", "y"), ("Studio Y", "y_studio")]
@@ -42,7 +48,12 @@ class MetricsPanel(Panel):
         workspace.typing_ends.connect(self.peak.settle)
         self.peak.setKeyboardTracking(False)
         self.peak.setToolTip(tooltip(_PEAK.help))
-        self.per_channel = QCheckBox("Per channel")
+        self.per_channel, self.more = QCheckBox("Per channel"), QCheckBox("More")
+        self.more.setToolTip(tooltip("Add SNR, PMSE and the largest difference, here and in the lab and reports."))
+        self.options = icon_button("options", "Further options of the comparison", lambda: None)
+        self.options.setMenu(QMenu(self.options))
+        self.options.setPopupMode(self.options.ToolButtonPopupMode.InstantPopup)
+        self.options.menu().aboutToShow.connect(self._list_options)
         self.copy = icon_button("copy", "Copy the figures", self._copy)
         change, self._choose = button("Change"), button("Choose a reference")
         for each in change, self._choose:
@@ -54,11 +65,14 @@ class MetricsPanel(Panel):
         heading = row(self.source, change)
         heading.setStretch(0, 1)
         self.arrange(
-            heading, scroll, row(self.channels, None, label("Peak"), self.peak), row(self.per_channel, None, self.copy),
+            heading, scroll, row(self.channels, None, label("Peak"), self.peak),
+            row(self.per_channel, self.more, None, self.options, self.copy),
             remedy=[self.offers[1], row(None, self._choose, None)], meanwhile=[self.noise],
         )  # fmt: skip
-        self.channels.currentIndexChanged.connect(self._set_convention)
-        self.peak.valueChanged.connect(self._set_convention)
+        self.channels.currentIndexChanged.connect(lambda: self._change({"channels": self.channels.currentData()}))
+        self.peak.valueChanged.connect(lambda peak: self._change({"peak": peak}))
+        self.more.toggled.connect(workspace.set_more_figures)
+        workspace.more_figures_changed.connect(self._draw)
         self.per_channel.toggled.connect(self._draw)
         analysis.scores_ready.connect(self._take)
         analysis.noise_ready.connect(self._take_noise)
@@ -90,14 +104,46 @@ class MetricsPanel(Panel):
         if document := self.workspace.current:
             with QSignalBlocker(self.channels):
                 self.channels.setCurrentIndex(self.channels.findData(document.convention.channels))
-                self.peak.show_value(document.convention.peak)
+                self.peak.show_value(None if (top := document.convention.peak) == "max" else top)
+                self.peak.setEnabled(top != "max")
         if not (self.after and self.workspace.current and self.workspace.current.reference):
             self._forget()
 
-    def _set_convention(self) -> None:
+    def _change(self, options: Mapping[str, Any]) -> None:
         if document := self.workspace.current:
-            chosen = replace(document.convention, channels=self.channels.currentData(), peak=self.peak.value())
-            document.set_convention(chosen)
+            document.set_convention(replace(document.convention, **options))
+
+    def _list_options(self) -> None:
+        menu, document = self.options.menu(), self.workspace.document
+        menu.clear()
+        white = peak(document.reference.picture.pixels) if document.reference else 1
+        for text, name, value in (
+            ("Peak is the reference's maximum", "peak", "max"),
+            ("Compare the numbers as stored", "as_stored", True),
+            ("Lay both over white", "background", white),
+            ("Lay both over black", "background", 0),
+        ):
+            is_on = getattr(document.convention, name) == value
+            action = menu.addAction(text, partial(self._change, {name: getattr(Convention, name) if is_on else value}))
+            action.setCheckable(True)
+            action.setChecked(is_on)
+
+    def _mend(self, remark: Remark) -> None:
+        document, frame = self.workspace.document, self.workspace.frame
+        if not remark.white:
+            self._change(remark.options)
+        elif self.workspace.editable and frame and (reference := document.reference):
+            (which, white), picture = remark.white, reference.picture
+            if which == "picture":
+                document.add(Step("convert", {"depth": picture.pixels.dtype.name, "white": white}))
+                return
+            self.workspace.disk.submit(
+                partial(apply, picture.pixels, "convert", depth=frame.after.pixels.dtype.name, white=white),
+                lambda pixels: document.set_reference(
+                    Reference(f"{reference.name}, white {white:g}", replace(picture, pixels=pixels), reference.follows)
+                ),
+                self.workspace.failed.emit,
+            )
 
     def _take_noise(self, before: Noise, after: Noise) -> None:
         shown = {"This picture": after} if before is after else {"Before": before, "After": after}
@@ -127,6 +173,9 @@ class MetricsPanel(Panel):
             if moves and (not self.after or any(step.op != "resize" for step in moves)):
                 text = f"{moves[-1].operation.title} has moved the picture's pixels, but not the reference's."
                 remedies["Let the reference follow"] = lambda: document.set_reference(replace(reference, follows=True))
+        remarks = self.after.remarks if self.after else ()
+        text = "\n".join(filter(None, [text, *(remark.finding for remark in remarks)]))
+        remedies |= {remark.action: partial(self._mend, remark) for remark in remarks if remark.action}
         for offer in self.offers:
             offer.make(text, remedies)
 
@@ -134,12 +183,13 @@ class MetricsPanel(Panel):
         """Title, metric, before and after."""
         before, after = self.before, self.after
         assert after
-        pairs = [(title, name, getattr(before, name, None), getattr(after, name)) for name, title in METRICS.items()]
+        shown = ALL_METRICS if self.workspace.more_figures else METRICS
+        pairs = [(title, name, getattr(before, name, None), getattr(after, name)) for name, title in shown.items()]
         for name in ("mse", "psnr", "mae") if self.per_channel.isChecked() and len(after.per_channel) > 1 else ():
             for channel, errors in after.per_channel.items():
                 old = getattr(before and before.per_channel.get(channel), name, None)
                 pairs.append((f"{METRICS[name]} {channel}", name, old, getattr(errors, name)))
-        return [(title + " (dB)" * (name == "psnr"), name, old, new) for title, name, old, new in pairs]
+        return [(title + " (dB)" * (name in IN_DECIBELS), name, old, new) for title, name, old, new in pairs]
 
     def _draw(self) -> None:
         reference = self.workspace.current and self.workspace.current.reference

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 from app.widgets.basics import combo, label, row, tooltip
 from app.widgets.number_box import NumberBox
 from imgcore import ParameterError
+from imgcore.algorithms.display import Span
 from imgcore.framework.parameters import Extent, Level, Parameter, Value
 from imgcore.pixels import Pixels, is_float
 
@@ -27,22 +28,24 @@ class Field(QWidget):
 class NumberField(Field):
     """A slider over the useful range, and a box for any valid value."""
 
-    def __init__(self, parameter: Parameter, pixels: Pixels) -> None:
+    def __init__(self, parameter: Parameter, pixels: Pixels, used: Span = (0, 255)) -> None:
         super().__init__()
         limits = parameter.range
-        self._low, high = parameter.slider(pixels)
+        self._low, high = parameter.slider(pixels, used)
         self._whole = parameter.kind == "int"
         self._step = float(limits.step)
         if not self._whole and not (isinstance(limits, Level) and not is_float(pixels)):
             self._step = 10 ** math.floor(math.log10((high - self._low) / 100))
-        self.number: float = high if isinstance(limits, Extent) else min(max(1, self._low), high)
+        self.number: float = (
+            high if isinstance(limits, Extent) or parameter.name == "white" else min(max(1, self._low), high)
+        )
         """The last one allowed, which is where Auto leaves off."""
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, round((high - self._low) / self._step))
         self.slider.setPageStep(max(1, self.slider.maximum() // 10))
         self.slider.setMinimumWidth(60)
         self.slider.setAccessibleName(parameter.name)
-        self.box = NumberBox(parameter, self._step, _hundred_per_cent(parameter, pixels))
+        self.box = NumberBox(parameter, self._step, _hundred_per_cent(parameter, pixels, used))
         self.auto = QCheckBox("Auto") if parameter.auto else None
         self.unit = label(limits.unit, quiet=True)
         self.unit.setMinimumWidth(self.fontMetrics().horizontalAdvance("levels"))
@@ -87,10 +90,10 @@ class NumberField(Field):
         self.edited.emit()
 
 
-def _hundred_per_cent(parameter: Parameter, pixels: Pixels) -> float | None:
+def _hundred_per_cent(parameter: Parameter, pixels: Pixels, used: Span) -> float | None:
     """White for a level, the picture's side for a length, and 1 for a plain factor."""
     if isinstance(parameter.range, Level):
-        return 255 * parameter.scale(pixels)
+        return used[1]
     if isinstance(parameter.range, Extent):
         return float(pixels.shape[parameter.range.axis])
     return 1 if parameter.kind == "float" and parameter.range.unit in ("", "×") else None

@@ -11,8 +11,9 @@ from app.widgets.basics import label, show_problem, tooltip
 from app.widgets.fields import ChoiceField, Field, NumberField, SwitchField
 from app.widgets.grid_field import GridField
 from imgcore import ParameterError
+from imgcore.algorithms.display import Span
 from imgcore.framework.parameters import Parameter, Value
-from imgcore.pixels import Pixels
+from imgcore.pixels import Pixels, thinned, used_range
 
 
 def caption(name: str) -> str:
@@ -22,16 +23,20 @@ def caption(name: str) -> str:
 class Form(QWidget):
     edited = Signal()
 
-    def __init__(self, parameters: Iterable[Parameter], pixels: Pixels, settings: Settings) -> None:
+    def __init__(
+        self, parameters: Iterable[Parameter], pixels: Pixels, settings: Settings, used: Span | None = None
+    ) -> None:
+        """Levels follow `used`, by default the range that the picture uses."""
         super().__init__()
         self.parameters = {each.name: each for each in parameters}
-        self.defaults = {name: each.resolve({}, pixels) for name, each in self.parameters.items()}
+        self.used = used or used_range(thinned(pixels, 500_000))
+        self.defaults = {name: each.suited(pixels, self.used) for name, each in self.parameters.items()}
         self.fields: dict[str, Field] = {}
         self._rows = QFormLayout(self)
         self._rows.setContentsMargins(0, 0, 0, 0)
         self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for name, parameter in self.parameters.items():
-            field = self.fields[name] = _field(parameter, pixels, settings)
+            field = self.fields[name] = _field(parameter, pixels, self.used, settings)
             field.edited.connect(self._edited)
             if parameter.grid:
                 self._rows.addRow(field)
@@ -104,9 +109,9 @@ class Form(QWidget):
         self.edited.emit()
 
 
-def _field(parameter: Parameter, pixels: Pixels, settings: Settings) -> Field:
+def _field(parameter: Parameter, pixels: Pixels, used: Span, settings: Settings) -> Field:
     if parameter.grid:
         return GridField(parameter, settings)
     if parameter.is_number:
-        return NumberField(parameter, pixels)
+        return NumberField(parameter, pixels, used)
     return SwitchField(parameter) if parameter.kind == "bool" else ChoiceField(parameter)

@@ -51,11 +51,11 @@ class Exports:
     def save_report(self) -> None:
         document = self._workspace.document
         name, history, steps, convention = document.name, document.history, document.planned, document.convention
-        reference = document.reference
+        reference, more = document.reference, self._workspace.more_figures
         self._export(
             "HTML report",
             "report.html",
-            lambda path: write_text(path, history_page(name, history, steps, reference, convention)),
+            lambda path: write_text(path, history_page(name, history, steps, reference, convention, more)),
         )
 
     def save_view(self) -> None:
@@ -87,7 +87,7 @@ class Exports:
             lambda path: self._workspace.export(path, lambda: save(path)),
         )
 
-    def _copy_program(self, spell: Callable[[Steps, str, str, int], str], what: str) -> None:
+    def _copy_program(self, spell: Callable[[Steps, str, str, int, str | None], str], what: str) -> None:
         document, frame = self._workspace.document, self._workspace.frame
         target = "result.tif" if frame and frame.after.pixels.dtype.kind == "f" else "result.png"
         path, baked, steps, note = document.path, document.links.baked, self.steps(), ""
@@ -101,7 +101,7 @@ class Exports:
         if any(not held.path for step in steps for held in step.held):
             note += " A second picture that came from a tab must be saved under its name."
         QApplication.clipboard().setText(
-            spell(steps, str(path), target, 0 if baked else document.picture.metadata.page)
+            spell(steps, str(path), target, 0 if baked else document.picture.metadata.page, document.links.raw)
         )
         self._workspace.said.emit(f"Copied the history as {what}.{note}")
 

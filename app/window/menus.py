@@ -157,7 +157,7 @@ class Menus:
             Submenu("Rec&ipe", recipe, editable),
             Command(
                 "&Batch…",
-                lambda: present(BatchDialog(window, exports.steps())),
+                lambda: present(BatchDialog(window, exports.steps(), workspace.convention)),
                 self._free,
                 synonyms="folder many files",
             ),

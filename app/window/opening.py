@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 from PySide6.QtCore import QMimeData
 from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
+from app.dialogs.loading import load
 from app.dialogs.numbers import NumbersDialog
 from app.model import snapshots
 from app.model.document import Document
@@ -35,7 +35,6 @@ SAMPLES = {
 }
 """Each is opened as its own reference, with these steps; but for one, whose clean pixels are out of reach."""
 _RECENT = 10
-Loaded = TypeVar("Loaded")
 
 
 def local_files(data: QMimeData) -> list[Path]:
@@ -50,23 +49,32 @@ class Opening:
     def choose(self) -> None:
         choose_files(self._window, "Open", PICTURES, self.open, many=True)
 
-    def open(self, paths: Sequence[Path], reference: Path | None = None, page: int = 0) -> None:
+    def open(self, paths: Sequence[Path], reference: Path | None = None, page: int = 0, raw: str | None = None) -> None:
         """Open each in a tab. A reference alone is opened too."""
         references: list[Reference] = []
+        waiting: list[Document] = []
 
         def opened(path: Path, found: tuple[Work, Links]) -> None:
-            (work, links), current = found, self._workspace.current
-            if current and not links.target:
-                work = replace(work, convention=Convention(current.convention.channels))
+            work, links = found
+            if not links.target:
+                work = replace(work, convention=Convention(self._workspace.convention.channels))
             work = replace(work, reference=next(iter(references), work.reference))
-            self._workspace.add(work, f"{path.name} (page {page + 1})" if page else path.name, links, saved=True)
+            name = f"{path.name} (page {page + 1})" if page else path.name
+            document = self._workspace.add(work, name, links, saved=True)
+            if reference and not references:  # its size is still being asked for
+                waiting.append(document)
             self.recent = list(dict.fromkeys([str(path.absolute()), *self.recent]))[:_RECENT]
             self._workspace.settings.set("recent", self.recent)
 
+        def referred(name: str, picture: Picture) -> None:
+            references.append(Reference(name, picture))
+            for document in waiting:
+                self._refer(document, name, picture)
+
         if reference:
-            self._read(reference, lambda picture: references.append(Reference(reference.name, picture)))
+            self._read(reference, partial(referred, reference.name), raw)
         for path in paths or filter(None, [reference]):
-            self._submit(f"Opening {path.name}", partial(_linked, path, page), partial(opened, path))
+            load(self._window, self._workspace, path, partial(_linked, path, page), partial(opened, path), raw)
 
     def reload(self, old: Document) -> None:
         """The file's present pixels under the tab's steps. A document has steps of its own, so it gets another tab."""
@@ -92,12 +100,13 @@ class Opening:
         if documents.is_document(path):
             self.open([path])
         else:
-            self._submit(f"Opening {path.name}", partial(_linked, path, old.picture.metadata.page), loaded)
+            reading = partial(_linked, path, old.picture.metadata.page)
+            load(self._window, workspace, path, reading, loaded, old.links.raw)
 
     def open_example(self, title: str = next(iter(SAMPLES)), then: Callable[[], object] = lambda: None) -> None:
         (name, steps), workspace = SAMPLES[title], self._workspace
 
-        def load() -> Picture:
+        def sample() -> Picture:
             picture = read(RESOURCES / "samples" / name)
             return replace(picture, pixels=recipes.run(picture.pixels, steps)) if title == UNSCORED else picture
 
@@ -108,7 +117,7 @@ class Opening:
                 document = workspace.open(picture, name, None, steps, Reference("the original", picture), saved=True)
             document.when_settled(then)
 
-        workspace.disk.submit(load, opened, workspace.failed.emit, f"Opening {name}")
+        workspace.disk.submit(sample, opened, workspace.failed.emit, f"Opening {name}")
 
     def offer_recovery(self, recovery: Recovery) -> None:
         if found := recovery.abandoned():
@@ -145,8 +154,11 @@ class Opening:
         """Open what was pasted or dropped, if that is possible."""
         if paths := local_files(data):
             self.open(paths)
-        elif load := clipboard.picture_in(data):
-            self._submit("Pasting", load, lambda picture: self._workspace.open(picture, "Pasted picture"))
+        elif pasted := clipboard.picture_in(data):
+            workspace = self._workspace
+            workspace.disk.submit(
+                pasted, partial(workspace.open, name="Pasted picture"), workspace.failed.emit, "Pasting"
+            )
         elif any(sign.isdigit() for sign in data.text()[:100]):
             present(NumbersDialog(self._window, self._workspace, data.text()))
         else:
@@ -181,15 +193,13 @@ class Opening:
         if document in self._workspace.documents:
             document.set_reference(Reference(name, picture))
 
-    def _read(self, path: Path, done: Callable[[Picture], object]) -> None:
-        self._submit(f"Opening {path.name}", partial(documents.read_result, path), done)
-
-    def _submit(self, label: str, work: Callable[[], Loaded], done: Callable[[Loaded], object]) -> None:
-        self._workspace.disk.submit(work, done, self._workspace.failed.emit, label)
+    def _read(self, path: Path, done: Callable[[Picture], object], raw: str | None = None) -> None:
+        load(self._window, self._workspace, path, partial(documents.read_result, path, 0), done, raw)
 
 
-def _linked(path: Path, page: int) -> tuple[Work, Links]:
+def _linked(path: Path, page: int, raw: str | None) -> tuple[Work, Links]:
     links = Links(path.absolute(), stamps={path.absolute(): stamp(path)})  # first: it may change while it is read
     if documents.is_document(path):
         return documents.load(path), replace(links, target=links.source, baked=None)
-    return Work(read(path, page=page)), links
+    picture = read(path, page=page, raw=raw)
+    return Work(picture), replace(links, raw=raw if picture.metadata.format == "Raw" else None)

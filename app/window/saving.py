@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -137,7 +136,7 @@ class Saving:
             while task and worker.task is task:  # the same steps are being computed for the screen
                 checkpoint(0.95 * task.job.progress)
                 time.sleep(0.02)
-            return replace(work.picture, pixels=history.replay(work.steps).pixels)
+            return history.picture(work.picture, work.steps)
 
         def submit(store: Then, agreement: Agreement | None) -> None:
             def run() -> Stamp | None:

@@ -10,6 +10,7 @@ from app.model.analysis import Analysis
 from app.model.worker import Worker
 from app.widgets.basics import label, tooltip
 from app.widgets.progress import Progress
+from imgcore.files.picture import calibration_text
 from imgcore.pixels import describe, peak
 from imgcore.text import number_text
 
@@ -62,6 +63,8 @@ class Status(QStatusBar):
                 describe(frame.after.pixels),
                 f"{document.viewport.zoom:.{0 if document.viewport.zoom > 0.1 else 1}%}",
             ]
+            if calibration := document.calibration:
+                facts.insert(1, calibration_text(calibration))
             if span != (0, 1):
                 facts.insert(
                     1, "showing " + "…".join(number_text(round(end * peak(frame.after.pixels), 6), 4) for end in span)

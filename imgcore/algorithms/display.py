@@ -13,11 +13,11 @@ from imgcore.pixels import (
     colours,
     extremes,
     grey,
-    is_float,
     map_strips,
     mid,
     peak,
     planes,
+    used_range,
 )
 
 Span = tuple[float, float]
@@ -26,12 +26,11 @@ Span = tuple[float, float]
 
 def auto_span(pixels: Pixels) -> Span:
     """0..P, but for deep pictures that would look wrong so: 12 bits stored in 16, or floats outside 0..1."""
-    if pixels.dtype == np.uint8:
-        return 0, 255
+    used = used_range(pixels)
+    if used != (0, 1):
+        return used
     low, high = extremes(colours(pixels))
-    if is_float(pixels):
-        return (min(low, 0), max(high, 1) if high > 0.05 or high <= 0 else high) if low < high else (0, 1)
-    return 0, 65535 if high >= 2**14 else max(255, 2 ** int(high).bit_length() - 1)
+    return (min(low, 0), max(high, 1)) if low < high else used
 
 
 def to_bytes(pixels: Pixels, span: Span) -> Pixels:

@@ -13,11 +13,11 @@ from imgcore.pixels import (
     channel_count,
     colours,
     extremes,
+    has_transparency,
     is_float,
     peak,
     quantize,
     settled,
-    split_alpha,
 )
 
 
@@ -122,13 +122,6 @@ def resized(pixels: Pixels, ys: Taps, xs: Taps) -> Pixels:
         # Sized by the source rows that a strip needs, when those are more than its own.
         parallel(reweigh, strips((len(out), max(out[0].size, pixels.size // len(out) // 4))))
     return out
-
-
-def has_transparency(pixels: Pixels) -> bool:
-    alpha = split_alpha(pixels)[1]
-    if alpha is None:
-        return False
-    return any(parallel(lambda rows: bool(alpha[rows].min() < peak(pixels)), strips(pixels.shape)))
 
 
 def times_alpha(pixels: Pixels) -> Values:

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
-from imgcore.algorithms.resampling import colour_limits, divide_by_alpha, has_transparency, times_alpha
+from imgcore.algorithms.resampling import colour_limits, divide_by_alpha, times_alpha
 from imgcore.job import checkpoint, parallel, strips
 from imgcore.limits import check_size
-from imgcore.pixels import Pixels, Values, channel_count, map_strips, settled
+from imgcore.pixels import Pixels, Values, channel_count, has_transparency, map_strips, settled
 
 Move = Callable[[Values, Values], tuple[Values, Values]]
 Shape = tuple[int, int]

@@ -4,7 +4,6 @@ import json
 import os
 import zipfile
 import zlib
-from dataclasses import replace
 from pathlib import Path
 
 from imgcore.editing.history import Cache, History
@@ -81,11 +80,12 @@ def result(work: Work) -> Picture:
     for number, step in enumerate(work.steps, 1):
         if isinstance(step, Unusable) and step.enabled:
             raise FileError(f"Step {number} cannot be run. {step.reason}")
-    replay = History(work.picture.pixels, Cache(0)).replay(work.steps)
+    history = History(work.picture.pixels, Cache(0))
+    replay = history.replay(work.steps)
     notes = [f"Step {n} is skipped: {each.problem}" for n, each in enumerate(replay.outcomes, 1) if each.problem]
-    return replace(work.picture, pixels=replay.pixels, notes=(*work.picture.notes, *notes))
+    return Picture(replay.pixels, history.metadata(work.picture.metadata, work.steps), (*work.picture.notes, *notes))
 
 
-def read_result(path: FilePath, page: int = 0) -> Picture:
+def read_result(path: FilePath, page: int = 0, raw: str | None = None) -> Picture:
     """A picture file's picture, or a document's result."""
-    return result(load(path)) if is_document(path) else read(path, page=page)
+    return result(load(path)) if is_document(path) else read(path, page=page, raw=raw)

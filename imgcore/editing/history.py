@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from imgcore.editing.calibration import carried
 from imgcore.errors import Cancelled, Error
+from imgcore.files import Metadata, Picture
 from imgcore.framework.plans import Watch
 from imgcore.framework.registry import Menu
 from imgcore.framework.steps import Step
@@ -130,6 +132,18 @@ class History:
                 found.append(outcome.step)
             begun = begun or self._sizes.get(outcome.key) == start
         return tuple(found)
+
+    def metadata(self, source: Metadata, steps: Sequence[Step]) -> Metadata:
+        """The source's metadata after steps that have been replayed."""
+        key = self.key
+        for outcome in self._outcomes(steps):
+            if outcome.key != key and outcome.key in self._sizes:
+                source, key = carried(source, outcome.step, self._sizes[key], self._sizes[outcome.key]), outcome.key
+        return source
+
+    def picture(self, source: Picture, steps: Sequence[Step]) -> Picture:
+        """The result, with the metadata that it is saved with."""
+        return Picture(self.replay(steps).pixels, self.metadata(source.metadata, steps))
 
     def forget(self, key: str | None = None) -> None:
         """Free one cached picture, or all of this history's."""

@@ -8,8 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from imgcore.editing.calibration import carried
 from imgcore.errors import Cancelled, Error, FileError, ParameterError
-from imgcore.files import atomic_write, write
+from imgcore.files import Picture, atomic_write, write
 from imgcore.framework.held import Held
 from imgcore.framework.registry import operations
 from imgcore.framework.steps import Step, Unusable
@@ -93,12 +94,14 @@ def load(path: str | os.PathLike[str]) -> list[Step]:
     return loads(content, os.fspath(path))
 
 
-def run(pixels: Pixels, steps: Sequence[Step]) -> Pixels:
+def run(pixels: Pixels, steps: Sequence[Step], done: Callable[[Step, Pixels, Pixels], None] | None = None) -> Pixels:
     """Run the enabled steps. Unlike a history, which skips a step that does not apply, this stops there."""
     for index, step in enumerate(steps):
         try:
             with part(index / len(steps), (index + 1) / len(steps)):
-                pixels = step.run(pixels) if step.enabled else pixels
+                before, pixels = pixels, step.run(pixels) if step.enabled else pixels
+                if done and step.enabled:
+                    done(step, before, pixels)
         except Cancelled:
             raise
         except Error as error:
@@ -106,16 +109,31 @@ def run(pixels: Pixels, steps: Sequence[Step]) -> Pixels:
     return pixels
 
 
-def as_command(steps: Sequence[Step], source: str, target: str, page: int = 0) -> str:
+def processed(picture: Picture, steps: Sequence[Step], figures: bool = False) -> Picture:
+    """As `run`, with the metadata brought up to date. Its notes are the steps' cautions, and if asked their figures."""
+    metadata, notes = picture.metadata, list[str]()
+
+    def done(step: Step, before: Pixels, after: Pixels) -> None:
+        nonlocal metadata
+        metadata, plan = carried(metadata, step, before.shape, after.shape), step.operation.plan(before, step.params)[1]
+        found = plan.figures(after) if figures and plan.figures else {}
+        said = [plan.caution() if plan.caution else "", *(f"{name}: {value}" for name, value in found.items())]
+        notes.extend(f"{step.op}: {text}" for text in said if text)
+
+    return Picture(run(picture.pixels, steps, done), metadata, tuple(notes))
+
+
+def as_command(steps: Sequence[Step], source: str, target: str, page: int = 0, raw: str | None = None) -> str:
     """A `rasterlab apply` line, quoted for a POSIX shell or, on Windows, for PowerShell."""
     paths = [f"./{path}" if path.startswith("-") else path for path in (source, target)]
-    words = [*paths, *(step.text for step in steps if step.enabled)]
+    words = [*paths, *(step.text for step in steps if step.enabled), *(["--raw", raw] if raw else [])]
     quoted = ["'" + word.replace("'", "''") + "'" if os.name == "nt" else shlex.quote(word) for word in words]
     return " ".join(["rasterlab apply", *quoted, *([f"--page {page + 1}"] if page else [])])
 
 
-def as_python(steps: Sequence[Step], source: str, target: str, page: int = 0) -> str:
-    lines = ["import imgcore", "", f"pixels = imgcore.read({source!r}{f', page={page}' if page else ''}).pixels"]
+def as_python(steps: Sequence[Step], source: str, target: str, page: int = 0, raw: str | None = None) -> str:
+    options = "".join(f", {name}={value!r}" for name, value in (("page", page), ("raw", raw)) if value)
+    lines = ["import imgcore", "", f"pixels = imgcore.read({source!r}{options}).pixels"]
     for step in filter(lambda step: step.enabled, steps):
         arguments = "".join(f", {name}={value!r}" for name, value in to_data([step])["steps"][0]["params"].items())
         lines.append(f"pixels = imgcore.apply(pixels, {step.op!r}{arguments})")

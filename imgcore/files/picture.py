@@ -48,3 +48,8 @@ def resized(metadata: Metadata, x_factor: float, y_factor: float, swapped: bool 
     x, y, unit = metadata.calibration
     x, y = x * x_factor, y * y_factor
     return replace(metadata, calibration=(y, x, unit) if swapped else (x, y, unit))
+
+
+def calibration_text(calibration: Calibration) -> str:
+    x, y, unit = calibration
+    return f"{x:.6g}{'' if f'{x:.6g}' == f'{y:.6g}' else f' × {y:.6g}'} pixels per {unit}"

@@ -51,6 +51,8 @@ class Level(Range):
     unit: str = "levels"
     sample: bool = False
     """It stands in for a sample, so an integer picture must be able to hold it."""
+    place: bool = False
+    """It is a place between black and white, such as a threshold, and not a difference, such as σ."""
 
 
 @dataclass(frozen=True)
@@ -162,15 +164,27 @@ class Parameter:
     def applies(self, values: Mapping[str, Value]) -> bool:
         return self.when is None or values[self.when.name] in self.when.values
 
-    def scale(self, pixels: Pixels) -> float:
-        """What takes a figure written for 8 bits into this picture's units."""
-        return peak(pixels) / 255 if isinstance(self.range, Level) else 1
-
-    def slider(self, pixels: Pixels) -> tuple[float, float]:
+    def slider(self, pixels: Pixels, used: tuple[float, float]) -> tuple[float, float]:
+        """`used` is the picture's `used_range`."""
         if isinstance(self.range, Extent):
             return self.range.low, pixels.shape[self.range.axis] - 1 + self.range.low
         low, high = self.range.slider or (self.range.low, self.range.high)
-        return low * self.scale(pixels), high * self.scale(pixels)
+        return self._level(low, used), self._level(high, used)
+
+    def suited(self, pixels: Pixels, used: tuple[float, float]) -> Value:
+        """What a dialog opens with: the default, but a level scaled to the range in use and not to P."""
+        limits = self.range
+        follows = isinstance(limits, Level) and not limits.sample and used != (0, peak(pixels))
+        if not follows or not isinstance(self.default, Real):
+            return self.resolve({}, pixels)
+        digits = 3 - math.floor(math.log10(used[1] - used[0]))
+        return max(round(self._level(float(self.default), used), digits), limits.low)
+
+    def _level(self, figure: float, used: tuple[float, float]) -> float:
+        """A figure that was written for 8 bits, in this range."""
+        if not isinstance(self.range, Level):
+            return figure
+        return (used[0] if self.range.place or self.range.sample else 0) + figure * (used[1] - used[0]) / 255
 
     def allowed(self) -> str:
         """The valid values in words."""

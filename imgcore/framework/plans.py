@@ -22,6 +22,7 @@ from imgcore.pixels import (
     planes,
     quantize,
     settled,
+    used_range,
 )
 from imgcore.text import number_text
 
@@ -47,6 +48,8 @@ class Plan(ABC):
     """Named intermediate pictures, computed on request."""
     figures: Callable[[Pixels], Mapping[str, str]] | None = None
     """Labelled numbers about the result that it is given."""
+    caution: Callable[[], str] | None = None
+    """What the user should know before relying on the result, if anything."""
     readout: Callable[[int, int], str] | None = None
     """What the result means at (x, y)."""
 
@@ -123,8 +126,8 @@ class Tone(Plan):
 
     def plot(self, pixels: Pixels) -> tuple[Values, list[Values]]:
         """Input levels, and what each curve makes of them."""
-        low, high = extremes(pixels) if is_float(pixels) else (0, 0)
-        levels = np.linspace(min(low, 0), max(high, peak(pixels)), 1021 if pixels.itemsize > 1 else 256)
+        (black, white), (low, high) = used_range(pixels), extremes(pixels) if is_float(pixels) else (0, 0)
+        levels = np.linspace(min(low, black), max(high, white), 1021 if pixels.itemsize > 1 else 256)
         levels = levels if is_float(pixels) else np.rint(levels)
         count = 1 if callable(self.curves) else len(self.curves)
         return levels, [quantize(self._mapped(levels, c, pixels), pixels.dtype) for c in range(count)]

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum
 from types import MappingProxyType
-from typing import Concatenate, ParamSpec
+from typing import Any, Concatenate, ParamSpec, TypeAlias
 
 import cv2
 import numpy as np
@@ -15,11 +15,14 @@ import numpy as np
 from imgcore.errors import ParameterError
 from imgcore.framework.parameters import Parameter, Value
 from imgcore.framework.plans import Plan, Tone, Watch
+from imgcore.framework.transparency import Weighted
 from imgcore.job import memory_errors
-from imgcore.pixels import Pixels, channel_count, checked, map_strips, split_alpha
+from imgcore.pixels import Pixels, channel_count, checked, has_transparency, map_strips, peak, split_alpha
 from imgcore.text import quote, suggestion
 
 Keywords = ParamSpec("Keywords")
+Blurs: TypeAlias = bool | Callable[[Mapping[str, Any]], bool]
+"""Whether an operation, with these values, is a weighted average. Colours then count as much as they show."""
 
 
 class Menu(Enum):
@@ -53,6 +56,7 @@ class Operation:
     body: Callable[..., Plan]
     with_alpha: bool
     """The body sees alpha as one more channel. Otherwise it sees the colours, and alpha is carried over."""
+    blurs: Blurs = False
 
     @property
     def is_tone(self) -> bool:
@@ -98,7 +102,16 @@ class Operation:
         else:
             source = np.ascontiguousarray(pixels)
         with self.named_errors():
-            return source, self.body(source, **values)
+            plan = self.body(source, **values)
+        if has_transparency(pixels) and (self.blurs(values) if callable(self.blurs) else self.blurs):
+            opaque = values | {"fill": 1.0} if "fill" in values else values
+            cover = np.clip(pixels[..., -1] / np.float32(peak(pixels)), 0, 1)
+
+            def blur(floats: Pixels, is_alpha: bool) -> Plan:
+                return self.body(floats, **(opaque if is_alpha else values))
+
+            plan = Weighted(plan, source, cover, blur, stages=plan.stages)
+        return source, plan
 
     @memory_errors()
     def run(self, pixels: Pixels, params: Mapping[str, object], watch: Watch | None = None) -> Pixels:
@@ -124,7 +137,7 @@ _aliases = {"uolis": "wallis"}
 
 
 def operation(
-    title: str, menu: Menu, formula: str, *, synonyms: str = "", with_alpha: bool = False
+    title: str, menu: Menu, formula: str, *, synonyms: str = "", with_alpha: bool = False, blurs: Blurs = False
 ) -> Callable[[Callable[Concatenate[Pixels, Keywords], Plan]], Callable[Concatenate[Pixels, Keywords], Pixels]]:
     """Declare an operation. The body returns a plan; the decorated function checks its arguments and runs it."""
 
@@ -142,6 +155,7 @@ def operation(
             parameters={each.name: Parameter.declared(each) for each in list(signature.parameters.values())[1:]},
             body=body,
             with_alpha=with_alpha,
+            blurs=blurs,
         )
 
         # So `from module import *` takes its operations and nothing else, with no list to keep by hand.

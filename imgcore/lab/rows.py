@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from imgcore.framework.parameters import Value
 from imgcore.framework.steps import Step
 from imgcore.lab.judges import Estimate
-from imgcore.measure.metrics import HIGHER_IS_BETTER, METRICS, Scores, metric_text
+from imgcore.measure.metrics import ALL_METRICS, HIGHER_IS_BETTER, IN_DECIBELS, Scores, metric_text
 
 
 @dataclass(eq=False)
@@ -47,7 +47,7 @@ class Trial:
     def text(self, metric: str) -> str:
         if self.estimate:
             return str(self.estimate)
-        return metric_text(metric, self.value(metric)) + (" dB" if metric == "psnr" else "")
+        return metric_text(metric, self.value(metric)) + (" dB" if metric in IN_DECIBELS else "")
 
     def merit(self, metric: str) -> float:
         return merit("psnr", self.estimate.merit) if self.estimate else merit(metric, self.value(metric))
@@ -105,5 +105,5 @@ def axis_name(rows: Sequence[Trial], metric: str) -> str:
     """What the values of one picture's rows are."""
     estimate = next((row.estimate for row in rows if row.estimate), None)
     if estimate is None:
-        return METRICS[metric]
+        return ALL_METRICS[metric]
     return "distance" if estimate.psnr is None else "≈ PSNR"

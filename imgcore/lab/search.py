@@ -12,7 +12,7 @@ from imgcore.lab.judges import Judge, judge_for
 from imgcore.lab.rows import Trial
 from imgcore.measure.metrics import Convention
 from imgcore.measure.noise import Survey
-from imgcore.pixels import Pixels
+from imgcore.pixels import Pixels, used_range
 
 
 def find_best(
@@ -24,7 +24,7 @@ def find_best(
 
     def snapped(value: float) -> float:
         if parameter.kind != "int":
-            return float(f"{value:.3g}")
+            return float(f"{value:.{3 if high - low > abs(value) / 2 else 6}g}")
         step, first = parameter.range.step, int(parameter.range.odd)
         return step * round((value - first) / step) + first
 
@@ -38,7 +38,7 @@ def find_best(
             return -math.inf
         return Trial("", None, scores=verdict.scores, estimate=verdict.estimate).merit(metric)
 
-    low, high = parameter.slider(pixels)
+    low, high = parameter.slider(pixels, used_range(pixels))
     spacing = np.geomspace if low > 0 and high / low > 20 else np.linspace
     candidates = [float(value) for value in spacing(low, high, 9)]
     rounds = 7

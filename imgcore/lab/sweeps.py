@@ -13,7 +13,7 @@ from imgcore.job import part
 from imgcore.lab.judges import Judge, judge_for
 from imgcore.lab.rows import Trial, best_first
 from imgcore.lab.trials import combinations, expand, usual_trials
-from imgcore.measure.metrics import METRICS, Channels, Convention, check_same_size
+from imgcore.measure.metrics import ALL_METRICS, Channels, Convention, Peak, check_same_size
 from imgcore.measure.noise import Noise, Survey
 from imgcore.pixels import Pixels, checked
 from imgcore.text import quote
@@ -37,7 +37,9 @@ def sweep(
     quick: bool = False,
     metric: str = "psnr",
     channels: Channels = "rgb",
-    peak: float | None = None,
+    peak: Peak = None,
+    as_stored: bool = False,
+    background: float | None = None,
 ) -> list[Trial]:
     """Score each named picture, unfiltered and after every combination of `trials`, and rank the rows by `metric`.
 
@@ -47,9 +49,11 @@ def sweep(
     """
     if not isinstance(pictures, Mapping) or isinstance(trials, str):
         raise ParameterError('sweep takes pictures by name and a list of trials: sweep(clean, {"a": noisy}, ["mean"]).')
-    if metric not in METRICS:
-        raise ParameterError(f"metric must be one of {', '.join(METRICS)}, not {quote(metric)}.")
-    return Sweep(trials, Convention(channels, peak), metric, quick).run(reference, pictures, on_row)
+    if metric not in ALL_METRICS:
+        raise ParameterError(f"metric must be one of {', '.join(ALL_METRICS)}, not {quote(metric)}.")
+    return Sweep(trials, Convention(channels, peak, as_stored, background), metric, quick).run(
+        reference, pictures, on_row
+    )
 
 
 @dataclass

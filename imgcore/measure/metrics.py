@@ -9,18 +9,22 @@ import cv2
 import numpy as np
 
 from imgcore import pixels as px
-from imgcore.algorithms.masks import separable
 from imgcore.errors import ImageError, ParameterError
 from imgcore.job import parallel, strips
+from imgcore.measure import remarks
+from imgcore.measure.remarks import Remark
+from imgcore.measure.ssim import similarity
 from imgcore.measure.statistics import histogram
 from imgcore.pixels import Pixels, Values
 from imgcore.text import number_text, quote
 
 Channels: TypeAlias = Literal["rgb", "y", "y_studio"]
-
+Peak: TypeAlias = float | Literal["max"] | None
 METRICS = {"mse": "MSE", "psnr": "PSNR", "mae": "MAE", "ssim": "SSIM"}
-HIGHER_IS_BETTER = frozenset({"psnr", "ssim"})
-_SSIM_SIDE = 11
+ALL_METRICS = METRICS | {"snr": "SNR", "pmse": "PMSE", "max_error": "Max. error"}
+"""With those that are shown only when asked for."""
+HIGHER_IS_BETTER = frozenset({"psnr", "ssim", "snr"})
+IN_DECIBELS = frozenset({"psnr", "snr"})
 _NUMBERS = int, float, np.integer, np.floating
 
 
@@ -39,39 +43,34 @@ class Scores(Errors):
     per_channel: Mapping[str, Errors]
     convention: str
     """How the figures were made, in words."""
+    snr: float = math.nan
+    pmse: float = math.nan
+    remarks: tuple[Remark, ...] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What may make the figures misleading, and the remedy."""
+        return tuple(map(str, self.remarks))
 
 
 def compare(
-    reference: Pixels, image: Pixels, *, channels: Channels = "rgb", peak: float | None = None, ssim: bool = True
+    reference: Pixels,
+    image: Pixels,
+    *,
+    channels: Channels = "rgb",
+    peak: Peak = None,
+    ssim: bool = True,
+    as_stored: bool = False,
+    background: float | None = None,
 ) -> Scores:
-    """Score `image` against `reference`, alpha left out.
+    """Score `image` against `reference`, over the colour samples that are finite in both.
 
     `channels` is `rgb` (all colour samples), `y` (grey) or `y_studio` (grey on 16..235, as in MATLAB).
-    `peak` is the P of PSNR and SSIM, by default that of the reference's depth. `ssim=False` skips the slowest figure.
+    `peak` is the P of PSNR and SSIM: by default that of the reference's depth, and with "max" its largest sample.
+    `ssim=False` skips the slowest figure. `as_stored` compares the numbers of two depths unscaled.
+    `background` lays both pictures over that level of the reference; without it, alpha is left out.
     """
-    convention = Convention(channels, peak)
-    reference, image = _matched(reference, image)
-    top = convention.top(reference)
-    like = reference
-    if channels != "rgb":
-        reference, image = (_grey(each, like, studio=channels == "y_studio") for each in (reference, image))
-    colour = max(reference.ndim, image.ndim) == 3
-    sums = _error_sums(*(px.as_rgb(each) if colour else each for each in (reference, image)))
-    count = reference.shape[0] * reference.shape[1]
-
-    def errors(rows: Values) -> Errors:
-        mse, mae = (float(total) / (count * len(rows)) for total in rows[:, :2].sum(axis=0))
-        psnr = math.inf if mse == 0 else -math.inf if mse == math.inf else 10 * math.log10(top * top / mse)
-        return Errors(mse, psnr, mae, float(rows[:, 2].max()))
-
-    similarity = _ssim(_grey(reference, like), _grey(image, like), top) if ssim else None
-    return Scores(
-        **vars(errors(sums)),
-        ssim=similarity,
-        per_channel={name: errors(sums[c : c + 1]) for c, name in enumerate("RGB" if colour else "Y")},
-        convention=f"Over {convention.samples(colour)}, peak {number_text(top)}. "
-        "SSIM: Wang et al. 2004, on grey, 11×11 Gaussian window of σ 1.5.",
-    )
+    return Convention(channels, peak, as_stored, background).compare(reference, image, ssim)
 
 
 @dataclass(frozen=True)
@@ -79,26 +78,68 @@ class Convention:
     """The options of `compare`, as one value that a document, a sweep or a batch can keep."""
 
     channels: Channels = "rgb"
-    peak: float | None = None
+    peak: Peak = None
+    as_stored: bool = False
+    background: float | None = None
 
     def __post_init__(self) -> None:
         if self.channels not in get_args(Channels):
             raise ParameterError(
                 f"channels must be one of {', '.join(get_args(Channels))}, not {quote(self.channels)}."
             )
-        if self.peak is not None and not (isinstance(self.peak, _NUMBERS) and 1e-30 <= self.peak <= 1e30):
-            raise ParameterError(f"peak must be a number above 0, not {quote(self.peak)}.")
+        if not (_within(self.peak, 1e-30) or (isinstance(self.peak, str) and self.peak == "max")):
+            raise ParameterError(f"peak must be a number above 0, or max, not {quote(self.peak)}.")
+        if not _within(self.background, -1e30):
+            raise ParameterError(f"background must be a level, not {quote(self.background)}.")
 
     def compare(self, reference: Pixels, image: Pixels, ssim: bool = True) -> Scores:
-        return compare(reference, image, ssim=ssim, **vars(self))
+        reference, image = px.checked(reference), px.checked(image)
+        clean, other = _matched(reference, image, self.as_stored)
+        top, colour = self.top(reference), max(clean.ndim, other.ndim) == 3
+        found = list(remarks.on_ranges(reference, image, None if self.peak == "max" else top, self.as_stored))
+        if self.background is None:
+            found += remarks.on_alpha(reference, image)
+        else:
+            clean, other = _laid_over(clean, reference, self.background), _laid_over(other, image, self.background)
+        words = self._described(colour, top)
+        if self.channels != "rgb":
+            clean, other = (_grey(each, reference, self.channels == "y_studio") for each in (clean, other))
+            colour = False
+        sums, energy, largest = _error_sums(*(px.as_rgb(each) if colour else each for each in (clean, other)))
+        if missing := clean.shape[0] * clean.shape[1] * len(sums) - int(sums[:, 2].sum()):
+            found.append(Remark(px.left_out_text(missing)))
+        whole = _errors(sums, top)
+        return Scores(
+            **vars(whole),
+            ssim=similarity(_grey(clean, reference), _grey(other, reference), top) if ssim else None,
+            per_channel={name: _errors(sums[c : c + 1], top) for c, name in enumerate("RGB" if colour else "Y")},
+            convention=words,
+            snr=_decibels(energy / max(sums[:, 2].sum(), 1), whole.mse),
+            pmse=whole.mse / largest**2 if largest else math.inf if whole.mse else 0.0,
+            remarks=tuple(found),
+        )
 
     def top(self, reference: Pixels) -> float:
         """The P of PSNR and SSIM."""
-        return px.peak(reference) if self.peak is None else float(self.peak)
+        if self.peak != "max":
+            return px.peak(reference) if self.peak is None else float(self.peak)
+        if not (largest := px.extremes(px.colours(reference))[1]) > 0:
+            raise ImageError("The reference has no sample above 0, so its maximum cannot be the peak.")
+        return largest
 
     def samples(self, colour: bool) -> str:
-        names = {"rgb": "R, G and B" if colour else "grey", "y": "Y (BT.601)", "y_studio": "studio-range Y (16..235)"}
-        return f"{names[self.channels]} samples"
+        if self.channels == "y_studio":
+            return "studio-range Y (16..235) samples" + ("" if colour else " (grey too becomes 16 + 219·v/255)")
+        return f"{'Y (BT.601)' if self.channels == 'y' else 'R, G and B' if colour else 'grey'} samples"
+
+    def _described(self, colour: bool, top: float) -> str:
+        ways = [f"Over {self.samples(colour)}"]
+        if self.as_stored:
+            ways.append("as stored")
+        if self.background is not None:
+            ways.append(f"laid over level {number_text(self.background)}")
+        peak = number_text(top) + (" (the reference's maximum)" if self.peak == "max" else "")
+        return f"{', '.join(ways)}, peak {peak}. SSIM: Wang et al. 2004, on grey, 11×11 Gaussian window of σ 1.5."
 
 
 def difference(reference: Pixels, image: Pixels) -> Pixels:
@@ -124,19 +165,50 @@ def check_same_size(reference: Pixels, image: Pixels) -> None:
 
 def metric_text(name: str, value: float | None) -> str:
     """A figure with the digits that it is usually quoted to."""
-    if value is None:
+    if value is None or math.isnan(value):
         return "n/a"
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
     if name == "ssim":
         return f"{value:.4f}"
-    return f"{value:.3g}" if name != "psnr" and 0 < abs(value) < 0.1 else f"{value:.2f}"
+    return f"{value:.3g}" if name not in IN_DECIBELS and 0 < abs(value) < 0.1 else f"{value:.2f}"
 
 
-def _matched(reference: Pixels, image: Pixels) -> tuple[Pixels, Values]:
+def _within(value: object, least: float) -> bool:
+    return value is None or (isinstance(value, _NUMBERS) and bool(least <= value <= 1e30))
+
+
+def _decibels(power: float, mse: float) -> float:
+    if mse == 0:
+        return math.inf
+    return -math.inf if power / mse == 0 else 10 * math.log10(power / mse)
+
+
+def _errors(sums: Values, top: float) -> Errors:
+    squares, gaps, count = sums[:, :3].sum(axis=0).tolist()
+    if not count:
+        return Errors(*[math.nan] * 4)
+    return Errors(squares / count, _decibels(top * top, squares / count), gaps / count, float(sums[:, 3].max()))
+
+
+def _laid_over(colour: Values, picture: Pixels, level: float) -> Values:
+    if (alpha := px.split_alpha(picture)[1]) is None:
+        return colour
+
+    def strip(rows: slice) -> Values:
+        cover = np.clip(alpha[rows] / np.float64(px.peak(picture)), 0, 1)
+        cover = cover[..., None] if colour.ndim == 3 else cover
+        return np.where(cover > 0, colour[rows] * cover + level * (1 - cover), level)
+
+    return px.map_strips(strip, colour.shape, np.float64)
+
+
+def _matched(reference: Pixels, image: Pixels, as_stored: bool = False) -> tuple[Pixels, Values]:
     """The colours of both, with the image's in the reference's units. Scaling neither rounds nor clips."""
     reference, image = px.colours(px.checked(reference)), px.colours(px.checked(image))
     check_same_size(reference, image)
+    if as_stored and image.dtype != reference.dtype:
+        return reference, image.astype(np.float64)
     if image.dtype in (reference.dtype, np.uint8) or px.is_float(reference):
         return reference, px.rescale(image, reference.dtype)
     new, old = px.peak(reference), px.peak(image)
@@ -163,50 +235,25 @@ def _grey(colour: Values, like: Pixels, studio: bool = False) -> Values:
     return px.map_strips(strip, colour.shape[:2], colour.dtype)
 
 
-def _error_sums(reference: Values, image: Values) -> Values:
-    """Σd², Σ|d| and max |d|, one row per channel."""
+def _error_sums(reference: Values, image: Values) -> tuple[Values, float, float]:
+    """A row per channel of Σd², Σ|d|, the count and max |d|; and the reference's Σv² and maximum."""
+
+    def finite(p: Values, q: Values) -> tuple[float, ...]:
+        gap = np.abs(np.subtract(p, q, dtype=np.float64))
+        if not np.isfinite(gap.max()):
+            p, gap = p[np.isfinite(gap)], gap[np.isfinite(gap)]
+        energy, largest = np.square(p, dtype=np.float64).sum(), p.max() if p.size else -np.inf
+        return np.square(gap).sum(), gap.sum(), gap.size, gap.max(initial=0), energy, largest
 
     def strip(rows: slice) -> Values:
         a, b = reference[rows], image[rows]
-        if a.dtype == b.dtype == np.uint8:
-            counts, level = histogram(np.maximum(a, b) - np.minimum(a, b)), np.arange(256)
-            return np.column_stack([counts @ level**2, counts @ level, ((counts > 0) * level).max(axis=1)])
-        gaps = [np.abs(np.subtract(p, q, dtype=np.float64)) for p, q in zip(px.planes(a), px.planes(b), strict=True)]
-        return np.array([(np.square(gap).sum(), gap.sum(), gap.max()) for gap in gaps])
+        if not a.dtype == b.dtype == np.uint8:
+            return np.array(list(map(finite, px.planes(a), px.planes(b))), np.float64)
+        counts, level = histogram(np.maximum(a, b) - np.minimum(a, b)), np.arange(256)
+        sums = counts @ level**2, counts @ level, counts.sum(axis=1), ((counts > 0) * level).max(axis=1)
+        own = cv2.norm(np.ascontiguousarray(a), cv2.NORM_L2SQR) / len(counts), a.max()
+        return np.column_stack(np.broadcast_arrays(*sums, *own))
 
     found = np.array(parallel(strip, strips(reference.shape)))
-    return np.column_stack([found[..., :2].sum(axis=0), found[..., 2].max(axis=0)])
-
-
-def _ssim(reference: Values, image: Values, top: float) -> float | None:
-    height, width = (side - _SSIM_SIDE + 1 for side in reference.shape)
-    if min(height, width) < 1:
-        return None
-    # Centred on mid-grey, 8-bit variances survive float32 to six places.
-    narrow = reference.dtype == np.uint8 and 200 <= top <= 1000
-    kind, depth, centre = (np.float32, cv2.CV_32F, 128) if narrow else (np.float64, cv2.CV_64F, 0)
-    taps = cv2.getGaussianKernel(_SSIM_SIDE, 1.5).ravel()
-    c1, c2 = (0.01 * top) ** 2, (0.03 * top) ** 2
-
-    def strip(rows: slice) -> float:
-        x, y = (
-            np.subtract(each[rows.start : rows.stop + _SSIM_SIDE - 1], centre, dtype=kind)
-            for each in (reference, image)
-        )
-        # In sums and differences, SSIM is Π (S − D + 2c)/(S + D + 2c) over the squared means and the variances.
-        s, d = x + y, x - y
-        mean_s, mean_d = separable(s, taps, depth), separable(d, taps, depth)
-        var_s = separable(np.square(s, out=s), taps, depth) - np.square(mean_s)
-        mean_d = np.square(mean_d)
-        var_d = separable(np.square(d, out=d), taps, depth) - mean_d
-        mean_s = np.square(mean_s + 2 * centre)
-        mean_s += 2 * c1
-        var_s += 2 * c2
-        index = (mean_s - mean_d) * (var_s - var_d)
-        mean_s += mean_d
-        var_s += var_d
-        mean_s *= var_s
-        index /= mean_s
-        return float(index.sum(axis=1).sum(dtype=np.float64))
-
-    return float(sum(parallel(strip, strips((height, 2 * width), 48))) / (height * width))
+    sums = np.column_stack([found[..., :3].sum(axis=0), found[..., 3].max(axis=0)])
+    return sums, float(found[..., 4].sum()), float(found[..., 5].max())

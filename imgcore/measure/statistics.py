@@ -30,7 +30,8 @@ class Distribution:
     minimum: float
     maximum: float
     clipped: float
-    """The share of samples at or beyond 0 or P."""
+    """The share of samples at or beyond black or white."""
+    missing: int = 0
 
 
 def distributions(pixels: Pixels, span: tuple[float, float] | None = None) -> dict[str, Distribution]:
@@ -59,14 +60,16 @@ def _from_counts(counts: Values, span: tuple[float, float]) -> Distribution:
         float(np.sqrt(((levels - mean) ** 2 * counts).sum() / total)),
         int(used[0]),
         int(used[-1]),
-        float((counts[0] + counts[-1]) / total),
+        float((counts[0] + counts[stop - 1 :].sum()) / total),
     )
 
 
 def _float_distribution(plane: Pixels, span: tuple[float, float]) -> Distribution:
+    black, white = (0, 1) if span[0] >= -1 and 1 <= span[1] <= 2 else span
+
     def strip(rows: slice) -> tuple[Values, Values, float, float]:
         v = plane[rows][np.isfinite(plane[rows])].astype(np.float64)
-        sums = np.array([v.size, v.sum(), np.square(v).sum(), np.count_nonzero((v <= 0) | (v >= 1))])
+        sums = np.array([v.size, v.sum(), np.square(v).sum(), np.count_nonzero((v <= black) | (v >= white))])
         bins = np.clip((v - span[0]) * (BINS / (span[1] - span[0])), 0, BINS - 1).astype(np.intp)
         return np.bincount(bins, minlength=BINS), sums, *extremes(v)
 
@@ -74,6 +77,5 @@ def _float_distribution(plane: Pixels, span: tuple[float, float]) -> Distributio
     size, *totals = np.sum(sums, axis=0)
     mean, square, clipped = (float(total / size) if size else np.nan for total in totals)
     deviation = float(np.sqrt(max(square - mean * mean, 0)))
-    return Distribution(
-        np.linspace(*span, BINS + 1), np.sum(counts, axis=0), mean, deviation, min(lows), max(highs), clipped
-    )
+    edges, missing = np.linspace(*span, BINS + 1), plane.size - int(size)
+    return Distribution(edges, np.sum(counts, axis=0), mean, deviation, min(lows), max(highs), clipped, missing)

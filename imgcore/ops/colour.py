@@ -9,12 +9,30 @@ import numpy as np
 
 from imgcore.algorithms.masks import whole_weights
 from imgcore.algorithms.resampling import Taps, interpolating, resample
-from imgcore.framework.parameters import Grid, When
+from imgcore.framework.parameters import Auto, Grid, Level, When
 from imgcore.framework.plans import PerPixel, Plan, Whole
 from imgcore.framework.registry import Menu, operation
 from imgcore.job import parallel, strips
 from imgcore.measure.metrics import compare, metric_text
-from imgcore.pixels import Pixels, Values, as_rgb, grey, luma, map_strips, mid, rescale, settled
+from imgcore.pixels import (
+    PEAKS,
+    Pixels,
+    Values,
+    as_rgb,
+    channel_count,
+    colours,
+    grey,
+    luma,
+    map_strips,
+    mid,
+    missing_text,
+    peak,
+    rescale,
+    settled,
+    thinned,
+    used_range,
+)
+from imgcore.text import number_text
 
 MATRICES = Grid({"Presets": {"sepia": "0.393 0.769 0.189; 0.349 0.689 0.168; 0.272 0.534 0.131"}}, width=3, height=3)
 
@@ -170,10 +188,33 @@ def chroma_subsample(
 
 
 @operation(
-    "Convert depth", Menu.COLOUR, "v·P_new/P_old", synonyms="8-bit, 16-bit, float, type, bit depth", with_alpha=True
+    "Convert depth", Menu.COLOUR, "v·P_new/white", synonyms="8-bit, 16-bit, float, type, bit depth", with_alpha=True
 )
 def convert(
-    pixels: Pixels, *, depth: Annotated[Literal["uint8", "uint16", "float32"], "The new type of the samples."] = "uint8"
+    pixels: Pixels,
+    *,
+    depth: Annotated[Literal["uint8", "uint16", "float32"], "The new type of the samples."] = "uint8",
+    white: Annotated[
+        float | None, Level(1e-30, slider=(1, 255)), Auto("the old peak"), "The input level that becomes the new peak."
+    ] = None,
 ) -> Whole:
     """Change the type of the samples. Float results are never rounded or clipped, so they can be negative."""
-    return Whole(lambda: rescale(pixels, np.dtype(depth)))
+    dtype, level = np.dtype(depth), white or peak(pixels)
+    whites = np.full(channel_count(pixels), level, np.float64)
+    whites[channel_count(colours(pixels)) :] = peak(pixels)  # alpha has its own scale
+
+    def compute() -> Pixels:
+        if white is None:
+            return rescale(pixels, dtype)
+        return map_strips(lambda rows: pixels[rows].astype(np.float64) * PEAKS[dtype] / whites, pixels.shape, dtype)
+
+    def caution() -> str:
+        samples, (low, high) = thinned(colours(pixels), 250_000), used_range(pixels)
+        remedy = f"Set white to {number_text(high)}" if low >= 0 else "Normalise first"
+        if dtype.kind != "f" and (share := np.mean((samples < 0) | (samples > level))) > 0.01:
+            return f"{share:.0%} of the samples lie outside 0..{number_text(level)}, and are clipped. {remedy}."
+        if dtype.itemsize < pixels.itemsize and 0 < high < level / 3:
+            return f"The samples end at {number_text(high)}, so the result is dark and coarse. {remedy}."
+        return missing_text(pixels).replace("left out", "made black") if dtype.kind != "f" else ""
+
+    return Whole(compute, caution=caution)

@@ -64,6 +64,7 @@ def _stages(blur: blurs.Blur, pixels: Pixels) -> dict[str, Callable[[], Pixels]]
     Menu.DEBLUR,
     "the picture convolved with a point-spread function",
     synonyms="motion blur, defocus, out of focus, turbulence, degrade, PSF, camera shake",
+    blurs=True,
 )
 def blur_model(
     pixels: Pixels,

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from typing import Annotated, Literal, TypeAlias
 
+import cv2
 import numpy as np
 
 from imgcore.algorithms import order_statistics
@@ -15,7 +16,7 @@ from imgcore.framework.parameters import Auto, Level, Range, When
 from imgcore.framework.plans import Curve, Tone, Whole
 from imgcore.framework.registry import Menu, operation
 from imgcore.measure.statistics import histogram
-from imgcore.pixels import Pixels, Values, each_plane, grey, is_float, peak, planes
+from imgcore.pixels import Pixels, Values, each_plane, grey, is_float, missing_text, peak, planes
 from imgcore.text import number_text
 
 Channels: TypeAlias = Annotated[
@@ -34,16 +35,17 @@ def _by_rank(pixels: Pixels, channels: Channels, result: Curve) -> Tone:
         return lambda v: result(shares[v.astype(np.intp)])
 
     def from_samples(plane: Pixels) -> Curve:
-        ordered = np.sort(plane, axis=None)
+        ordered = np.sort(plane[np.isfinite(plane)])
 
         def curve(v: Values) -> Values:
             levels, where = np.unique(v.astype(np.float32), return_inverse=True)  # sorted look-ups are far faster
-            return result(np.searchsorted(ordered, levels, "right") / count)[where].reshape(v.shape)
+            mapped = result(np.searchsorted(ordered, levels, "right") / len(ordered))
+            return np.where(np.isfinite(levels), mapped, levels)[where].reshape(v.shape)
 
         return curve
 
     curves = list(map(from_samples, planes(source)) if is_float(source) else map(from_counts, histogram(source)))
-    return Tone(curves[0] if len(curves) == 1 else curves, on_luma)
+    return Tone(curves[0] if len(curves) == 1 else curves, on_luma, caution=lambda: missing_text(pixels))
 
 
 @operation("Equalise", Menu.HISTOGRAM, "P·F(v), F the cumulative histogram", synonyms="equalize, equalisation, histeq")
@@ -68,6 +70,14 @@ def local_equalize(pixels: Pixels, *, size: Size = 3, border: Border = "constant
         lines = [Line(f"samples ≤ {number_text(centre)}", counted.sum())]
         return Working(lines, [Table("≤ centre", counted, (size // 2, size // 2))])
 
+    def among_finite(block: Pixels) -> Values:
+        known, reach = np.isfinite(block), Reach.of(size)
+        below = order_statistics.count_not_above(np.where(known, block, np.inf), size)
+        total = reach.inner(cv2.boxFilter(known.astype(np.float32), -1, (size, size), normalize=False))
+        return np.where(reach.inner(known), below / total, reach.inner(block))
+
+    if missing := missing_text(pixels):
+        return Window(Reach.of(size), among_finite, border, fill, caution=lambda: missing)
     factor = Fraction(int(peak(pixels)), size * size)
     return Window(
         Reach.of(size),

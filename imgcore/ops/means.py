@@ -20,7 +20,9 @@ from imgcore.pixels import Pixels, Values, is_float, peak, settled
 _Term = Callable[[Values], Values]
 
 
-@operation("Mean", Menu.SMOOTH, "Σ window / (size·height)", synonyms="blur, box, average, low-pass, arithmetic")
+@operation(
+    "Mean", Menu.SMOOTH, "Σ window / (size·height)", synonyms="blur, box, average, low-pass, arithmetic", blurs=True
+)
 def mean(
     pixels: Pixels, *, size: Width = 3, height: Height = None, border: Border = "mirror", fill: Fill = 0
 ) -> Window:

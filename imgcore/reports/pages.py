@@ -14,7 +14,7 @@ from imgcore.framework.steps import Step
 from imgcore.job import part
 from imgcore.lab.rows import Trial, best_rows, leaders
 from imgcore.lab.sweeps import Source, load
-from imgcore.measure.metrics import METRICS, Convention, Scores, metric_text
+from imgcore.measure.metrics import ALL_METRICS, METRICS, Convention, Scores, metric_text
 from imgcore.pixels import Pixels, describe
 from imgcore.reports import figures
 from imgcore.reports.tables import WRITERS, Cell, Sheet, as_html, score_cells, sweep_sheet, write_text
@@ -56,22 +56,36 @@ def check_suffix(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
+def save_sheet(path: str | os.PathLike[str], title: str, sheet: Sheet) -> None:
+    writer = WRITERS.get(check_suffix(path))
+    write_text(path, writer(sheet) if writer else _page(title, sheet.note, [as_html(sheet)]))
+
+
 def save_sweep(
     path: str | os.PathLike[str],
     rows: Sequence[Trial],
     reference: tuple[str, Pixels] | None,
     pictures: Mapping[str, Source],
     metric: str = "psnr",
+    more: bool = False,
 ) -> None:
     """Write a table or a page, as the extension says."""
     writer = WRITERS.get(check_suffix(path))
-    write_text(path, writer(sweep_sheet(rows, metric)) if writer else _sweep_page(rows, reference, pictures, metric))
+    write_text(
+        path,
+        writer(sweep_sheet(rows, metric, more)) if writer else _sweep_page(rows, reference, pictures, metric, more),
+    )
 
 
 def history_page(
-    name: str, history: History, steps: Sequence[Step], reference: Reference | None, convention: Convention
+    name: str,
+    history: History,
+    steps: Sequence[Step],
+    reference: Reference | None,
+    convention: Convention,
+    more: bool = False,
 ) -> str:
-    cards = []
+    cards, metrics = [], ALL_METRICS if more else METRICS
     conventions: dict[str, None] = {}
     rows: list[list[Cell]] = []
     spot = figures.detail_spot(history.source, auto_span(history.source))
@@ -90,11 +104,11 @@ def history_page(
             if beside and beside.pixels.shape[:2] == replay.pixels.shape[:2]:
                 scores = convention.compare(beside.pixels, replay.pixels)
                 conventions[scores.convention] = None
-            rows.append([title, settings, *(score_cells(scores) if reference else []), skipped])
+            rows.append([title, settings, *(score_cells(scores, metrics) if reference else []), skipped])
             if not skipped:
                 caption = (steps[count - 1].settings if count else settings) + _headline(scores)
                 cards.append(figures.card(title, caption.strip(), replay.pixels, auto_span(replay.pixels), spot))
-    sheet = Sheet(["Step", "Parameters", *(METRICS.values() if reference else []), "Note"], rows)
+    sheet = Sheet(["Step", "Parameters", *(metrics.values() if reference else []), "Note"], rows)
     lead = (
         f"Scored against {reference.name}. PSNR in dB. {' '.join(conventions)}"
         if reference
@@ -104,10 +118,10 @@ def history_page(
 
 
 def _sweep_page(
-    rows: Sequence[Trial], reference: tuple[str, Pixels] | None, pictures: Mapping[str, Source], metric: str
+    rows: Sequence[Trial], reference: tuple[str, Pixels] | None, pictures: Mapping[str, Source], metric: str, more: bool
 ) -> str:
     winners = best_rows(rows, metric)
-    body = [as_html(_without(sweep_sheet(list(winners.values()), metric), "Note"))]
+    body = [as_html(_without(sweep_sheet(list(winners.values()), metric, more), "Note"))]
     for picture in dict.fromkeys(row.picture for row in rows):
         own = [row for row in rows if row.picture == picture]
         body.append(f"<h2>{html.escape(picture)}</h2>")
@@ -124,7 +138,7 @@ def _sweep_page(
                 cards.append(figures.card(title, (settings + headline).strip(), result, auto_span(result), spot, best))
             lead = "<p>The leading filters, each at its best setting.</p>"
             body += [lead, _cards(cards), figures.charts(own, metric)]
-        body.append(as_html(_without(sweep_sheet(own, metric), "Picture")))
+        body.append(as_html(_without(sweep_sheet(own, metric, more), "Picture")))
     against = f"Scored against {reference[0]}. " if reference else ""
     return _page("Filter comparison", against + sweep_sheet(rows, metric).note, body)
 

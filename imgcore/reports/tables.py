@@ -5,13 +5,13 @@ import html
 import io
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from imgcore.files import atomic_write
 from imgcore.lab.rows import Trial, best_first, best_rows
-from imgcore.measure.metrics import METRICS, Scores, metric_text
+from imgcore.measure.metrics import ALL_METRICS, METRICS, Scores, metric_text
 
 if TYPE_CHECKING:
     from imgcore.measure.circles import Circle
@@ -45,33 +45,47 @@ def cell_text(cell: Cell) -> str:
     return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]", " ", text.encode(errors="replace").decode())
 
 
-def score_cells(scores: Scores | None) -> list[Cell]:
-    values = {name: getattr(scores, name, None) for name in METRICS}
+def score_cells(scores: Scores | None, metrics: Iterable[str] = METRICS) -> list[Cell]:
+    values = {name: getattr(scores, name, None) for name in metrics}
     return [Number(value, metric_text(name, value)) for name, value in values.items()]
 
 
-def sweep_columns(blind: bool) -> list[str]:
-    return ["Picture", "Filter", "Parameters", *(["Estimate"] if blind else METRICS.values()), "Time (ms)"]
+def means(scores: Sequence[Scores]) -> dict[str, float | None]:
+    """Of each figure, as papers take it: PSNR is averaged in dB."""
+    columns = {name: [getattr(each, name) for each in scores] for name in ALL_METRICS}
+    return {name: None if None in values else sum(values) / len(values) for name, values in columns.items()}
 
 
-def sweep_sheet(rows: Sequence[Trial], metric: str = "psnr") -> Sheet:
+def scores_sheet(scored: Mapping[str, Scores], metrics: Mapping[str, str], lead: str, with_mean: bool) -> Sheet:
+    rows: list[list[Cell]] = [[name, *score_cells(scores, metrics)] for name, scores in scored.items()]
+    note = f"{lead}PSNR in dB. " + " ".join(dict.fromkeys(scores.convention for scores in scored.values()))
+    if with_mean and scored:
+        mean = means(list(scored.values()))
+        rows.append(["Mean", *(Number(mean[name], metric_text(name, mean[name])) for name in metrics)])
+    return Sheet(["Picture", *metrics.values()], rows, frozenset([len(scored)]), note)
+
+
+def sweep_sheet(rows: Sequence[Trial], metric: str = "psnr", more: bool = False) -> Sheet:
     """Each picture's rows, best first."""
+    metrics = ALL_METRICS if more or metric not in METRICS else METRICS
     rows, winners, blind = best_first(rows, metric), best_rows(rows, metric), any(row.estimate for row in rows)
     best = frozenset(index for index, row in enumerate(rows) if winners.get(row.picture) is row)
     cells = [
-        [*trial_cells(row, blind), row.problem or ("best" if index in best else "")] for index, row in enumerate(rows)
+        [*trial_cells(row, blind, metrics), row.problem or ("best" if index in best else "")]
+        for index, row in enumerate(rows)
     ]
-    lead = [] if blind else [f"Best by {METRICS[metric]}. PSNR in dB."]
+    lead = [] if blind else [f"Best by {metrics[metric]}. PSNR in dB."]
     note = " ".join(dict.fromkeys([*lead, *(row.basis for row in rows if row.basis)]))
-    return Sheet([*sweep_columns(blind), "Note"], cells, best, note)
+    figures = ["Estimate"] if blind else metrics.values()
+    return Sheet(["Picture", "Filter", "Parameters", *figures, "Time (ms)", "Note"], cells, best, note)
 
 
-def trial_cells(row: Trial, blind: bool) -> list[Cell]:
+def trial_cells(row: Trial, blind: bool, metrics: Iterable[str]) -> list[Cell]:
     step, milliseconds = row.step, 1000 * row.seconds
     names = [step.operation.title, step.text.partition(":")[2].replace(",", ", ")] if step else ["Unfiltered", ""]
     time = Number(round(milliseconds, 2), f"{milliseconds:.1f}") if step and not row.problem else Number(None, "")
     # An estimate stays text in every form, so that it cannot be taken for a measurement.
-    return [row.picture, *names, *([str(row.estimate or "")] if blind else score_cells(row.scores)), time]
+    return [row.picture, *names, *([str(row.estimate or "")] if blind else score_cells(row.scores, metrics)), time]
 
 
 def circles_sheet(circles: Sequence["Circle"]) -> Sheet:

@@ -68,7 +68,7 @@ def test_opencvs_lack_of_memory_costs_one_file(tmp_path, monkeypatch):
 
 def test_scores_are_kept_when_their_table_cannot_be_replaced(tmp_path):
     pairs = files(tmp_path / "in", 2)
-    results = batch.run_batch([], pairs, reference_dir=tmp_path / "in")
+    results = batch.run_batch([], pairs, pairing=batch.find_references(pairs, tmp_path / "in"))
     (table := tmp_path / "in/out/metrics.csv").touch(0o444)
     said = batch.save_scores(results)
     assert "metrics.csv" in said and "read-only" in said and "metrics-2.csv" in said

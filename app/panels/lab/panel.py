@@ -81,6 +81,7 @@ class LabPanel(Panel):
         self.ranking.currentIndexChanged.connect(self._rank)
         self.workspace.changed.connect(self._enable)
         self.workspace.rendered.connect(self._enable)
+        self.workspace.more_figures_changed.connect(self._choose_columns)
         self.workspace.closed.connect(self._closed)
         self._enable()
 
@@ -155,13 +156,17 @@ class LabPanel(Panel):
             return
         self._clear()
         self.run = run
-        self.table.prepare(run.reference is None, len(run.sources) > 1)
+        self._choose_columns()
         self.ranking.setVisible(run.reference is not None)
         work = partial(run.sweep, self._arrivals.append)
         self.worker.submit(work, lambda _: self._take_rows(), self.workspace.failed.emit)
         self._intake.start()
         self._rank()
         self._enable()
+
+    def _choose_columns(self) -> None:
+        if self.run:
+            self.table.prepare(self.run.reference is None, len(self.run.sources) > 1, self.workspace.more_figures)
 
     def _stop(self) -> None:
         self.worker.cancel()
@@ -246,15 +251,16 @@ class LabPanel(Panel):
     def _copy(self) -> None:
         assert self.run
         self.run.used = True
-        QApplication.clipboard().setText(as_spreadsheet_text(sweep_sheet(self.run.rows, self.ranking.currentData())))
+        sheet = sweep_sheet(self.run.rows, self.ranking.currentData(), self.workspace.more_figures)
+        QApplication.clipboard().setText(as_spreadsheet_text(sheet))
         self.workspace.said.emit("Copied the table.")
 
     def _export(self, kind: str) -> None:
-        run, metric = self.run, self.ranking.currentData()
+        run, metric, more = self.run, self.ranking.currentData(), self.workspace.more_figures
         assert run
 
         def chosen(path: Path) -> None:
             run.used = True
-            self.workspace.export(path, lambda: save_sweep(path, run.rows, run.clean(), run.sources, metric))
+            self.workspace.export(path, lambda: save_sweep(path, run.rows, run.clean(), run.sources, metric, more))
 
         choose_target(self, "Export results", f"filter comparison{_REPORTS[kind][0]}", _REPORTS, chosen)

@@ -6,34 +6,36 @@ from PySide6.QtCore import Qt
 
 from app.widgets.sheet_view import SheetView
 from imgcore import Trial
-from imgcore.measure.metrics import HIGHER_IS_BETTER, METRICS
+from imgcore.measure.metrics import ALL_METRICS, HIGHER_IS_BETTER, METRICS
 from imgcore.reports.tables import Number, trial_cells
 
-_FIGURES = [*METRICS, "estimate"]
+_FIGURES = [*ALL_METRICS, "estimate"]
 _FIRST = 3
 
 
 class LabTable(SheetView):
     def __init__(self) -> None:
-        super().__init__("Results", ["Picture", "Filter", "Parameters", *METRICS.values(), "Estimate", "ms"], _FIRST)
+        super().__init__(
+            "Results", ["Picture", "Filter", "Parameters", *ALL_METRICS.values(), "Estimate", "ms"], _FIRST
+        )
         self._blind = False
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(2, self.header().ResizeMode.Stretch)
-        for index, width in enumerate([110, 134, 0, 62, 58, 48, 58, 136, 56]):
+        for index, width in enumerate([110, 134, 0, 62, 58, 48, 58, 58, 66, 76, 136, 56]):
             self.setColumnWidth(index, round(width * self.fontMetrics().horizontalAdvance("0") / 8))
         self.header().sortIndicatorChanged.connect(self.resort)
 
-    def prepare(self, blind: bool, several_pictures: bool) -> None:
+    def prepare(self, blind: bool, several_pictures: bool, more: bool) -> None:
         self._blind = blind
         self.setColumnHidden(0, not several_pictures)
         for index, name in enumerate(_FIGURES, _FIRST):
-            self.setColumnHidden(index, blind != (name == "estimate"))
+            self.setColumnHidden(index, blind != (name == "estimate") or not (more or blind or name in METRICS))
 
     def add_trial(self, trial: Trial) -> None:
-        cells = trial_cells(trial, blind=False)
+        cells = trial_cells(trial, False, ALL_METRICS)
         if trial.problem:
             cells[2] = f"Failed: {trial.problem}"
-            cells[_FIRST:-1] = [Number(None if name in HIGHER_IS_BETTER else math.inf, "") for name in METRICS]
+            cells[_FIRST:-1] = [Number(None if name in HIGHER_IS_BETTER else math.inf, "") for name in ALL_METRICS]
         cells.insert(-1, Number(trial.estimate.merit if trial.estimate else None, str(trial.estimate or "")))
         self.add(cells)
 

@@ -25,7 +25,7 @@ _MOST_PROPOSALS, _MOST_LISTED, _MOST_OBLONG, _SAMPLE_BYTES, _PAIRS = 24, 8, 16, 
 class NoLayout(Unreadable):
     def __init__(self, cause: str, layouts: list[str]) -> None:
         fitting = f". Sizes that fit, likeliest first: {', '.join(layouts[:_MOST_LISTED])}" if layouts else ""
-        super().__init__(f"{cause}. Give its size as WxH[xC][:depth], with --raw or raw={fitting}")
+        super().__init__(f"{cause}. Give its size as WxH[xC][:depth], with --raw (in Python, raw){fitting}")
         self.layouts = layouts
 
 

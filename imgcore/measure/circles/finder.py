@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from imgcore.algorithms.resampling import times_alpha
 from imgcore.job import checkpoint, parallel, part
 from imgcore.measure.circles import fitting
 from imgcore.measure.circles.options import Options, number
 from imgcore.measure.circles.pyramid import Level, pyramid
 from imgcore.measure.circles.stages import accumulator_picture, edge_picture
 from imgcore.measure.circles.voting import Ballot, ballots, level_count
-from imgcore.pixels import Pixels, Values, checked, colours
+from imgcore.pixels import Pixels, Values, checked, colours, has_transparency, peak
 
 DEFAULT_THRESHOLD = 0.5
 LOWEST_THRESHOLD = 0.3
@@ -89,7 +90,7 @@ def _search(pixels: Pixels, options: Options, least_score: float) -> Search:
     shape, dtype = (pixels.shape[0], pixels.shape[1]), pixels.dtype
     with part(0, 0.4):
         count = min(level_count(options.max_radius), max(1, min(shape).bit_length() - 3))
-        levels = pyramid(colours(pixels), count, options.low, options.high)
+        levels = pyramid(_visible(pixels), count, options.low, options.high)
     voters = ballots(levels, options)
     with part(0.4, 0.95):
         rows = _count(voters, least_score)
@@ -100,6 +101,15 @@ def _search(pixels: Pixels, options: Options, least_score: float) -> Search:
         "Accumulator": lambda: accumulator_picture(shape, voters, dtype),
     }
     return Search(found, stages, options.min_radius, options.max_radius)
+
+
+def _visible(pixels: Pixels) -> Pixels:
+    """The channels that may hold an outline: the colours as far as they show, and alpha."""
+    if not has_transparency(pixels):
+        return colours(pixels)
+    values = times_alpha(pixels).astype(np.float32, copy=False)
+    values[..., :-1] /= peak(pixels)
+    return values
 
 
 def _count(voters: list[Ballot], least_score: float) -> Values:

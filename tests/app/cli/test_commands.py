@@ -32,7 +32,9 @@ def test_apply_runs_the_recipe_and_then_the_steps():
 def test_compare_reports_a_bad_file_and_goes_on(capsys):
     assert main(["compare", "clean.png", "gone.png", "clean.png", "--json"]) == 1
     out, err = capsys.readouterr()
-    assert json.loads(out) == [{"path": "clean.png", "mse": 0, "psnr": None, "mae": 0, "ssim": 1}]
+    assert json.loads(out) == [
+        {"path": "clean.png", "mse": 0, "psnr": None, "mae": 0, "ssim": 1, "snr": None, "pmse": 0, "max_error": 0}
+    ]
     assert "gone.png" in err
 
 

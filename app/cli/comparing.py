@@ -1,0 +1,91 @@
+"""Scoring pictures against a reference, or a folder against a folder."""
+
+from pathlib import Path
+
+import imgcore
+from app.cli.console import (
+    Parser,
+    add_convention,
+    add_more,
+    add_raw,
+    convention,
+    finite,
+    print_json,
+    read,
+    say,
+    say_about,
+    shown_metrics,
+)
+from imgcore.files.pairing import pair_names, pictures_in
+from imgcore.measure.metrics import ALL_METRICS, Scores, check_same_size
+from imgcore.pixels import Pixels, size_text
+from imgcore.reports import pages, tables
+
+
+def compare_command(parser: Parser, arguments: list[str]) -> int:
+    """Score pictures against a reference, or each picture in a folder against its namesake in another."""
+    parser.add_argument("reference", metavar="REFERENCE", help="a picture or a folder")
+    parser.add_argument("images", nargs="+", metavar="IMAGE", help="pictures, or a folder")
+    add_convention(parser)
+    parser.add_argument("--crop", type=int, default=0, metavar="N", help="leave out a rim of N pixels")
+    add_more(parser)
+    add_raw(parser)
+    parser.add_argument("--json", action="store_true")
+    parser.add_argument("--report", metavar="FILE", help="also write a .html, .csv, .md or .tex file")
+    options = parser.parse_intermixed_args(arguments)
+    if options.crop < 0:
+        parser.error("--crop must not be negative")
+    if options.report:
+        pages.check_suffix(options.report)
+    rules, folders = convention(options), Path(options.reference).is_dir()
+    pairs, lead = _pairs(options.reference, options.images, options.raw)
+    common = None if folders else read(options.reference, options.raw).pixels
+    scored: dict[str, Scores] = {}
+    for path, reference in pairs.items():
+        try:
+            if reference is None:
+                raise imgcore.FileError(f"{options.reference} has no reference for it.")
+            clean = read(reference, options.raw).pixels if common is None else common
+            check_same_size(clean, image := read(path, options.raw).pixels)
+            scored[path] = rules.compare(_without_rim(clean, options.crop), _without_rim(image, options.crop))
+        except (imgcore.FileError, imgcore.ImageError) as error:
+            say_about(path, str(error))
+            continue
+        for note in scored[path].notes:
+            say_about(path, note)
+    rim = f"A rim of {options.crop} pixels is left out. " if options.crop else ""
+    sheet = tables.scores_sheet(scored, shown_metrics(options), lead + rim, with_mean=folders)
+    if options.json:
+        rows = {path: {name: getattr(scores, name) for name in ALL_METRICS} for path, scores in scored.items()}
+        rows |= {"mean": tables.means(list(scored.values()))} if folders and scored else {}
+        print_json([{"path": path} | {name: finite(v) for name, v in row.items()} for path, row in rows.items()])
+        if lead:
+            say(lead.strip())
+    elif scored:
+        print(tables.as_text(sheet))
+    if options.report and scored:
+        pages.save_sheet(options.report, f"Scores against {options.reference}", sheet)
+    return int(len(scored) < len(pairs))
+
+
+def _pairs(reference: str, images: list[str], raw: str | None) -> tuple[dict[str, str | None], str]:
+    """Each picture's reference, and how they were paired."""
+    paths = [file for path in map(Path, images) for file in (pictures_in(path, bool(raw)) if path.is_dir() else [path])]
+    if not paths:
+        raise imgcore.FileError(f"There are no pictures in {images[0]}.")
+    if not Path(reference).is_dir():
+        has_folder = any(Path(path).is_dir() for path in images)
+        return dict.fromkeys(map(str, paths) if has_folder else images, reference), ""
+    clean = pictures_in(Path(reference), bool(raw))
+    pairing = pair_names(paths, clean)
+    if unused := sorted(set(clean) - set(pairing.references.values())):
+        names = ", ".join(path.name for path in unused[:5]) + (", …" if len(unused) > 5 else "")
+        say(f"No picture goes with {len(unused)} of the references: {names}")
+    found = {str(path): pairing.references.get(path) for path in paths}
+    return {path: str(partner) if partner else None for path, partner in found.items()}, f"{pairing.rule} "
+
+
+def _without_rim(pixels: Pixels, rim: int) -> Pixels:
+    if 2 * rim >= min(pixels.shape[:2]):
+        raise imgcore.ImageError(f"A rim of {rim} leaves nothing of a {size_text(pixels)} picture. Crop less.")
+    return pixels[rim : pixels.shape[0] - rim, rim : pixels.shape[1] - rim]

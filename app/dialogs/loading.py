@@ -1,0 +1,43 @@
+"""Reading a file on the disk worker, with a question first if it has no header."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtWidgets import QWidget
+
+from app.dialogs.raw_size import RawSizeDialog
+from app.model.workspace import Workspace
+from app.widgets.prompts import present
+from imgcore.files import RawSizeNeeded
+
+Loaded = TypeVar("Loaded")
+
+
+def load(
+    parent: QWidget,
+    workspace: Workspace,
+    path: Path,
+    read: Callable[[str | None], Loaded],
+    done: Callable[[Loaded], object],
+    raw: str | None = None,
+) -> None:
+    """`read` is given the size of a headerless file."""
+
+    def work() -> Loaded | RawSizeNeeded:
+        try:
+            return read(raw)
+        except RawSizeNeeded as need:
+            if not need.layouts:
+                raise
+            return need
+
+    def arrived(found: Loaded | RawSizeNeeded) -> None:
+        if not isinstance(found, RawSizeNeeded):
+            done(found)
+            return
+        dialog = RawSizeDialog(parent, path, found.layouts)
+        dialog.accepted.connect(lambda: load(parent, workspace, path, read, done, dialog.size_text.text()))
+        present(dialog)
+
+    workspace.disk.submit(work, arrived, workspace.failed.emit, f"Opening {path.name}")

@@ -1,0 +1,133 @@
+"""Finding the pictures in a folder, and each one's reference by its name."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+from typing import TypeAlias
+
+from imgcore.errors import FileError
+from imgcore.files.identifying import PICTURE_EXTENSIONS
+
+_Affixes: TypeAlias = tuple[str, str]
+_Cores: TypeAlias = dict[str, list[Path]]
+"""Files by what is left of their names."""
+_SEAM = re.compile(r"^|$|(?<=[\W_])|(?=[\W_])|(?<=\d)(?=\D)|(?<=\D)(?=\d)|(?<=[a-z])(?=[A-Z])")
+_AFFIXES_TRIED = 100
+
+
+@dataclass(frozen=True)
+class Pairing:
+    references: Mapping[Path, Path]
+    """By picture. One that has none is left out."""
+    rule: str
+    """As a sentence."""
+
+
+def pictures_in(folder: Path, with_raw: bool = False) -> list[Path]:
+    """Those directly inside it. macOS leaves ._NAME beside each file on a foreign disk."""
+    suffixes = (*PICTURE_EXTENSIONS, ".raw") if with_raw else PICTURE_EXTENSIONS
+    try:
+        found = [path for path in folder.iterdir() if path.suffix.lower() in suffixes and path.is_file()]
+    except OSError as error:
+        raise FileError(f"Cannot list the folder {folder}: {error.strerror}.") from None
+    return sorted(path for path in found if not path.name.startswith("._"))
+
+
+def pair_names(pictures: Sequence[Path], references: Sequence[Path]) -> Pairing:
+    """By the one rule that pairs the most: the same name, or the same but for a common prefix or suffix."""
+    own, other = _by_affixes(pictures), _by_affixes(references)
+    pairs = _paired(own.get(("", ""), {}), other.get(("", ""), {}))
+    rules = []
+    if len(pairs) < len(pictures):
+        rules = [(a, b, own[a].keys() & other[b].keys()) for a in own for b in other]
+        least = max(len(pairs), min(len(pictures), len(references)) // 2)
+        rules = [(a, b, cores) for a, b, cores in rules if len(cores) > least and _is_plausible(a, b, cores)]
+    if not rules:
+        return Pairing(pairs, f"Paired by name{_allowances(pairs, ('', ''), ('', ''))}.")
+    rules.sort(key=lambda rule: (-len(rule[2]), -sum(map(len, rule[2]))))
+    first, second, cores = rules[0]
+    pairs = _paired(own[first], other[second])
+    for a, b, rival in rules[1:]:
+        if len(rival) == len(cores) and _paired(own[a], other[b]) != pairs and (len(cores) > 1 or rival == cores):
+            raise FileError(
+                f"The names can be paired in two ways: {_pattern(first)} with {_pattern(second)}, or {_pattern(a)} "
+                f"with {_pattern(b)}. Keep one kind of picture in each folder."
+            )
+    return Pairing(pairs, f"Paired {_pattern(first)} with {_pattern(second)}{_allowances(pairs, first, second)}.")
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFC", text).casefold()
+
+
+def _by_affixes(paths: Sequence[Path]) -> dict[_Affixes, _Cores]:
+    """The prefixes and suffixes that the most names share, no affix at all first."""
+    names = [unicodedata.normalize("NFC", path.stem) for path in paths]
+    common = _shared(names), _shared([name[::-1] for name in names])
+    found: defaultdict[_Affixes, _Cores] = defaultdict(lambda: defaultdict(list), {("", ""): defaultdict(list)})
+    spellings: dict[_Affixes, _Affixes] = {}
+    for path, name in zip(paths, names, strict=True):
+        for prefix, core, suffix in _splits(name, (common[0], len(name) - common[1])):
+            affixes = spellings.setdefault((_folded(prefix), _folded(suffix)), (prefix, suffix))
+            found[affixes][_folded(core)].append(path)
+    return dict(sorted(found.items(), key=lambda entry: (any(entry[0]), -len(entry[1])))[:_AFFIXES_TRIED])
+
+
+def _shared(names: Sequence[str]) -> int:
+    """How many letters they all begin with."""
+    return sum(1 for _ in takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False)))
+
+
+def _splits(name: str, further: tuple[int, int]) -> Iterator[tuple[str, str, str]]:
+    """Never within a number."""
+    cuts = {seam.start() for seam in _SEAM.finditer(name)}
+    cuts |= {at for at in further if not name[max(at - 1, 0) : at + 1].isdigit()}
+    for start in cuts:
+        for stop in cuts:
+            core = name[start:stop]
+            if core == name or (core[:1].isalnum() and core[-1:].isalnum()):
+                yield name[:start], core, name[stop:]
+
+
+def _is_plausible(own: _Affixes, other: _Affixes, cores: set[str]) -> bool:
+    """img_1 is not img_2, and cat_noisy is not dog_noisy."""
+    if any(a != b and re.sub(r"\d", "", a) == re.sub(r"\d", "", b) for a, b in zip(own, other, strict=True)):
+        return False
+    return len(cores) > 1 or not (own[0] and other[0] and own[0] != other[0]) or bool(re.search(r"\d", min(cores)))
+
+
+def _paired(own: _Cores, other: _Cores) -> dict[Path, Path]:
+    pairs = {}
+    for core in own.keys() & other.keys():
+        for picture in own[core]:
+            found = other[core]
+            found = [path for path in found if path.stem == picture.stem] or found
+            found = [path for path in found if path.suffix == picture.suffix and path.stem == picture.stem] or found
+            if len(found) > 1:
+                raise FileError(
+                    f"The pairing is ambiguous: {picture.name} could go with {found[0].name} or {found[1].name}. "
+                    "Keep one of them."
+                )
+            pairs[picture] = found[0]
+    return dict(sorted(pairs.items()))
+
+
+def _pattern(affixes: _Affixes) -> str:
+    return "NAME".join(affixes)
+
+
+def _allowances(pairs: Mapping[Path, Path], own: _Affixes, other: _Affixes) -> str:
+    def core(path: Path, affixes: _Affixes) -> str:
+        return path.stem.removeprefix(affixes[0]).removesuffix(affixes[1])
+
+    cores = [(core(a, own), core(b, other)) for a, b in pairs.items()]
+    normal = [[unicodedata.normalize("NFC", name) for name in pair] for pair in cores]
+    ignored = {
+        "letter case": any(a != b for a, b in normal),
+        "Unicode form": any(a.casefold() != b.casefold() for a, b in cores),
+    }
+    return f", ignoring {words}" if (words := " and ".join(name for name, used in ignored.items() if used)) else ""

@@ -1,0 +1,67 @@
+"""Scoring folders, and files as instruments and courses make them."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import imgcore
+from app.cli import main
+from imgcore.files import Metadata
+from tests.support import picture
+
+
+@pytest.fixture
+def pairs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    found = [(clean, imgcore.apply(clean, "mean")) for clean in (picture((20, 24), seed=n) for n in (1, 2))]
+    for folder in "clean", "result":
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "._0001.png").write_bytes(b"junk")
+    for number, (clean, result) in enumerate(found, 1):
+        imgcore.write(f"clean/000{number}.png", clean)
+        imgcore.write(f"result/000{number}_noisy.png", result)
+    return found
+
+
+def test_two_folders_give_a_row_per_pair_and_the_mean(pairs, tmp_path, capsys):
+    expected = [imgcore.compare(a[2:-2, 2:-2], b[2:-2, 2:-2]).psnr for a, b in pairs]
+    assert main(["compare", "clean", "result", "--crop", "2", "--json", "--report", "r.csv"]) == 0
+    out, err = capsys.readouterr()
+    assert [row["psnr"] for row in json.loads(out)] == pytest.approx([*expected, np.mean(expected)])
+    assert "NAME_noisy with NAME" in err and (tmp_path / "r.csv").read_text().splitlines()[-1].startswith("Mean,")
+    assert main(["compare", "clean", "result", "--crop", "10"]) == 1 and "Crop less" in capsys.readouterr().err
+
+
+def test_a_batch_says_what_was_written_but_not_scored(pairs, tmp_path, capsys):
+    imgcore.write("clean/0002.png", pairs[0][0][:5])
+    assert main(["batch", "negative", "result", "--out-dir", "out", "--reference-dir", "clean", "--peak", "1"]) == 1
+    assert "2 written, but 1 of them not scored, 0 failed" in capsys.readouterr().out
+    assert (
+        repr(imgcore.compare(pairs[0][0], 255 - pairs[0][1], peak=1).psnr) in (tmp_path / "out/metrics.csv").read_text()
+    )
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["apply a.raw b.png", "info a.raw", "compare a.raw a.raw", "circles a.raw", "sweep a.raw a.raw --try mean"],
+)
+def test_every_command_takes_the_size_of_a_headerless_file(pairs, command, capsys):
+    pairs[0][1].tofile("a.raw")
+    assert main(command.split()) == 1 and "24x20" in capsys.readouterr().err
+    assert main([*command.split(), "--raw", "24x20"]) == 0
+
+
+def test_convert_warns_before_it_clips(pairs, capsys):
+    imgcore.write("a.tif", pairs[0][0].astype(np.float32))
+    assert main(["apply", "a.tif", "b.png", "convert"]) == 0 and "Set white to 255" in capsys.readouterr().err
+    assert main(["apply", "a.tif", "b.png", "convert:white=255"]) == 0 and not capsys.readouterr().err
+
+
+@pytest.mark.parametrize("via", [None, "work.rasterlab"])
+def test_calibration_follows_the_steps(pairs, via):
+    imgcore.write("a.tif", imgcore.Picture(pairs[0][0], replace(Metadata(), calibration=(5.0, 5.0, "µm"))))
+    assert main(["apply", "a.tif", via or "b.tif", "resize:width=48,height=20", "rotate:angle=90", "crop:x=1"]) == 0
+    assert not via or main(["apply", via, "b.tif"]) == 0
+    assert imgcore.read("b.tif").metadata.calibration == (5, 10, "µm")

@@ -1,0 +1,49 @@
+from pathlib import Path
+
+import pytest
+
+from imgcore import FileError
+from imgcore.files.pairing import pair_names
+
+
+def paired(pictures, references):
+    found = pair_names(*([Path(name) for name in names.split()] for names in (pictures, references)))
+    return " ".join(path.name for path in found.references.values()), found.rule
+
+
+@pytest.mark.parametrize(
+    ("pictures", "references", "expected", "rule"),
+    [
+        ("a.png b.png", "a.bmp b.png b.tif c.png", "a.bmp b.png", "Paired by name."),
+        ("0001_noisy.png 0002_noisy.png", "0001.png 0002.png 0010.png", "0001.png 0002.png", "NAME_noisy with NAME."),
+        ("0001x2.png", "0001.png 0002.png", "0001.png", "NAMEx2 with NAME"),
+        ("baby_LR.png bird_LR.png", "baby_HR.png bird_HR.png", "baby_HR.png bird_HR.png", "NAME_LR with NAME_HR"),
+        ("img_001_LR.png", "img_001_HR.png img_002_HR.png", "img_001_HR.png", "NAME_LR with NAME_HR"),
+        ("out_1.png out_2.png", "gt_1.png gt_2.png gt_3.png", "gt_1.png gt_2.png", "out_NAME with gt_NAME"),
+        ("catnoisy.png dognoisy.png", "cat.png dog.png", "cat.png dog.png", "NAMEnoisy with NAME"),
+        ("Lena.PNG", "lena.png", "lena.png", "letter case"),
+        ("e\u0301te\u0301_x.png", "\u00e9t\u00e9.png", "\u00e9t\u00e9.png", "Unicode form"),
+        ("a.png z.png", "a.png b.png", "a.png", "by name"),
+        ("img_1.png", "img_2.png", "", "by name"),
+        ("cat_noisy.png", "dog_noisy.png", "", "by name"),
+        ("a.png", "", "", "by name"),
+    ],
+)
+def test_names_are_paired_by_a_rule_that_is_told(pictures, references, expected, rule):
+    found = paired(pictures, references)
+    assert found[0] == expected and rule in found[1]
+
+
+@pytest.mark.parametrize(
+    ("pictures", "references"),
+    [
+        ("a.jpg", "a.png a.bmp"),
+        ("lena.png", "Lena.png LENA.png"),
+        ("1.png 2.png", "1_a.png 1_b.png 2_a.png 2_b.png"),
+        ("1_x.png 1_y.png", "1.png"),
+        ("cat_LR.png", "cat_HR.png cat_GT.png"),
+    ],
+)
+def test_an_ambiguous_pairing_is_refused(pictures, references):
+    with pytest.raises(FileError, match=r"ambiguous|two ways"):
+        paired(pictures, references)
