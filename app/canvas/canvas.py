@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from enum import Enum
+from typing import TypeAlias
 
 from PySide6.QtCore import QEvent, QLine, QObject, QPoint, QPointF, QRect, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
@@ -12,6 +13,10 @@ from app.canvas.view import Pane, View
 from app.model.workspace import Workspace
 
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
+
+
+Gesture: TypeAlias = Callable[[QPoint, QPoint, bool], None]
+"""Follows a drag: from its first pixel to its last so far, and whether it has ended."""
 
 
 class Tool(Enum):
@@ -31,6 +36,8 @@ class Canvas(View):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.tool = Tool.PAN
+        self.gesture: Gesture | None = None
+        """While a dialog has set one, it gets the left button in place of the tool."""
         self._drag: Callable[[QPointF, bool], None] | None = None
         self._pointer: QPointF | None = None
         # What lies under a resting pointer changes with the picture and with the zoom.
@@ -39,6 +46,22 @@ class Canvas(View):
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Picture")
+
+    @property
+    def _pans(self) -> bool:
+        return self.tool is Tool.PAN and not self.gesture
+
+    def ask_for_line(self, drawn: Callable[[QLine], object]) -> None:
+        """The next drag draws a line."""
+
+        def drag(first: QPoint, last: QPoint, ended: bool) -> None:
+            self.marks.line = None if ended else QLine(first, last)
+            self.update()
+            if ended and first != last:
+                self.gesture = None
+                drawn(QLine(first, last))
+
+        self.gesture = drag
 
     def zoom_step(self, direction: int) -> None:
         self.zoom_to(self.viewport.next_stop(direction))
@@ -85,11 +108,11 @@ class Canvas(View):
             return
         if left and self._on_divider(start):
             self._drag = self._move_divider
-        elif not left or self.tool is Tool.PAN:
+        elif not left or self._pans:
             self._drag = self._panning(pane, start)
         else:
-            first = self._pixel(pane, start, clamp=True)
-            self._drag = lambda position, ended: self._use_tool(first, self._pixel(pane, position, clamp=True), ended)
+            first, use = self._pixel(pane, start, clamp=True), self.gesture or self._use_tool
+            self._drag = lambda position, ended: use(first, self._pixel(pane, position, clamp=True), ended)
             self._drag(start, False)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -101,7 +124,7 @@ class Canvas(View):
         elif self._on_divider(position):
             self.setCursor(Qt.CursorShape.SplitHCursor)
         else:
-            self.setCursor(Qt.CursorShape.OpenHandCursor if self.tool is Tool.PAN else Qt.CursorShape.CrossCursor)
+            self.setCursor(Qt.CursorShape.OpenHandCursor if self._pans else Qt.CursorShape.CrossCursor)
         self._pointer = position
         self._hover()
 
@@ -152,7 +175,7 @@ class Canvas(View):
 
     def _on_divider(self, position: QPointF) -> bool:
         on_handle = abs(position.y() - self.height() / 2) < 14
-        reach = 14 if on_handle else 6 if self.tool is Tool.PAN else 0
+        reach = 14 if on_handle else 6 if self._pans else 0
         return self.is_split(self.panes()) and abs(position.x() - self.split * self.width()) < reach
 
     def _move_divider(self, position: QPointF, ended: bool) -> None:

@@ -72,11 +72,16 @@ class View(QWidget):
 
     @property
     def span(self) -> Span:
-        """The display range in units of P: one for both sides of a comparison."""
-        frame = self.workspace.frame
-        assert frame
-        lows, highs = zip(frame.before.span, frame.after.span, strict=True)
-        return self.viewport.span or (min(lows), max(highs))
+        """The result's display range, in units of P."""
+        assert self.workspace.frame
+        return self._spans(self.workspace.frame)[1]
+
+    def _spans(self, frame: Frame) -> tuple[Span, Span]:
+        """One for both sides of a comparison, unless a side would then be all but black."""
+        own = frame.before.span, frame.after.span
+        (lows, highs), widths = zip(*own, strict=True), [high - low for low, high in own]
+        shared = self.viewport.span or (min(lows), max(highs))
+        return own if not self.viewport.span and shared[1] - shared[0] > 10 * min(widths) else (shared, shared)
 
     def set_mode(self, mode: Mode) -> None:
         self.mode = mode
@@ -182,7 +187,7 @@ class View(QWidget):
         title = request.steps[request.focus].operation.title if request.steps else "no steps yet"
         caption = f"{'Preview' if document.preview else 'After'}: {title}{', still being computed…' if awaited else ''}"
         return (
-            Pane(before, f"Before: {name}", area, area, self.span, before_icc),
+            Pane(before, f"Before: {name}", area, area, self._spans(frame)[0], before_icc),
             Pane(frame.after, caption, area, area, self.span, icc),
         )
 

@@ -4,9 +4,9 @@ import math
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QLine, QTimer
 
-from app.canvas.canvas import Canvas, Tool
+from app.canvas.canvas import Canvas
 from app.dialogs.tool_dialog import ToolDialog
 from app.widgets.basics import button, label, row
 from app.widgets.form import Form
@@ -44,10 +44,10 @@ def _parameters(pixels: Pixels) -> list[Parameter]:
 class CirclesDialog(ToolDialog):
     def __init__(self, canvas: Canvas, pixels: Pixels) -> None:
         super().__init__(canvas, "Find circles")
-        self._pixels, self._tool = pixels, canvas.tool
+        self._pixels = pixels
         self._search: circles.Search | None = None
         self.circles: list[Circle] = []
-        self.form = Form(_parameters(pixels), pixels, self.workspace.settings)
+        self.form = Form(_parameters(pixels), pixels, self.workspace)
         self._soon = QTimer(self, singleShot=True, interval=150)
         self._soon.timeout.connect(self._vote)
         for name, field in self.form.fields.items():
@@ -68,7 +68,6 @@ class CirclesDialog(ToolDialog):
         )  # fmt: skip
         self.stages.result_caption = ""
         canvas.show_alone("")
-        canvas.line_drawn.connect(self._measured)
         self._vote()
 
     def cancel_work(self) -> None:
@@ -78,8 +77,7 @@ class CirclesDialog(ToolDialog):
 
     def done(self, result: int) -> None:
         self._soon.stop()
-        self.canvas.line_drawn.disconnect(self._measured)
-        self.canvas.marks.circles, self.canvas.tool = (), self._tool
+        self.canvas.marks.circles = ()
         if result:
             listed = "; ".join(f"{each.x:.2f} {each.y:.2f} {each.radius:.2f}" for each in self.circles)
             thickness = max(2, round(min(self._pixels.shape[:2]) / 400))
@@ -127,17 +125,14 @@ class CirclesDialog(ToolDialog):
         self.canvas.update()
 
     def _start_measuring(self) -> None:
-        if self.canvas.tool is not Tool.LINE:
-            self._tool, self.canvas.tool = self.canvas.tool, Tool.LINE
+        self.canvas.ask_for_line(self._measured)
         self.measure.setText("Drag across a circle…")
 
-    def _measured(self, ended: bool) -> None:
-        if ended and (line := self.canvas.marks.line):
-            radius = math.hypot(line.dx(), line.dy()) / 2
-            self.form.set_values({"min_radius": max(1, int(radius * 0.7)), "max_radius": math.ceil(radius * 1.4)})
-            self.canvas.marks.line, self.canvas.tool = None, self._tool
-            self.measure.setText("Measure an example")
-            self._vote()
+    def _measured(self, line: QLine) -> None:
+        radius = math.hypot(line.dx(), line.dy()) / 2
+        self.form.set_values({"min_radius": max(1, int(radius * 0.7)), "max_radius": math.ceil(radius * 1.4)})
+        self.measure.setText("Measure an example")
+        self._vote()
 
     def _export(self) -> None:
         text, workspace = as_csv(circles_sheet(self.circles)), self.workspace

@@ -15,7 +15,7 @@ from app.widgets.basics import boxed, button, column, label, row, show_problem, 
 from app.widgets.prompts import PICTURES, buttons, choose_files
 from imgcore import Error, Noise, operations
 from imgcore.framework.registry import Menu, Operation, lookup
-from imgcore.framework.steps import value_text
+from imgcore.framework.steps import Step, value_text
 from imgcore.lab.trials import combinations, usual_trials
 from imgcore.pixels import peak, thinned, used_range
 from imgcore.text import number_text
@@ -30,6 +30,8 @@ class Setup:
     files: Sequence[Path] = ()
     noises: Sequence[str] = ()
     trials: Sequence[str] | None = None
+    steps: Sequence[Step] = ()
+    """What a dialog has asked for, in place of trials."""
 
 
 def default_noises(unit: float) -> list[str]:
@@ -151,17 +153,23 @@ class LabSetupDialog(QDialog):
 
     def _filter_menu(self) -> QMenu:
         menu = QMenu(self)
-        for family in Menu.RESTORE, Menu.SMOOTH, Menu.SHARPEN, Menu.ADJUST, Menu.HISTOGRAM, Menu.COLOUR, Menu.EDGES:
-            submenu = menu.addMenu(family.value)
-            for operation in operations().values():
-                if operation.menu is family:
+        for family in (each for each in Menu if each not in (Menu.GEOMETRY, Menu.NOISE, Menu.DRAW)):
+            if members := [each for each in operations().values() if each.menu is family]:
+                submenu = menu.addMenu(family.value)
+                for operation in members:
                     submenu.addAction(operation.title, partial(self._add_filter, operation))
         return menu
 
     def _add_filter(self, operation: Operation) -> None:
         used = used_range(thinned(self._pixels, 500_000))
         first = [(name, each.suited(self._pixels, used)) for name, each in operation.parameters.items()][:1]
-        self.filters.add(f"{operation.id}:" + "".join(f"{name}={value_text(value)}" for name, value in first))
+        values = [f"{name}={value_text(value)}" for name, value in first]
+        if methods := operation.parameters.get("method"):
+            values = [
+                *(each for each in values if not each.startswith("method=")),
+                f"method={'/'.join(methods.choices)}",
+            ]
+        self.filters.add(f"{operation.id}:{','.join(values)}")
         self.filters.scrollToBottom()
 
     def _check(self) -> None:

@@ -6,38 +6,43 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QLabel, QMenu
+from PySide6.QtWidgets import QLabel
 
 from app.canvas.canvas import Canvas
-from app.dialogs.figures import CannyThresholds, Figure, TransferCurve
+from app.dialogs.aids import aid_for
+from app.dialogs.aids.aid import Context
+from app.dialogs.find_best import FindBest
 from app.dialogs.stages import REMOVED
 from app.dialogs.tool_dialog import ToolDialog
 from app.model.frames import Steps
 from app.model.worker import Worker
 from app.model.workspace import crop_params
 from app.widgets.basics import button, formula, label, row, tooltip
-from app.widgets.form import Form, caption
+from app.widgets.form import Form
 from app.widgets.offer import Offer
 from app.widgets.prompts import buttons
 from imgcore import Error
 from imgcore.algorithms.display import removed
-from imgcore.editing import recipes
-from imgcore.framework.held import Held
 from imgcore.framework.parameters import Value
 from imgcore.framework.registry import Menu, Operation
 from imgcore.framework.steps import Step
-from imgcore.lab.judges import Judge, Referee
-from imgcore.lab.search import blind_judge, find_best
+from imgcore.lab.deblurring import deblurring_trials
 from imgcore.pixels import Pixels, peak
 
 _BETTER_DEFAULTS: dict[str, dict[str, Value]] = {"resize": {"antialias": True}}
 """A script's defaults must go on giving what they always gave; a dialog's need not."""
 
 
+def _travels(operation: Operation, name: str) -> bool:
+    """Whether a value is of use on another picture. A second picture and a list of places are not."""
+    each = operation.parameters.get(name)
+    return each is not None and each.kind != "picture" and not (each.grid and each.default == "")
+
+
 def _formula(operation: Operation, pixels: Pixels) -> list[QLabel]:
     """The formula, and a key to the symbols that all operations share."""
     symbols = {
-        r"\bv\b|v⁴": "v: the sample",
+        r"\bv\b|v⁴": "u, v: cycles across and down" if re.search(r"\bu\b", operation.formula) else "v: the sample",
         r"\bP\b": f"P: the peak, {peak(pixels):g}",
         r"\bz\b": "z: v/P",
         r"\ba[0-7ᵢ]": "a0…a7: the neighbours, clockwise from top left",
@@ -57,16 +62,15 @@ class OperationDialog(ToolDialog):
         self._draft = f"{self.document.id} {operation.id} {index}"
         self.details = Worker()
         """For stages, figures and plots, which follow the picture."""
-        self.form = Form(operation.parameters.values(), pixels, self.workspace.settings)
+        self.form = Form(operation.parameters.values(), pixels, self.workspace)
         self.form.defaults |= _BETTER_DEFAULTS.get(operation.id, {})
         self._memory = f"last/{operation.id}/{pixels.dtype}"
         if self.form.used != (0, peak(pixels)):  # levels that suited one range are of no use on another
             self._memory += "/{:.2g}..{:.2g}".format(*self.form.used)
         self.form.set_values(self.form.defaults | dict(self._first_values()))
         self.caution = Offer()
-        self.figure: Figure | None = TransferCurve() if operation.is_tone else None
-        if operation.id == "canny":
-            self.figure = CannyThresholds(self.form, pixels, self.worker, self.complain)
+        self.aid = aid_for(Context(operation, self.form, pixels, canvas, self.worker, self.complain))
+        self.yielding = self.aid and self.aid.yielding
         self.numbers = label(wrap=True)
         self.numbers.hide()
         summary = label(operation.summary, wrap=True, quiet=True)
@@ -74,18 +78,16 @@ class OperationDialog(ToolDialog):
             summary.setText(f"{operation.summary}\nThis step is switched off, and stays so after OK.")
         summary.setToolTip(operation.details and tooltip(operation.details))
         reset = button("Reset", lambda: self.form.enter(self.form.defaults), "Back to the defaults")
-        self.best = button(
-            "Find best", tip="Search a parameter for the best score, or with no reference the best estimate"
-        )
-        self.best.setMenu(QMenu(self.best))
-        self.best.menu().aboutToShow.connect(self._list_searches)
+        self.best = FindBest(self.document, operation, self.form, index, pixels, self.worker, self.complain)
+        if operation.id == "deconvolve" and index == len(self._steps):
+            self.best.menu_extras["Compare the methods in the lab"] = self._compare_methods
         choices = buttons(self)
         self.ok = choices.buttons()[0]
         self.arrange(
-            summary, *_formula(operation, pixels), *filter(None, [self.figure]), self.form, self.stages,
+            summary, *_formula(operation, pixels), *filter(None, [self.aid]), self.form, self.stages,
             self.numbers, self.caution, self.problem, self.progress, row(reset, self.best, None, choices),
         )  # fmt: skip
-        self.best.setVisible(bool((self.document.reference or self._denoises) and self._searchable()))
+        self.best.setVisible(self.best.is_useful)
         next(iter(self.form.fields.values()), self.ok).setFocus()
         self.form.edited.connect(self._preview)
         self.document.rendered.connect(self._rendered)
@@ -99,9 +101,11 @@ class OperationDialog(ToolDialog):
         self.document.rendered.disconnect(self._rendered)
         self.document.preview_failed.disconnect(self._failed)
         self.details.close()
+        if self.aid:
+            self.aid.finish()
         if steps:
             step, is_new = steps[self._index], self._index == len(self._steps)
-            last = {name: value for name, value in step.params.items() if not isinstance(value, Held)}
+            last = {name: value for name, value in step.params.items() if _travels(self.operation, name)}
             self.workspace.settings.set(self._memory, last)
             step = replace(step, enabled=is_new or self._steps[self._index].enabled)
             title = self.operation.title if is_new else f"Edit {self.operation.title}"
@@ -158,7 +162,7 @@ class OperationDialog(ToolDialog):
             return
         steps = frame.request.steps[: self._index + 1]
         # The work may outlive the dialog, and with it these attributes.
-        pixels, figure, post, offer = self._pixels, self.figure, self.details.post, self.stages.offer
+        pixels, aid, post, offer = self._pixels, self.aid, self.details.post, self.stages.offer
 
         extra = {REMOVED: lambda: removed(pixels, history.replay(steps).pixels)} if self._denoises else {}
 
@@ -168,13 +172,14 @@ class OperationDialog(ToolDialog):
             post(self._warn, plan.caution() if plan.caution else "")
             if plan.figures:
                 post(self._show_numbers, plan.figures(history.replay(steps).pixels))
-            return figure.prepare(source, plan, steps[-1].params) if figure else None
+            return aid.prepare(source, plan, steps[-1].params) if aid else None
 
         self.details.submit(work, lambda draw: draw and draw(), self.complain)
 
     def _show_numbers(self, figures: Mapping[str, str]) -> None:
-        self.numbers.setText("\n".join(f"{name}: {value}" for name, value in figures.items()))
-        self.numbers.show()
+        lines = [f"{name}: {value}" for name, value in figures.items()]
+        self.numbers.setText(("  ·  " if sum(map(len, lines)) < 44 else "\n").join(lines))
+        self.numbers.setVisible(bool(lines))
 
     def _warn(self, text: str) -> None:
         white = self.form.used[1]
@@ -183,34 +188,8 @@ class OperationDialog(ToolDialog):
             text, {f"Set white to {white:g}": partial(self.form.enter, {"white": white})} if offered else {}
         )
 
-    def _searchable(self) -> list[str]:
-        shown = (name for name, field in self.form.fields.items() if not field.isHidden())
-        return [name for name in shown if self.form.parameters[name].is_number and name != "seed"]
-
-    def _list_searches(self) -> None:
-        menu = self.best.menu()
-        menu.clear()
-        ways = {"psnr": "PSNR", "ssim": "SSIM"} if self.document.reference else {"psnr": "an estimate"}
-        for name in self._searchable():
-            for metric, way in ways.items():
-                menu.addAction(f"{caption(name)}, by {way}", partial(self._search, name, metric))
-
-    def _search(self, name: str, metric: str) -> None:
-        steps, frame, pixels = self._edited_steps(), self.document.frame, self._pixels
-        if not (steps and frame):
-            return
-        reference, convention = frame.clean, self.document.convention
-        step, parameter = steps[self._index], self.operation.parameters[name]
-        later = [each.step for each in frame.replay.outcomes[self._index + 1 :] if reference and not each.problem]
-
-        def result(source: Pixels, value: Value) -> Pixels:
-            return recipes.run(Step(step.op, {**step.params, name: value}).run(source), later)
-
-        def search() -> Value:
-            if reference:
-                judge: Judge = Referee(reference.pixels, pixels, convention, quick=False)
-            else:
-                judge = blind_judge(step.op, pixels, convention)
-            return find_best(parameter, pixels, judge, metric, result)
-
-        self.worker.submit(search, lambda value: self.form.enter({name: value}), self.complain, "Searching")
+    def _compare_methods(self) -> None:
+        if steps := self._edited_steps():
+            workspace, step = self.workspace, steps[self._index]
+            self.reject()
+            workspace.sweep_wanted.emit(deblurring_trials(step))

@@ -17,7 +17,7 @@ def show_preferences(parent: QWidget, workspace: Workspace) -> None:
     dialog.setWindowTitle("Preferences")
     why = "Results of steps are kept up to this size, for all tabs together. Beyond it, undo recomputes them."
     size = Parameter("history_cache", "int", workspace.cache_megabytes, why, Range(0, 10**6, (0, 8192), "MB"))
-    form, choices = Form([size], np.zeros((1, 1), np.uint8), workspace.settings), buttons(dialog)
+    form, choices = Form([size], np.zeros((1, 1), np.uint8), workspace), buttons(dialog)
     column(
         form, label(why, quiet=True, wrap=True), form.guard(choices.buttons()[0]), None, choices, on=dialog, margin=14
     )
@@ -39,7 +39,7 @@ def show_display_range(view: View) -> None:
     level = Level(slider=(255 * min(frame.after.span[0], 0), 255 * frame.after.span[1]))
     names = "black", "white"
     parameters = [Parameter(name, "float", 0, f"The level that is shown as {name}.", level) for name in names]
-    form = Form(parameters, frame.after.pixels, view.workspace.settings, (0, top))
+    form = Form(parameters, frame.after.pixels, view.workspace, (0, top))
 
     def use(span: tuple[float, float] | None) -> None:
         viewport.span = span

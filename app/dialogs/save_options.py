@@ -58,7 +58,7 @@ def confirm_save(
         dialog = QDialog(parent)
         dialog.setWindowTitle(f"Save as {kind}")
         dialog.setMinimumWidth(420)
-        form = Form(_OPTIONS.get(kind, []), np.zeros((1, 1), np.uint8), workspace.settings)
+        form = Form(_OPTIONS.get(kind, []), np.zeros((1, 1), np.uint8), workspace)
         with suppress(Error, KeyError):
             stored: dict[str, Any] = workspace.settings.get(f"save/{kind}", {})
             form.set_values({name: form.parameters[name].check(value) for name, value in stored.items()})

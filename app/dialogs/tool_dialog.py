@@ -1,7 +1,7 @@
 """A dialog that works on the current document and leaves the canvas free for zooming and comparing."""
 
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
-from PySide6.QtWidgets import QDialog, QLayout
+from PySide6.QtWidgets import QDialog, QLayout, QWidget
 
 from app.canvas.canvas import Canvas
 from app.dialogs.stages import StagePicker
@@ -11,6 +11,7 @@ from app.widgets.form import Form
 from app.widgets.progress import Progress
 
 WIDTH = 372
+_TITLE_BAR = 30
 
 
 class ToolDialog(QDialog):
@@ -24,6 +25,9 @@ class ToolDialog(QDialog):
         self.progress = Progress(lambda: [self.worker, self.stages.worker], self.cancel_work)
         self.problem = label(wrap=True)
         self.problem.hide()
+        self.yielding: QWidget | None = None
+        """A part that gives up some of its height where the screen is too low for the dialog."""
+        self._wanted = 0
         self._refit = QTimer(self, singleShot=True)
         self._refit.timeout.connect(self._fit_height)
         self._entrance = QTimer(self, singleShot=True, interval=5)
@@ -38,12 +42,10 @@ class ToolDialog(QDialog):
         layout = column(*parts, on=self, margin=12)
         layout.insertSpacing(len(parts) - 1, 6)
         layout.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
-        if form := self.findChild(Form):
-            self.stages.caption.setMinimumWidth(form.caption_width())
         self.setFixedWidth(max(WIDTH, self.minimumSizeHint().width()))
+        self.move(self.canvas.window().geometry().left() + 4, self.canvas.mapToGlobal(QPoint()).y())
+        self._wanted = self.yielding.minimumHeight() if self.yielding else 0
         self._fit_height()
-        window = self.canvas.window()
-        self.move(window.geometry().left() + 4, self.canvas.mapToGlobal(QPoint()).y())
 
     def appear(self) -> None:
         """After the main window has repainted: both in one turn of the event loop would be felt."""
@@ -69,10 +71,23 @@ class ToolDialog(QDialog):
         self._entrance.stop()
         self.worker.close()
         self.stages.finish()
+        self.canvas.gesture = None
         self.workspace.set_dialog_open(False)
         super().done(result)
         self.canvas.activateWindow()
         self.canvas.setFocus()
 
     def _fit_height(self) -> None:
-        self.setFixedHeight(max(self.heightForWidth(self.width()), self.minimumSizeHint().height()))
+        if form := self.findChild(Form):
+            self.stages.caption.setMinimumWidth(form.caption_width())
+        screen = self.screen().availableGeometry().adjusted(0, 0, 0, -_TITLE_BAR)
+        height = max(self.heightForWidth(self.width()), self.minimumSizeHint().height())
+        if self.yielding:
+            old = self.yielding.minimumHeight()
+            self.yielding.setFixedHeight(
+                new := max(min(self._wanted, old + screen.height() - height), self._wanted // 2)
+            )
+            height += new - old
+        self.setFixedHeight(height)
+        if self.y() + height > screen.bottom():
+            self.move(self.x(), max(screen.top(), screen.bottom() - height))

@@ -36,6 +36,8 @@ class Workspace(QObject):
     """The current document has a new frame, or another document is current."""
     strip_rendered = Signal(int, object)
     selection_changed = Signal()
+    sweep_wanted = Signal(object)
+    """The lab is to compare these steps on the current picture."""
     more_figures_changed = Signal()
     typing_ends = Signal()
     """A number that was typed without Enter must take effect now, while its document is still current."""

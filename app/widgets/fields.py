@@ -10,7 +10,10 @@ from app.widgets.number_box import NumberBox
 from imgcore import ParameterError
 from imgcore.algorithms.display import Span
 from imgcore.framework.parameters import Extent, Level, Parameter, Value
+from imgcore.framework.words import title
 from imgcore.pixels import Pixels, is_float
+
+_PER_DECADE = 20
 
 
 class Field(QWidget):
@@ -41,7 +44,8 @@ class NumberField(Field):
         )
         """The last one allowed, which is where Auto leaves off."""
         self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setRange(0, round((high - self._low) / self._step))
+        self._is_logarithmic = not self._whole and 0 < 1000 * self._low <= high and not isinstance(limits, Level)
+        self.slider.setRange(0, self._position(high))
         self.slider.setPageStep(max(1, self.slider.maximum() // 10))
         self.slider.setMinimumWidth(60)
         self.slider.setAccessibleName(parameter.name)
@@ -77,10 +81,19 @@ class NumberField(Field):
         if self.auto:
             self.auto.setChecked(value is None)
         with QSignalBlocker(self.slider):
-            self.slider.setValue(int(min(max(round((self.number - self._low) / self._step), 0), self.slider.maximum())))
+            self.slider.setValue(min(self._position(self.number), self.slider.maximum()))
+
+    def _position(self, number: float) -> int:
+        number = max(number, self._low)
+        return round(
+            _PER_DECADE * math.log10(number / self._low) if self._is_logarithmic else (number - self._low) / self._step
+        )
 
     def _slid(self, position: int) -> None:
-        self.box.setValue(round(self._low + position * self._step, 10))
+        if self._is_logarithmic:
+            self.box.setValue(float(f"{self._low * 10 ** (position / _PER_DECADE):.2g}"))
+        else:
+            self.box.setValue(round(self._low + position * self._step, 10))
 
     def _toggled(self, automatic: bool) -> None:
         self.box.setValue(None if automatic else self.number)
@@ -102,17 +115,17 @@ def _hundred_per_cent(parameter: Parameter, pixels: Pixels, used: Span) -> float
 class ChoiceField(Field):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
-        self.box = combo(parameter.help, ((choice, choice) for choice in parameter.choices))
+        self.box = combo(parameter.help, ((title(choice), choice) for choice in parameter.choices))
         self.box.currentIndexChanged.connect(self.edited)
         self.setFocusProxy(self.box)
         row(self.box, on=self)
 
     def value(self) -> Value:
-        return self.box.currentText()
+        return str(self.box.currentData())
 
     def set_value(self, value: Value) -> None:
         with QSignalBlocker(self.box):
-            self.box.setCurrentText(str(value))
+            self.box.setCurrentIndex(self.box.findData(value))
 
 
 class SwitchField(Field):

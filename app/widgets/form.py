@@ -6,25 +6,23 @@ from contextlib import suppress
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractButton, QFormLayout, QLabel, QWidget
 
-from app.model.storage import Settings
+from app.model.workspace import Workspace
 from app.widgets.basics import label, show_problem, tooltip
 from app.widgets.fields import ChoiceField, Field, NumberField, SwitchField
 from app.widgets.grid_field import GridField
+from app.widgets.picture_field import PictureField
 from imgcore import ParameterError
 from imgcore.algorithms.display import Span
 from imgcore.framework.parameters import Parameter, Value
+from imgcore.framework.words import caption
 from imgcore.pixels import Pixels, thinned, used_range
-
-
-def caption(name: str) -> str:
-    return name.replace("_", " ").replace("color", "colour").replace("normalize", "normalise").capitalize()
 
 
 class Form(QWidget):
     edited = Signal()
 
     def __init__(
-        self, parameters: Iterable[Parameter], pixels: Pixels, settings: Settings, used: Span | None = None
+        self, parameters: Iterable[Parameter], pixels: Pixels, workspace: Workspace, used: Span | None = None
     ) -> None:
         """Levels follow `used`, by default the range that the picture uses."""
         super().__init__()
@@ -36,7 +34,7 @@ class Form(QWidget):
         self._rows.setContentsMargins(0, 0, 0, 0)
         self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for name, parameter in self.parameters.items():
-            field = self.fields[name] = _field(parameter, pixels, self.used, settings)
+            field = self.fields[name] = _field(parameter, pixels, self.used, workspace)
             field.edited.connect(self._edited)
             if parameter.grid:
                 self._rows.addRow(field)
@@ -109,9 +107,11 @@ class Form(QWidget):
         self.edited.emit()
 
 
-def _field(parameter: Parameter, pixels: Pixels, used: Span, settings: Settings) -> Field:
+def _field(parameter: Parameter, pixels: Pixels, used: Span, workspace: Workspace) -> Field:
+    if parameter.kind == "picture":
+        return PictureField(workspace)
     if parameter.grid:
-        return GridField(parameter, settings)
+        return GridField(parameter, workspace.settings)
     if parameter.is_number:
         return NumberField(parameter, pixels, used)
     return SwitchField(parameter) if parameter.kind == "bool" else ChoiceField(parameter)

@@ -5,13 +5,14 @@ from PySide6.QtGui import QKeySequence, QShortcut, QStandardItemModel
 from PySide6.QtWidgets import QApplication, QHeaderView, QInputDialog, QTableWidget, QTableWidgetItem
 
 from app.model.storage import Settings
-from app.widgets.basics import button, column, combo, icon_button, label, row, show_problem
+from app.widgets.basics import boxed, button, column, combo, icon_button, label, row, show_problem
 from app.widgets.fields import Field
 from app.widgets.number_box import NumberBox
 from app.widgets.prompts import ask, present
 from imgcore import Error, ParameterError
 from imgcore.framework.grids import Rows, grid_text, parse_grid
 from imgcore.framework.parameters import Parameter, Range, Value
+from imgcore.framework.words import title
 from imgcore.limits import MAX_MASK
 from imgcore.text import exact_text
 
@@ -47,12 +48,19 @@ class GridField(Field):
         self.problem.hide()
         paste = button("Paste", self.paste, "Take numbers copied from a spreadsheet, MATLAB or NumPy")
         keep = button("Keep as…", self._keep, "Keep these numbers under a name")
-        is_list = self._grid.width and not self._grid.height
-        grow = [label(parameter.help, quiet=True, wrap=True), button("Add row", self._add_row)] if is_list else []
-        top = row(self.presets, keep, self.forget)
-        top.setStretch(0, 1)
+        choosing = row(self.presets, keep, self.forget)
+        choosing.setStretch(0, 1)
+        top = boxed(choosing)
         shape = [] if self._grid.width else [label("Size"), self.sides[0], label("×"), self.sides[1]]
-        column(top, self.table, row(*shape, *grow, self.total, None, paste), self.problem, on=self)
+        if self._grid.width and not self._grid.height:
+            self.table.setFixedHeight(86)
+            self.table.verticalHeader().setMinimumSectionSize(21)
+            editing = column(button("Add row", self._add_row), button("Remove row", self._remove_row), paste)
+            editing.setSpacing(2)
+            column(top, label(parameter.help, quiet=True, wrap=True), row(self.table, editing), self.problem, on=self)
+            top.setVisible(bool(self._grid.presets))
+        else:
+            column(top, self.table, row(*shape, self.total, None, paste), self.problem, on=self)
         self.setFocusProxy(self.presets)
         self._list_presets()
 
@@ -132,6 +140,11 @@ class GridField(Field):
         cells = self._cells()
         self._take("\n".join(map("\t".join, [*cells, *(cells[-1:] or [["10"] * self.table.columnCount()])])))
 
+    def _remove_row(self) -> None:
+        cells = self._cells()
+        del cells[self.table.currentRow() : self.table.currentRow() + 1 or None]
+        self._take("\n".join(map("\t".join, cells)))
+
     def _cell_edited(self) -> None:
         self._preset = ""
         self._select(None)
@@ -146,7 +159,7 @@ class GridField(Field):
 
     def _list_presets(self) -> None:
         self.presets.clear()
-        groups = {group: {name: name for name in presets} for group, presets in self._grid.groups.items()}
+        groups = {group: {title(name): name for name in presets} for group, presets in self._grid.groups.items()}
         model = self.presets.model()
         assert isinstance(model, QStandardItemModel)
         for group, entries in (groups | {_OWN: self._own()}).items():

@@ -14,7 +14,7 @@ _SIZE = QSize(1440, 900)
 _AREAS = {
     Area.LeftDockWidgetArea: ["History", "Quick adjust"],
     Area.RightDockWidgetArea: ["Histogram", "Metrics"],
-    Area.BottomDockWidgetArea: ["Lab", "Inspector", "Profile"],
+    Area.BottomDockWidgetArea: ["Lab", "Inspector", "Profile", "Spectrum"],
 }
 
 

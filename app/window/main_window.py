@@ -18,6 +18,7 @@ from app.panels.lab.panel import LabPanel
 from app.panels.metrics import MetricsPanel
 from app.panels.profile import ProfilePanel
 from app.panels.quick import QuickPanel
+from app.panels.spectrum import SpectrumPanel
 from app.widgets.actions import Actions
 from app.widgets.basics import boxed, column
 from app.widgets.offer import Offer
@@ -71,6 +72,7 @@ class MainWindow(QMainWindow):
         self.tabs.close_requested.connect(self.saving.close)
         workspace.failed.connect(lambda text: tell(self, text))
         workspace.changed.connect(self._refresh)
+        workspace.sweep_wanted.connect(lambda: self.docks.reveal("Lab"))
         self.docks.changed.connect(self._refresh)
         self._refresh()
 
@@ -112,6 +114,7 @@ class MainWindow(QMainWindow):
             self.analysis.worker,
             self.editing.worker,
             self.inspector.worker,
+            self.spectrum.worker,
             workspace.disk,
             workspace.writer,
         ):
@@ -127,6 +130,7 @@ class MainWindow(QMainWindow):
             MetricsPanel(workspace, analysis, references),
         )
         self.lab, self.profile = LabPanel(self.canvas), ProfilePanel(self.canvas)
+        self.spectrum = SpectrumPanel(workspace)
         self.inspector = InspectorPanel(self.canvas, lambda: self.history.index)
         self.history.edit_requested.connect(self.editing.edit)
         self.history.chosen.connect(self.inspector.refresh)
@@ -138,6 +142,7 @@ class MainWindow(QMainWindow):
             "Lab": self.lab,
             "Inspector": self.inspector,
             "Profile": self.profile,
+            "Spectrum": self.spectrum,
         }
         self.docks = Docks(self, panels, workspace.settings)
 

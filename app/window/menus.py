@@ -31,7 +31,7 @@ from imgcore import operations
 from imgcore.framework.registry import Menu
 
 Key = QKeySequence.StandardKey
-_FILTERS = Menu.RESTORE, Menu.SMOOTH, Menu.SHARPEN, Menu.EDGES, Menu.NOISE
+_FILTERS = Menu.RESTORE, Menu.SMOOTH, Menu.SHARPEN, Menu.EDGES, Menu.FOURIER, Menu.DEBLUR, Menu.NOISE
 
 
 @dataclass(frozen=True)
@@ -315,6 +315,7 @@ class Menus:
                 icon="lab",
                 synonyms="sweep best denoise compare",
             ),
+            Command("Show the &spectrum", lambda: self.docks.reveal("Spectrum"), synonyms="FFT Fourier power"),
             Command(
                 "Find &circles…", self.editing.find_circles, editable, icon="circles", synonyms="Hough count coins"
             ),

@@ -3,7 +3,7 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -13,7 +13,10 @@ from imgcore import ops
 from imgcore.algorithms.mosaics import Sample
 from imgcore.algorithms.restoration import clipping
 from imgcore.errors import ImageError
+from imgcore.framework.registry import Menu
+from imgcore.framework.steps import Step
 from imgcore.job import part
+from imgcore.lab.deblurring import by_method
 from imgcore.measure.metrics import Convention, Scores
 from imgcore.measure.noise import Survey
 from imgcore.pixels import LUMA, Pixels, Values, as_rgb, colours, is_float, luma, peak, quantize
@@ -33,7 +36,8 @@ class Estimate:
     psnr: float | None = None
     """Estimated, in dB. Only normal noise allows it."""
     distance: float | None = None
-    """Otherwise, the root mean square of the difference from Restore's result, in levels."""
+    """Otherwise, the root mean square of the difference from a pilot's result, in levels."""
+    pilot: str = "Restore"
 
     @property
     def merit(self) -> float:
@@ -42,7 +46,7 @@ class Estimate:
     def __str__(self) -> str:
         if self.psnr is not None:
             return f"≈ {self.psnr:.2f} dB" if math.isfinite(self.psnr) else "no noise"
-        return f"{number_text(self.distance, 3)} from Restore" if self.distance else "Restore's choice"
+        return f"{number_text(self.distance, 3)} from {self.pilot}" if self.distance else f"{self.pilot}'s result"
 
 
 class Verdict(NamedTuple):
@@ -91,21 +95,22 @@ class Referee(Judge):
 
 
 class Likeness(Judge):
-    """Impulses and a camera's noise allow no estimate of the error, so Restore's result stands in for the truth."""
+    """Impulses, a camera's noise and blur allow no estimate of the error, so a pilot stands in for the truth."""
 
     kind = "likeness"
 
-    def __init__(self, pixels: Pixels, convention: Convention, quick: bool, survey: Survey) -> None:
+    def __init__(self, pixels: Pixels, convention: Convention, quick: bool, fault: str, pilot: Step) -> None:
         super().__init__(pixels, convention, quick)
-        self._pilot = self._sample.trimmed(ops.restore(self.pixels))
+        self._pilot = self._sample.trimmed(pilot.run(self.pixels))
+        self._name = "Restore" if pilot.op == "restore" else "Denoiser"
         self.method = (
-            f"No reference, and {survey.noise.kind} noise allows no estimate of PSNR: ranked by the root mean square "
-            f"distance from Restore's result, in levels, over {convention.samples(colours(pixels).ndim == 3)}."
+            f"No reference, and {fault} allows no estimate of PSNR: ranked by the root mean square "
+            f"distance from {self._name}'s result, in levels, over {convention.samples(colours(pixels).ndim == 3)}."
         )
 
     def _score(self, work: Filter, result: Pixels, ssim: bool) -> Estimate:
         scores = self._convention.compare(self._pilot, self._sample.trimmed(result), ssim=False)
-        return Estimate(distance=math.sqrt(scores.mse))
+        return Estimate(distance=math.sqrt(scores.mse), pilot=self._name)
 
 
 class Risk(Judge):
@@ -161,9 +166,21 @@ class Risk(Judge):
 
 
 def judge_for(
-    reference: Pixels | None, pixels: Pixels, convention: Convention, quick: bool, survey: Survey | None = None
+    reference: Pixels | None,
+    pixels: Pixels,
+    convention: Convention,
+    quick: bool,
+    survey: Survey | None,
+    steps: Sequence[Step],
 ) -> Judge:
+    """`steps` are those to be judged, where they are known."""
+    # On sample tiles, frequencies and long blurs would not be those of the picture.
+    quick = quick and not any(step.operation.menu in (Menu.FOURIER, Menu.DEBLUR) for step in steps)
     if reference is not None:
         return Referee(reference, pixels, convention, quick)
+    if deblurring := next((step for step in steps if step.op == "deconvolve"), None):
+        return Likeness(pixels, convention, quick, "blur", by_method(deblurring, "denoiser"))
     survey = survey or Survey(pixels)
-    return (Likeness if survey.noise.kind in ("impulse", "camera") else Risk)(pixels, convention, quick, survey)
+    if survey.noise.kind in ("impulse", "camera"):
+        return Likeness(pixels, convention, quick, f"{survey.noise.kind} noise", Step("restore"))
+    return Risk(pixels, convention, quick, survey)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from imgcore.framework.parameters import Value
 from imgcore.framework.steps import Step
+from imgcore.framework.words import title
 from imgcore.lab.judges import Estimate
 from imgcore.measure.metrics import ALL_METRICS, HIGHER_IS_BETTER, IN_DECIBELS, Scores, metric_text
 
@@ -36,6 +37,13 @@ class Trial:
     @property
     def label(self) -> str:
         return self.step.label if self.step else "Unfiltered"
+
+    @property
+    def kind(self) -> str:
+        """The filter, or its method where it has several."""
+        if not (step := self.step):
+            return "Unfiltered"
+        return title(str(self.params["method"])) if "method" in self.params else step.operation.title
 
     def value(self, metric: str) -> float | None:
         """Without a reference, the estimate, whatever the metric."""
@@ -76,19 +84,19 @@ def best_rows(rows: Sequence[Trial], metric: str = "psnr") -> dict[str, Trial]:
 
 
 def leaders(rows: Sequence[Trial], metric: str) -> list[Trial]:
-    """Of one picture's rows, each filter's best, best first."""
+    """Of one picture's rows, each filter's or method's best, best first."""
     best: dict[str, Trial] = {}
     for row in best_first(rows, metric):
         if row.op and not row.problem:
-            best.setdefault(row.op, row)
+            best.setdefault(row.kind, row)
     return list(best.values())
 
 
 def curves(rows: Sequence[Trial], metric: str) -> dict[str, tuple[str, list[tuple[float, float, Trial]]]]:
-    """For one picture's rows: by filter, the parameter that varies most, and the best row at each of its values."""
+    """For one picture's rows: by `kind`, the parameter that varies most, and the best row at each of its values."""
     found = {}
-    for op in dict.fromkeys(row.op for row in rows if row.op):
-        own = [row for row in rows if row.op == op and math.isfinite(row.merit(metric))]
+    for kind in dict.fromkeys(row.kind for row in rows if row.op):
+        own = [row for row in rows if row.kind == kind and math.isfinite(row.merit(metric))]
         numbers = [name for row in own for name, value in row.params.items() if type(value) in (int, float)]
         name = max(numbers, key=lambda name: len({row.params.get(name) for row in own}), default="")
         points: dict[float, Trial] = {}
@@ -97,7 +105,7 @@ def curves(rows: Sequence[Trial], metric: str) -> dict[str, tuple[str, list[tupl
             if isinstance(x, int | float):
                 points[x] = best_first([points.get(x, row), row], metric)[0]
         if points:
-            found[op] = name or "variant", [(x, row.value(metric) or 0.0, row) for x, row in sorted(points.items())]
+            found[kind] = name or "variant", [(x, row.value(metric) or 0.0, row) for x, row in sorted(points.items())]
     return found
 
 

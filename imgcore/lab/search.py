@@ -7,7 +7,9 @@ import numpy as np
 
 from imgcore.errors import Cancelled, Error, ImageError
 from imgcore.framework.parameters import Parameter, Value
+from imgcore.framework.steps import Step
 from imgcore.job import part
+from imgcore.lab.deblurring import TUNING
 from imgcore.lab.judges import Judge, judge_for
 from imgcore.lab.rows import Trial
 from imgcore.measure.metrics import Convention
@@ -55,12 +57,16 @@ def find_best(
     return parameter.check(best)
 
 
-def blind_judge(op: str, pixels: Pixels, convention: Convention) -> Judge:
-    """For a search with no reference, where the noise allows one."""
+def blind_judge(step: Step, name: str, pixels: Pixels, convention: Convention) -> Judge:
+    """For a search of this parameter with no reference, where the noise allows one."""
+    if step.op == "deconvolve":
+        if name not in TUNING:
+            raise ImageError("Only a textbook method's own setting can be found without a reference.")
+        return judge_for(None, pixels, convention, False, None, [step])
     survey = Survey(pixels)
     if survey.noise.kind == "none":
         raise ImageError("This picture has no noise to speak of, so Find best needs a reference.")
-    judge = judge_for(None, pixels, convention, True, survey)
-    if judge.kind == "likeness" and op == "camera_denoise":
+    judge = judge_for(None, pixels, convention, True, survey, [step])
+    if judge.kind == "likeness" and step.op == "camera_denoise":
         raise ImageError("Such noise is judged by this filter's own result, so here Find best needs a reference.")
     return judge

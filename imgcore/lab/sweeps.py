@@ -62,13 +62,15 @@ class Sweep:
     convention: Convention
     metric: str
     quick: bool
+    steps: Sequence[Step] = ()
+    """Tried in place of `trials`. Unlike text, they can hold a picture."""
     _warm: set[object] = field(default_factory=set)
 
     def run(
         self, reference: Source | None, pictures: Mapping[str, Source], on_row: Callable[[Trial], None] | None = None
     ) -> list[Trial]:
         combinations(usual_trials(Noise("none", 0), 1) if self.trials is None else self.trials, len(pictures))
-        given = None if self.trials is None else expand(self.trials)
+        given = list(self.steps) or (None if self.trials is None else expand(self.trials))
         clean = None if reference is None else load(reference)
         rows: list[Trial] = []
         for number, (name, source) in enumerate(pictures.items()):
@@ -88,7 +90,7 @@ class Sweep:
                 pixels = load(source)
                 check_same_size(pixels if clean is None else clean, pixels)
                 survey = Survey(pixels) if steps is None or clean is None else None
-                judge = judge_for(clean, pixels, self.convention, self.quick, survey)
+                judge = judge_for(clean, pixels, self.convention, self.quick, survey, steps or ())
         except Cancelled:
             raise
         except (Error, MemoryError) as error:

@@ -126,7 +126,7 @@ def deconvolve(
     ] = None,
     weight: Annotated[
         float,
-        Range(0, 1e6, slider=(0, 0.1)),
+        Range(0, 1e6, slider=(1e-5, 1)),
         When("method", ("wiener", "least_squares")),
         "More holds the noise down, and sharpens less.",
     ] = 0.01,

@@ -9,7 +9,6 @@ import numpy as np
 
 from imgcore.algorithms.display import Span, shrunk, to_bytes
 from imgcore.files import encode
-from imgcore.framework.registry import lookup
 from imgcore.lab.rows import Trial, axis_name, curves
 from imgcore.measure.metrics import metric_text
 from imgcore.measure.statistics import distributions
@@ -58,7 +57,7 @@ def charts(rows: Sequence[Trial], metric: str) -> str:
             (42 + 108 * (x - first) / (last - first), 104 - 78 * (y - low) / (high - low or 1)) for x, y, _ in points
         ]
         drawn.append(
-            f'<svg viewBox="0 0 160 136" role="img"><text x="96" y="12" class="title">{lookup(op).title}</text>'
+            f'<svg viewBox="0 0 160 136" role="img"><text x="96" y="12" class="title">{html.escape(op)}</text>'
             f'<path d="M36 20V110H156" class="axis"/>'
             f'<text x="33" y="29" class="end">{metric_text(metric, high)}</text>'
             f'<text x="33" y="68" class="end">{axis_name(rows, metric)}</text>'

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from imgcore.files import atomic_write
+from imgcore.framework.steps import Step, value_text
+from imgcore.lab.deblurring import TUNING
 from imgcore.lab.rows import Trial, best_first, best_rows
 from imgcore.measure.metrics import ALL_METRICS, METRICS, Scores, metric_text
 
@@ -82,10 +84,19 @@ def sweep_sheet(rows: Sequence[Trial], metric: str = "psnr", more: bool = False)
 
 def trial_cells(row: Trial, blind: bool, metrics: Iterable[str]) -> list[Cell]:
     step, milliseconds = row.step, 1000 * row.seconds
-    names = [step.operation.title, step.text.partition(":")[2].replace(",", ", ")] if step else ["Unfiltered", ""]
+    names = [step.operation.title, _settings(step)] if step else ["Unfiltered", ""]
     time = Number(round(milliseconds, 2), f"{milliseconds:.1f}") if step and not row.problem else Number(None, "")
     # An estimate stays text in every form, so that it cannot be taken for a measurement.
     return [row.picture, *names, *([str(row.estimate or "")] if blind else score_cells(row.scores, metrics)), time]
+
+
+def _settings(step: Step) -> str:
+    """As they would be typed, the method first, and without those that play no part."""
+    parameters = step.operation.parameters
+    values = {name: each.default for name, each in parameters.items()} | dict(step.params)
+    names = [name for name in step.params if name not in parameters or parameters[name].applies(values)]
+    names.sort(key=lambda name: (name != "method", name not in TUNING))
+    return ", ".join(f"{name}={value_text(step.params[name])}" for name in names)
 
 
 def circles_sheet(circles: Sequence["Circle"]) -> Sheet:

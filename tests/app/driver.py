@@ -43,7 +43,14 @@ class Editor:
 
     def busy(self):
         window, dialogs = self.window, self.dialogs()
-        owners = [window.editing, window.inspector, window.recovery, *self.workspace.documents, *dialogs]
+        owners = [
+            window.editing,
+            window.inspector,
+            window.spectrum,
+            window.recovery,
+            *self.workspace.documents,
+            *dialogs,
+        ]
         workers = [
             self.workspace.disk,
             self.workspace.writer,
@@ -56,6 +63,7 @@ class Editor:
         return (
             appearing
             or window.analysis.busy
+            or window.spectrum.busy
             or window.lab.busy
             or window.lab.sheet.busy
             or any(worker.task for worker in workers)
@@ -92,7 +100,7 @@ class Editor:
         for name, value in values.items():
             box = self.dialog.findChild(Form).fields[name].box
             if isinstance(value, str):
-                box.setCurrentText(value)
+                box.setCurrentIndex(box.findData(value))
             elif isinstance(value, bool):
                 box.isChecked() == value or box.click()
             else:
@@ -122,6 +130,12 @@ class Editor:
         chooser.accept()
         if wait:
             self.settle()
+
+    def pick(self, text, button):
+        """An entry of a button's menu."""
+        button.menu().aboutToShow.emit()
+        next(each for each in button.menu().actions() if each.text() == text).trigger()
+        self.settle()
 
     def sweep(self, *lines):
         """Run the lab on these of its usual filters."""

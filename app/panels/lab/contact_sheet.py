@@ -57,7 +57,7 @@ class ContactSheet(QListWidget):
                 QListWidgetItem(QIcon(blank), "", self).setToolTip(tooltip(row.label))
             self._soon.start()
         for index, row in enumerate(rows):
-            self.item(index).setText(f"{row.step.operation.title if row.step else row.label}\n{row.text(metric)}")
+            self.item(index).setText(f"{row.kind}\n{row.text(metric)}")
             self.item(index).setSizeHint(self.gridSize() - QSize(2, 2))
 
     def highlight(self, chosen: Trial | None) -> None:

@@ -2,6 +2,7 @@
 
 import time
 from collections import deque
+from collections.abc import Sequence
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from app.widgets.basics import button, combo, label, row, show_problem
 from app.widgets.progress import Progress
 from app.widgets.prompts import choose_target, present
 from imgcore import Error, Noise, Trial
+from imgcore.framework.steps import Step
 from imgcore.lab.rows import best_rows, leaders
 from imgcore.measure.metrics import METRICS
 from imgcore.measure.noise import Survey
@@ -82,6 +84,7 @@ class LabPanel(Panel):
         self.workspace.changed.connect(self._enable)
         self.workspace.rendered.connect(self._enable)
         self.workspace.more_figures_changed.connect(self._choose_columns)
+        self.workspace.sweep_wanted.connect(self._compare)
         self.workspace.closed.connect(self._closed)
         self._enable()
 
@@ -163,6 +166,10 @@ class LabPanel(Panel):
         self._intake.start()
         self._rank()
         self._enable()
+
+    def _compare(self, steps: Sequence[Step]) -> None:
+        self.workspace.select(None)
+        self._start(setup=Setup(tabs=[self.workspace.document.id], steps=steps))
 
     def _choose_columns(self) -> None:
         if self.run:

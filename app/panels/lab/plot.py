@@ -10,7 +10,6 @@ from PySide6.QtCore import Qt, Signal
 from app import theme
 from app.widgets.plot import Plot
 from imgcore import Trial
-from imgcore.framework.registry import lookup
 from imgcore.lab.rows import axis_name, curves, leaders
 from imgcore.text import number_text
 
@@ -24,13 +23,13 @@ class LabPlot(Plot):
     def draw(self, rows: Sequence[Trial], metric: str, chosen: Trial | None) -> None:
         """`rows` are those of one picture. The filter is the chosen row's, or else the winner's."""
         self.clear()
-        op = next((row.op for row in [chosen, *leaders(rows, metric)] if row and row.op), None)
-        name, points = curves([row for row in rows if row.op == op], metric).get(op or "", ("", []))
-        if not (op and points):
+        kind = next((row.kind for row in [chosen, *leaders(rows, metric)] if row and row.op), "")
+        name, points = curves([row for row in rows if row.kind == kind], metric).get(kind, ("", []))
+        if not points:
             return
         x, y, trials = zip(*points, strict=True)
         self.plotItem.setLabel("left", axis_name(rows, metric))
-        self.plotItem.setLabel("bottom", f"{lookup(op).title}: {name.replace('_', ' ')}")
+        self.plotItem.setLabel("bottom", f"{kind}: {name.replace('_', ' ')}")
         self.plotItem.getAxis("bottom").setTicks([[(v, number_text(v, 3)) for v in x]] if len(x) < 10 else None)
         self.line(np.array(x), np.array(y), "B")
         sizes = [13 if trial is chosen else 8 for trial in trials]

@@ -56,7 +56,7 @@ class LabRun:
         self.rows: list[Trial] = []
         self.used = False
         """Whether a row has been applied or the table exported."""
-        self._trials = setup.trials
+        self._setup = setup
         self._clean = partial(home.reference.beside, home.history, home.planned) if home.reference else None
         self._subjects: dict[str, _Subject] = {}
         for document in workspace.documents:
@@ -99,7 +99,8 @@ class LabRun:
             on_row(row)
 
         clean = self.clean()
-        Sweep(self._trials, self.convention, "psnr", not self._whole).run(clean and clean[1], self.sources, noted)
+        sweep = Sweep(self._setup.trials, self.convention, "psnr", not self._whole, self._setup.steps)
+        sweep.run(clean and clean[1], self.sources, noted)
 
     def outdated(self) -> str:
         """Why the rows no longer answer for what is on screen, if they do not."""

@@ -33,6 +33,8 @@ class LabTable(SheetView):
 
     def add_trial(self, trial: Trial) -> None:
         cells = trial_cells(trial, False, ALL_METRICS)
+        if "method" in trial.params:
+            cells[1:3] = trial.kind, str(cells[2]).partition(", ")[2]
         if trial.problem:
             cells[2] = f"Failed: {trial.problem}"
             cells[_FIRST:-1] = [Number(None if name in HIGHER_IS_BETTER else math.inf, "") for name in ALL_METRICS]

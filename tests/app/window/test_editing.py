@@ -48,15 +48,20 @@ def test_every_operation_runs_from_its_menu_entry(editor, clean, depth):
     for operation in imgcore.operations().values():
         if operation.id == "restore":  # it adds other steps, and has its own tests
             continue
+        params = {}
         if dialog := editor.run(operation.title):
             assert list(dialog.form.fields) == list(operation.parameters)
+            if (field := dialog.form.fields.get("other")) and field.isVisible():
+                assert not dialog.ok.isEnabled()
+                editor.pick("This picture's original", field.box)
+                params = {"other": pixels}
             for index in range(1, dialog.stages.box.count()):
                 dialog.stages.box.setCurrentIndex(index)
                 editor.settle()
                 assert editor.canvas.panes()[0].caption.startswith("Stage")
             editor.press("OK")
         assert editor.ops == [operation.id]
-        assert_array_equal(editor.shown, apply(pixels, operation.id), operation.id)
+        assert_array_equal(editor.shown, apply(pixels, operation.id, **params), operation.id)
         editor.run("Undo")
 
 
@@ -187,7 +192,7 @@ def test_a_stage_is_saved_and_opened_as_a_tab(scored, noisy, tmp_path):
 def test_the_transfer_curve_follows_the_slider(scored):
     dialog = scored.run("Gamma")
     scored.fill(gamma=2)
-    levels, outputs = dialog.figure.plot.plotItem.listDataItems()[-1].getData()
+    levels, outputs = dialog.aid.plot.plotItem.listDataItems()[-1].getData()
     assert_array_equal(outputs, np.rint(levels**2 / 255))
 
 
@@ -203,7 +208,7 @@ def test_find_best_sets_the_parameter(scored, clean, noisy):
 
 def test_canny_thresholds_are_dragged_or_automatic(scored, noisy):
     dialog = scored.run("Canny")
-    line = dialog.figure.lines["high"]
+    line = dialog.aid.lines["high"]
     line.setValue(150)
     line.sigDragged.emit(line)
     scored.settle()

@@ -146,8 +146,8 @@ def test_find_best_needs_no_reference_where_there_is_noise():
         return ops.gaussian(pixels, sigma=value)
 
     sigma = imgcore.operations()["gaussian"].parameters["sigma"]
-    judges = blind_judge("gaussian", NOISY, Convention()), Referee(CLEAN, NOISY, Convention(), False)
+    judges = blind_judge(Step("gaussian"), "sigma", NOISY, Convention()), Referee(CLEAN, NOISY, Convention(), False)
     blind, seen = (find_best(sigma, NOISY, judge, "psnr", result) for judge in judges)
     assert imgcore.compare(CLEAN, result(NOISY, blind)).psnr > imgcore.compare(CLEAN, result(NOISY, seen)).psnr - 0.3
     with pytest.raises(imgcore.ImageError, match="needs a reference"):
-        blind_judge("gaussian", CLEAN, Convention())
+        blind_judge(Step("gaussian"), "sigma", CLEAN, Convention())

@@ -1,0 +1,48 @@
+"""What every aid is given, and what it must do."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias, TypeVar
+
+from PySide6.QtWidgets import QWidget
+
+from app.canvas.canvas import Canvas
+from app.model.worker import Worker
+from app.widgets.form import Form
+from imgcore.framework.parameters import Value
+from imgcore.framework.plans import Plan
+from imgcore.framework.registry import Operation
+from imgcore.pixels import Pixels
+
+Draw: TypeAlias = Callable[[], None]
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Context:
+    operation: Operation
+    form: Form
+    pixels: Pixels
+    """The step's input."""
+    canvas: Canvas
+    worker: Worker
+    complain: Callable[[str], object]
+
+    def compute(self, work: Callable[[], Result], done: Callable[[Result], object], label: str) -> None:
+        self.worker.submit(work, done, self.complain, label)
+
+
+class Aid(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.context, self.form = context, context.form
+        self.yielding: QWidget | None = None
+        """The part that may shrink on a low screen."""
+        self.destroyed.connect(vars(self).clear)  # or reference cycles would keep the picture
+
+    def prepare(self, source: Pixels, plan: Plan, params: Mapping[str, Value]) -> Draw:
+        """Called on a worker after each preview. What it returns is then called on the GUI thread."""
+        return lambda: None
+
+    def finish(self) -> None:
+        """The dialog is closing."""

@@ -1,0 +1,74 @@
+"""Choosing Canny's thresholds."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+
+from app import theme
+from app.dialogs.aids.aid import Aid, Context, Draw
+from app.widgets.basics import button, column, label, row
+from app.widgets.plot import Plot
+from imgcore.algorithms.edgemap import auto_thresholds, maxima_histogram
+from imgcore.framework.parameters import Value
+from imgcore.framework.plans import Plan
+from imgcore.pixels import Pixels, Values
+
+
+class CannyThresholds(Aid):
+    """The histogram of the maxima, with both thresholds as lines to drag."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._histograms: dict[Value, tuple[Values, Values]] = {}
+        self._drawn: Value = None
+        self.plot = Plot("Histogram of the maxima", 130, y_axis=False)
+        self.plot.setFixedHeight(130)
+        self.lines = {"low": self._line("low", "orange", 0.65), "high": self._line("high", "B", 0.88)}
+        self.auto = button("Auto", self._automatic, "Choose both thresholds from this histogram")
+        column(
+            self.plot, row(label("Maxima by magnitude (log counts)", quiet=True, scale=0.9), None, self.auto), on=self
+        )
+        self.form.edited.connect(self._follow)
+
+    def prepare(self, source: Pixels, plan: Plan, params: Mapping[str, Value]) -> Draw:
+        passes = params["passes"]
+        assert isinstance(passes, int)
+        if passes not in self._histograms:
+            self._histograms[passes] = maxima_histogram(source, passes)
+        edges, counts = self._histograms[passes]
+
+        def draw() -> None:
+            if passes != self._drawn:  # the scale must hold still under a drag
+                self._drawn = passes
+                self._follow()
+                for item in self.plot.plotItem.listDataItems():
+                    self.plot.removeItem(item)
+                self.plot.bars(edges, np.log1p(counts))
+                self.plot.plotItem.setXRange(0, max(edges[-1], 1.2 * self.lines["high"].value()), padding=0.02)
+
+        return draw
+
+    def _line(self, name: str, ink: str, height: float) -> pg.InfiniteLine:
+        colour = theme.ink(ink)
+        options = {"position": height, "color": colour}
+        line = pg.InfiniteLine(
+            0, 90, pg.mkPen(colour, width=2), True, (0, None), pg.mkPen(colour, width=4), name, options
+        )
+        line.setCursor(Qt.CursorShape.SplitHCursor)
+        line.sigDragged.connect(lambda: self.form.enter({name: float(f"{line.value():.3g}")}))
+        self.plot.addItem(line)
+        return line
+
+    def _follow(self) -> None:
+        for name, line in self.lines.items():
+            line.setValue(self.form.number(name))
+
+    def _automatic(self) -> None:
+        passes, pixels = round(self.form.number("passes")), self.context.pixels
+
+        def found(pair: tuple[float, float]) -> None:
+            self.form.enter({name: float(f"{value:.3g}") for name, value in zip(self.lines, pair, strict=True)})
+
+        self.context.compute(lambda: auto_thresholds(pixels, passes), found, "Auto")

@@ -1,0 +1,192 @@
+"""A filter's transfer function over the spectrum, with its radius, band, wedge or notches to be set there."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import cast
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainterPath
+from PySide6.QtWidgets import QGraphicsPathItem, QSizePolicy
+
+from app.dialogs.aids.aid import Aid, Context, Draw
+from app.widgets.basics import button, column, label, row
+from app.widgets.spectrum_image import CELLS, Shown, SpectrumImage
+from imgcore import ParameterError
+from imgcore.algorithms.fourier.display import view_spectrum
+from imgcore.algorithms.fourier.spectral import Spectral
+from imgcore.algorithms.fourier.transforms import Padding
+from imgcore.framework.grids import parse_grid
+from imgcore.framework.parameters import Value
+from imgcore.framework.plans import Plan
+from imgcore.measure.stripes import find_peaks
+from imgcore.pixels import Pixels
+
+_YELLOW, _VEIL = "#ffd43b", (150, 20, 60)
+_GRIP = 7
+"""How near the pointer must be, in pixels of the screen."""
+
+
+class TransferFunction(Aid):
+    advice = "Red is removed. The wheel zooms."
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.view = self.yielding = SpectrumImage("The transfer function over the spectrum")
+        self.view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.view.setFixedHeight(260)
+        self.veil, self.outline = pg.ImageItem(axisOrder="row-major"), QGraphicsPathItem()
+        self.outline.setPen(pg.mkPen(_YELLOW, width=1.5))
+        for item in self.veil, self.outline:
+            self.view.box.addItem(item, ignoreBounds=True)
+        self._spectra: dict[Value, Shown] = {}
+        self.caption = label(self.advice, quiet=True, scale=0.9)
+        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.beneath = row(self.caption)
+        self.beneath.setStretch(0, 1)
+        column(self.view, self.beneath, on=self).setSpacing(3)
+        self.view.pointed.connect(self._pointed)
+        self.form.edited.connect(self._outline)
+
+    def prepare(self, source: Pixels, plan: Plan, params: Mapping[str, Value]) -> Draw:
+        assert isinstance(plan, Spectral)
+        spectra, padding = self._spectra, params["padding"]
+        if padding not in spectra:
+            spectra[padding] = Shown.of(view_spectrum(source, padding=cast(Padding, padding), side=CELLS))
+        gains = np.abs(plan.response(768))
+        veil = np.empty((*gains.shape, 4), np.uint8)
+        veil[..., :3], veil[..., 3] = _VEIL, 130 * np.clip(1 - gains / max(gains.max(), 1), 0, 1)
+
+        def draw() -> None:
+            is_first = self.view.shown is None
+            self.view.show_spectrum(spectra[padding])
+            self.veil.setImage(veil, levels=(0, 255))
+            self.veil.setRect(spectra[padding].area)
+            self._outline()
+            self.drawn(plan, is_first)
+
+        return draw
+
+    def path(self) -> QPainterPath:
+        """The lines that stand for the form's values."""
+        return QPainterPath()
+
+    def drawn(self, plan: Spectral, is_first: bool) -> None:
+        pass
+
+    def _outline(self) -> None:
+        self.outline.setPath(self.path())
+
+    def _pointed(self, text: str) -> None:
+        self.caption.setText(text or self.advice)
+
+
+class Rings(TransferFunction):
+    advice = "Drag the ring. Red is weakened. The wheel zooms."
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._held = "radius"
+        self.view.box.drag = self._drag
+        self.view.viewport().setCursor(Qt.CursorShape.CrossCursor)
+
+    def path(self) -> QPainterPath:
+        path, radius, half = QPainterPath(), self.form.number("radius"), self._half_width()
+        for each in {radius, max(radius - half, 0), radius + half}:
+            path.addEllipse(QPointF(), each, each)
+        return path
+
+    def drawn(self, plan: Spectral, is_first: bool) -> None:
+        if is_first and (reach := max(4 * self.form.number("radius"), 100)) < min(plan.shape) / 2:
+            self.view.box.setRange(QRectF(-reach, -reach, 2 * reach, 2 * reach))
+
+    def grip(self, at: QPointF) -> str:
+        """The parameter that a drag from here sets."""
+        gap, half = abs(math.hypot(at.x(), at.y()) - self.form.number("radius")), self._half_width()
+        return "width" if half and gap > half / 2 and abs(gap - half) < _GRIP * self.view.unit else "radius"
+
+    def value_at(self, name: str, at: QPointF) -> float:
+        distance = math.hypot(at.x(), at.y())
+        return max(round(distance if name == "radius" else 2 * abs(distance - self.form.number("radius"))), 1)
+
+    def _half_width(self) -> float:
+        field = self.form.fields.get("width")
+        return self.form.number("width") / 2 if field and not field.isHidden() else 0
+
+    def _drag(self, start: QPointF, at: QPointF, is_first: bool) -> None:
+        self._held = self.grip(start) if is_first else self._held
+        self.form.enter({self._held: self.value_at(self._held, at)})
+
+
+class Wedge(Rings):
+    advice = "Drag to turn the wedge, or drag its edge or ring."
+
+    def path(self) -> QPainterPath:
+        path, radius = super().path(), self.form.number("radius")
+        far = max(self.view.shown.view.shape) if self.view.shown else radius
+        for turn in 0, 180:
+            for side in -0.5, 0.5:
+                angle = math.radians(self.form.number("angle") + turn + side * self.form.number("spread"))
+                way = QPointF(math.cos(angle), math.sin(angle))
+                path.moveTo(way * radius)
+                path.lineTo(way * far)
+        return path
+
+    def grip(self, at: QPointF) -> str:
+        distance, near = math.hypot(at.x(), at.y()), _GRIP * self.view.unit
+        if distance < self.form.number("radius") + near:
+            return "radius"
+        off_edge = math.radians(abs(self._off_axis(at) - self.form.number("spread") / 2))
+        return "spread" if off_edge * distance < near else "angle"
+
+    def value_at(self, name: str, at: QPointF) -> float:
+        if name == "radius":
+            return super().value_at(name, at)
+        return round(2 * self._off_axis(at)) if name == "spread" else round(_direction(at)) % 180
+
+    def _off_axis(self, at: QPointF) -> float:
+        return abs((_direction(at) - self.form.number("angle") + 90) % 180 - 90)
+
+
+class Notches(TransferFunction):
+    advice = "Click a peak to notch it, or to free it."
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.marks = pg.ScatterPlotItem(size=11, pen=pg.mkPen(_YELLOW), brush=None)
+        self.view.box.addItem(self.marks, ignoreBounds=True)
+        self.marks.mouseClickEvent = lambda event: event.ignore()  # a click on a mark is the view's too
+        self.beneath.addWidget(button("Find peaks", self._find, "List the peaks of waves that cover the picture"))
+        self.view.viewport().setCursor(Qt.CursorShape.CrossCursor)
+        self.view.clicked.connect(self._toggle)
+
+    def drawn(self, plan: Spectral, is_first: bool) -> None:
+        self.marks.setData(pos=[(sign * each.u, sign * each.v) for each in plan.notches for sign in (1, -1)])
+
+    def _toggle(self, at: QPointF) -> None:
+        if not (self.view.shown and self.view.shown.area.contains(at)):
+            return
+        points, reach = [], _GRIP * self.view.unit
+        with suppress(ParameterError):
+            points = [(float(u), float(v)) for u, v in parse_grid(self.form.fields["points"].value())]
+        kept = [(u, v) for u, v in points if min(math.dist((s * u, s * v), at.toTuple()) for s in (1, -1)) > reach]
+        self._list(kept if kept != points else [*points, self.view.shown.strongest_near(at, reach)])
+
+    def _find(self) -> None:
+        pixels, padding = self.context.pixels, cast(Padding, self.form.fields["padding"].value())
+
+        def found(points: list[tuple[float, float]]) -> None:
+            self._list(points)
+            if not points:
+                self.context.complain("No periodic noise was found. Click a peak to notch it all the same.")
+
+        self.context.compute(lambda: find_peaks(pixels, padding), found, "Finding peaks")
+
+    def _list(self, points: list[tuple[float, float]]) -> None:
+        self.form.enter({"points": "; ".join(f"{u:.6g} {v:.6g}" for u, v in points)})
+
+
+def _direction(at: QPointF) -> float:
+    return math.degrees(math.atan2(at.y(), at.x()))

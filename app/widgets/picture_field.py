@@ -1,0 +1,75 @@
+"""The choice of a second picture: a file, a tab, or this picture as it was."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QMenu, QSizePolicy
+from shiboken6 import isValid
+
+from app.model.document import Document
+from app.model.workspace import Workspace
+from app.widgets.basics import button, menu_text, row, tooltip
+from app.widgets.fields import Field
+from app.widgets.prompts import PICTURES, choose_files
+from imgcore import ParameterError
+from imgcore.editing.documents import is_document, read_result
+from imgcore.framework.held import Held
+from imgcore.framework.parameters import Value
+from imgcore.pixels import describe
+
+
+class PictureField(Field):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._held: Held | None = None
+        self.box = button("")
+        self.box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.box.setMenu(QMenu(self.box))
+        self.box.menu().aboutToShow.connect(self._list)
+        self.setFocusProxy(self.box)
+        row(self.box, on=self)
+
+    def value(self) -> Value:
+        if self._held is None:
+            raise ParameterError("choose the second picture: a file or a tab")
+        return self._held
+
+    def set_value(self, value: Value) -> None:
+        self._held = value if isinstance(value, Held) else None
+        self.box.setText(menu_text(self._held.name) if self._held else "Choose")
+        self.box.setToolTip(tooltip(f"{self._held}: {describe(self._held.pixels)}") if self._held else "")
+
+    def _list(self) -> None:
+        menu, current = self.box.menu(), self._workspace.document
+        menu.clear()
+        menu.addAction("A file…", lambda: choose_files(self, "Second picture", PICTURES, self._read))
+        menu.addAction("This picture's original", partial(self._take, _result_of(current, with_steps=False)))
+        if reference := current.reference:
+            menu.addAction(
+                "The reference", partial(self._take, partial(Held, reference.picture.pixels, reference.name))
+            )
+        menu.addSeparator()
+        for document in self._workspace.documents:
+            if document is not current:
+                menu.addAction(menu_text(document.name), partial(self._take, _result_of(document)))
+
+    def _read(self, paths: list[Path]) -> None:
+        path = paths[0].absolute()
+        self._take(lambda: Held(read_result(path).pixels, path.name, None if is_document(path) else path))
+
+    def _take(self, load: Callable[[], Held]) -> None:
+        def loaded(held: Held) -> None:
+            if isValid(self):  # the dialog may have been closed meanwhile
+                self.set_value(held)
+                self.edited.emit()
+
+        self._workspace.disk.submit(load, loaded, self._workspace.failed.emit, "Opening")
+
+
+def _result_of(document: Document, with_steps: bool = True) -> Callable[[], Held]:
+    history, steps, links = document.history, document.planned if with_steps else (), document.links
+    in_file = not steps and links.baked == () and not links.raw and not document.picture.metadata.page
+    name = document.name if with_steps else "the original"
+    return lambda: Held(history.replay(steps).pixels, name, links.source if in_file else None)

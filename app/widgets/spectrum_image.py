@@ -1,0 +1,141 @@
+"""A spectrum to zoom into, in the coordinates u and v."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtWidgets import QSizePolicy
+
+from app import theme
+from imgcore.algorithms.fourier.display import SpectrumView, period_and_direction
+from imgcore.pixels import Pixels
+from imgcore.text import number_text
+
+CELLS = 2048
+"""Along a side, at most."""
+
+
+@dataclass(frozen=True)
+class Shown:
+    view: SpectrumView
+    levels: list[Pixels]
+    """At full, half, quarter… size."""
+
+    @classmethod
+    def of(cls, view: SpectrumView, span: tuple[float, float] | None = None, keep_peaks: bool = True) -> "Shown":
+        """On a worker. A peak is a single sample, which averaging or skipping would lose."""
+        levels = [view.picture(span)]
+        while max(levels[-1].shape) > 128:
+            even = np.pad(levels[-1], [(0, side % 2) for side in levels[-1].shape], "edge")
+            quarters = [even[y::2, x::2] for y in (0, 1) for x in (0, 1)]
+            levels.append(np.maximum.reduce(quarters) if keep_peaks else quarters[0].copy())
+        return cls(view, levels)
+
+    @property
+    def area(self) -> QRectF:
+        height, width = self.view.shape
+        return QRectF(-(width // 2) - 0.5, -(height // 2) - 0.5, width, height)
+
+    def strongest_near(self, at: QPointF, reach: float) -> tuple[int, int]:
+        area, values = self.area, self.view.values
+        per_unit = values.shape[1] / area.width(), values.shape[0] / area.height()
+        spans = [
+            slice(
+                start := min(max(int((middle - reach) * scale), 0), count - 1),
+                max(int((middle + reach) * scale), start) + 1,
+            )
+            for middle, scale, count in zip((at - area.topLeft()).toTuple(), per_unit, values.shape[::-1], strict=True)
+        ]
+        near = values[spans[1], spans[0]]
+        y, x = np.unravel_index(near.argmax(), near.shape)
+        u, v = (spans[0].start + x + 0.5) / per_unit[0], (spans[1].start + y + 0.5) / per_unit[1]
+        return round(area.left() + u), round(area.top() + v)
+
+
+class _Box(pg.ViewBox):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__(lockAspect=True, invertY=True, enableMenu=False, defaultPadding=0)
+        self.drag: Callable[[QPointF, QPointF, bool], None] | None = None
+
+    def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
+        event.accept()
+        at = self.mapSceneToView(event.scenePos())
+        if self.drag and event.button() == Qt.MouseButton.LeftButton:
+            self.drag(self.mapSceneToView(event.buttonDownScenePos()), at, event.isStart())
+        else:
+            self.translateBy(self.mapSceneToView(event.lastScenePos()) - at)
+
+
+class SpectrumImage(pg.GraphicsView):  # type: ignore[misc]
+    pointed = Signal(str)
+    """What lies under the pointer, in words."""
+    clicked = Signal(QPointF)
+
+    def __init__(self, name: str) -> None:
+        super().__init__(background=theme.ink("canvas"))
+        self.setAccessibleName(name)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.box, self.image = _Box(), pg.ImageItem(axisOrder="row-major")
+        self.shown: Shown | None = None
+        self._level: Pixels | None = None
+        self.setCentralItem(self.box)
+        self.box.addItem(self.image)
+        self.box.sigTransformChanged.connect(self._choose_level)
+        self.scene().sigMouseMoved.connect(self._moved)
+        self.scene().sigMouseClicked.connect(self._clicked)
+
+    @property
+    def unit(self) -> float:
+        """Frequencies per pixel of the screen."""
+        return float(self.box.viewRect().width() / max(self.box.width(), 1))
+
+    def show_spectrum(self, shown: Shown) -> None:
+        is_new = not self.shown or self.shown.area != shown.area
+        self.shown, self._level = shown, None
+        if is_new:
+            self.fit()
+        self._choose_level()
+
+    def fit(self) -> None:
+        if self.shown:
+            self.box.setRange(self.shown.area)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and "box" in vars(self):
+            self.setBackground(theme.ink("canvas"))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self.pointed.emit("")
+
+    def _choose_level(self) -> None:
+        if not (shown := self.shown):
+            return
+        cells = self.unit / self.devicePixelRatioF() * shown.levels[0].shape[1] / shown.area.width()
+        index = min(max(math.ceil(math.log2(max(cells, 1)) - 0.01), 0), len(shown.levels) - 1)
+        if (level := shown.levels[index]) is not self._level:
+            self._level, area = level, shown.area
+            # Halving an odd side adds a cell beyond the end.
+            grown = [2**index * side / full for side, full in zip(level.shape, shown.levels[0].shape, strict=True)]
+            self.image.setImage(level, levels=(0, 255))
+            self.image.setRect(QRectF(area.left(), area.top(), area.width() * grown[1], area.height() * grown[0]))
+
+    def _moved(self, position: QPointF) -> None:
+        at = self.box.mapSceneToView(position)
+        if not (self.shown and self.shown.area.contains(at)):
+            self.pointed.emit("")
+            return
+        u, v = round(at.x()), round(at.y())
+        period, direction = period_and_direction(u, v, self.shown.view.shape)
+        wave = f"period {number_text(period, 3)} px, at {direction:.0f}°" if u or v else "the mean"
+        self.pointed.emit(f"u {u}  v {v}  ·  D {math.hypot(u, v):.0f}  ·  {wave}")
+
+    def _clicked(self, event: Any) -> None:
+        if event.double():
+            self.fit()
+        elif event.button() == Qt.MouseButton.LeftButton:
+            self.clicked.emit(self.box.mapSceneToView(event.scenePos()))
