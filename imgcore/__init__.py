@@ -7,16 +7,22 @@ from imgcore.framework.registry import apply, operations
 from imgcore.lab.rows import Trial
 from imgcore.lab.sweeps import sweep
 from imgcore.measure.circles import Circle, find_circles
+from imgcore.measure.lines import HoughLine, find_lines
 from imgcore.measure.metrics import Scores, compare
+from imgcore.measure.moments import Moments, describe
 from imgcore.measure.noise import Noise, estimate_noise
+from imgcore.measure.objects import Blob, find_objects
 from imgcore.measure.statistics import histogram
 
 __all__ = [
+    "Blob",
     "Cancelled",
     "Circle",
     "Error",
     "FileError",
+    "HoughLine",
     "ImageError",
+    "Moments",
     "Noise",
     "ParameterError",
     "Picture",
@@ -24,8 +30,11 @@ __all__ = [
     "Trial",
     "apply",
     "compare",
+    "describe",
     "estimate_noise",
     "find_circles",
+    "find_lines",
+    "find_objects",
     "histogram",
     "operations",
     "ops",

@@ -1,4 +1,4 @@
-"""The steps of Canny's edge detector, shared by the operation, its dialog and the circle finder."""
+"""The steps of the edge detectors, shared by the operations, Canny's dialog and the circle and line finders."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from imgcore.framework.arithmetic import Line, Table, Working
 from imgcore.framework.neighbourhoods import Reach, padded
 from imgcore.job import checkpoint, parallel, part, strips
 from imgcore.pixels import LUMA, Pixels, Values, checked, colours, peak
+from imgcore.text import number_text
 
 BINS = 256
 
@@ -53,6 +55,15 @@ def linked(classes: Values) -> Values:
         checkpoint(rows.start / len(classes))
         link(classes, np.flatnonzero(classes[rows] == STRONG), rows.start, stack)
     return cv2.threshold(classes, LINKED - 1, 255, cv2.THRESH_BINARY, dst=classes)[1]
+
+
+def crossings(values: Values, steepness: float, tiny: float) -> Values:
+    """For the inner part, where the sign changes by a jump above `steepness`. Values within `tiny` count as zero."""
+    from imgcore.algorithms.kernels.canny import cross
+
+    out = np.empty((values.shape[0] - 2, values.shape[1] - 2), np.bool_)
+    cross(np.ascontiguousarray(values), float(steepness), float(tiny), out)
+    return out
 
 
 @dataclass(frozen=True)
@@ -116,6 +127,48 @@ class Canny:
             classes = self.classes(low, high)
         with part(0.8, 1):
             return linked(classes)
+
+    def points(self, low: float, high: float) -> Values:
+        """A row for each edge pixel: x and y to a fraction of a pixel, and the gradient's unit vector."""
+        from imgcore.algorithms.kernels.canny import locate
+
+        edges = self.edges(low, high)
+
+        def strip(rows: slice) -> Values:
+            places = np.flatnonzero(edges[rows])
+            found = np.empty((len(places), 4))
+            locate(self._gradient(rows), places, rows.start, found)
+            return found
+
+        return np.concatenate(parallel(strip, self.strips))
+
+    def working(self, x: int, y: int, low: float, high: float) -> Working:
+        """Why one pixel is an edge or is not."""
+        row = slice(y, y + 1)
+        soft = Reach.of(2 * self.passes + 1).inner(smoothed(self._grey(row, 1), self.passes))[:, x : x + 3]
+        slopes = np.ascontiguousarray(self._gradient(row)[:, :, x : x + 3])
+        sizes, turn = np.sqrt(slopes[2]) / self._unit, int(self.direction(row)[0, x])
+        dx, dy = ((1, 0), (1, 1), (0, 1), (-1, 1))[turn]
+        lines = [
+            Line("gx, by Sobel", slopes[0, 1, 1] / self._unit),
+            Line("gy", slopes[1, 1, 1] / self._unit),
+            Line("magnitude √(gx² + gy²)", sizes[1, 1]),
+            Line("direction, to the nearest 45°", 45 * turn),
+            Line("the neighbour before, in that direction", sizes[1 - dy, 1 - dx]),
+            Line("the neighbour after", sizes[1 + dy, 1 + dx]),
+        ]
+        kind = classified(slopes, low * self._unit, high * self._unit)[0, 0]
+        is_edge = kind == 2 or (kind == 1 and self.edges(low, high)[y, x] > 0)
+        if kind == 2:
+            verdict = f"a maximum of at least high ({number_text(high)}): an edge"
+        elif kind == 1:
+            verdict = f"a maximum between low and high, {'' if is_edge else 'not '}connected to a strong one"
+        elif classified(slopes, 0, 0)[0, 0]:
+            verdict = f"a maximum, but below low ({number_text(min(low, high))})"
+        else:
+            verdict = "not a maximum, so suppressed"
+        tables = [Table("Smoothed", soft / self._unit, (1, 1)), Table("Magnitude", sizes, (1, 1))]
+        return Working([*lines, Line(verdict, peak(self.colour) if is_edge else 0)], tables)
 
 
 def maxima_histogram(pixels: Pixels, passes: int = 2) -> tuple[Values, Values]:

@@ -32,6 +32,11 @@ def inverse(pixels: Pixels, angle: float, shape: Shape, interpolation: str, fill
     cos, sin = _cos_sin(angle)
     turn = np.array([[cos, sin], [-sin, cos]])
     matrix = np.column_stack([turn, _centre(pixels.shape) - turn @ _centre(shape)])
+    return warped(pixels, matrix, shape, interpolation, fill)
+
+
+def warped(pixels: Pixels, matrix: Values, shape: Shape, interpolation: str, fill: float) -> Pixels:
+    """out(x, y) = pixels(matrix·(x, y, 1)), for any 2×3 matrix."""
     out = _warp(pixels, matrix, shape, interpolation, fill)
     if interpolation != "nearest" and has_transparency(pixels):
         from imgcore.algorithms.kernels import sampling

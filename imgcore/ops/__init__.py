@@ -11,11 +11,21 @@ from imgcore.ops.edges import *  # noqa: F403
 from imgcore.ops.fourier import *  # noqa: F403
 from imgcore.ops.geometry import *  # noqa: F403
 from imgcore.ops.histogram import *  # noqa: F403
+from imgcore.ops.levels import *  # noqa: F403
 from imgcore.ops.means import *  # noqa: F403
+from imgcore.ops.morphology import *  # noqa: F403
 from imgcore.ops.noise import *  # noqa: F403
+from imgcore.ops.pseudo_colour import *  # noqa: F403
 from imgcore.ops.restoration import *  # noqa: F403
+from imgcore.ops.shapes import *  # noqa: F403
 from imgcore.ops.sharpen import *  # noqa: F403
 from imgcore.ops.smooth import *  # noqa: F403
+from imgcore.ops.thresholds import *  # noqa: F403
+from imgcore.ops.two_pictures import *  # noqa: F403
 
 # isort: split
-from imgcore.ops.canny import *  # noqa: F403  (last, so that it follows the simple operators in its menu)
+# Last, so that they follow the simpler operations in their menus.
+from imgcore.ops.canny import *  # noqa: F403
+from imgcore.ops.marr_hildreth import *  # noqa: F403
+from imgcore.ops.regions import *  # noqa: F403
+from imgcore.ops.warp import *  # noqa: F403

@@ -53,6 +53,14 @@ def _neutral(pixels: Pixels) -> Values:
     return np.array([0, mid(pixels), mid(pixels)])
 
 
+def _hsv_plane(pixels: Pixels, which: int) -> Pixels:
+    from imgcore.algorithms.kernels.hues import hsv_plane
+
+    out, rgb, top = np.empty(pixels.shape[:2], pixels.dtype), as_rgb(pixels), float(peak(pixels))
+    parallel(lambda rows: hsv_plane(rgb[rows].ravel(), which, top, out[rows].reshape(-1)), strips(rgb.shape))
+    return out
+
+
 @operation(
     "Greyscale", Menu.COLOUR, "Y = 0.299 R + 0.587 G + 0.114 B", synonyms="grayscale, gray, desaturate, luminance"
 )
@@ -74,11 +82,24 @@ def color_matrix(
     return PerPixel(lambda v: _mixed(v, weights) / unit.denominator)
 
 
-@operation("Extract channel", Menu.COLOUR, "one plane, as grey", synonyms="split, red, green, blue, Cb, Cr")
+@operation(
+    "Extract channel",
+    Menu.COLOUR,
+    "one plane, as grey",
+    synonyms="split, red, green, blue, Cb, Cr, HSV, hue, saturation, value",
+)
 def channel(
-    pixels: Pixels, *, name: Annotated[Literal["r", "g", "b", "y", "cb", "cr"], "The plane to keep."] = "r"
+    pixels: Pixels,
+    *,
+    name: Annotated[Literal["r", "g", "b", "y", "cb", "cr", "h", "s", "v"], "The plane to keep."] = "r",
 ) -> Plan:
-    """Show one plane of RGB or YCbCr as a grey picture."""
+    """Show one plane of RGB, YCbCr or HSV as a grey picture.
+
+    V is max(R, G, B), S is P·(max − min)/max, and H is P·hue/360°, from red through green and blue. Grey has hue 0.
+    OpenCV's 8-bit hue runs to 180 instead.
+    """
+    if name in ("h", "s", "v"):
+        return Whole(lambda: _hsv_plane(pixels, "hsv".index(name)))
     if name in ("r", "g", "b"):
         return Whole(lambda: as_rgb(pixels)[..., "rgb".index(name)].copy())
     if name == "y":

@@ -1,4 +1,4 @@
-"""Canny's loops: the gradient, its maxima, and the linking of weak edges to strong ones."""
+"""Canny's loops: the gradient, its maxima, and the linking of weak edges to strong ones. Zero crossings too."""
 
 import numpy as np
 
@@ -92,3 +92,23 @@ def link(classes: Values, seeds: Values, top: int, stack: Values) -> None:
                         classes[j, i] = LINKED
                         stack[size, 0], stack[size, 1] = j, i
                         size += 1
+
+
+@inline
+def _crosses(before: float, here: float, after: float, steepness: float, tiny: float) -> bool:
+    """Whether the sign changes nearer to `here` than to either neighbour. Of two as near, the first has it."""
+    size = abs(here)
+    ahead = (here * after < 0) & (size <= abs(after) + tiny) & (abs(here - after) > steepness)
+    behind = (here * before < 0) & (size < abs(before) - tiny) & (abs(here - before) > steepness)
+    through = (before * after < 0) & (min(abs(before), abs(after)) > tiny) & (abs(before - after) > 2 * steepness)
+    return ((size > tiny) & ((ahead & (abs(after) > tiny)) | behind)) | ((size <= tiny) & through)
+
+
+@kernel
+def cross(values: Values, steepness: float, tiny: float, out: Values) -> None:
+    """Mark the inner zero crossings, along the rows and down the columns."""
+    for y in range(out.shape[0]):
+        above, here, below, line = values[y], values[y + 1], values[y + 2], out[y]
+        for x in range(len(line)):
+            across = _crosses(here[x], here[x + 1], here[x + 2], steepness, tiny)
+            line[x] = across | _crosses(above[x + 1], here[x + 1], below[x + 1], steepness, tiny)

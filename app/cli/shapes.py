@@ -1,0 +1,47 @@
+"""The commands that list a picture's objects and lines."""
+
+import dataclasses
+
+import imgcore
+from app.cli.console import Parser, print_json, read
+from imgcore.measure.lines import DEFAULT_THRESHOLD
+from imgcore.reports import shapes, tables
+
+_OBJECT_KEYS = "x", "y", "area", "perimeter", "circularity", "box", "touches_border"
+
+
+def objects_command(parser: Parser, arguments: list[str]) -> int:
+    """Count and measure the white objects, in pixels. Grey above half the peak is white."""
+    parser.add_argument("image", metavar="IMAGE")
+    parser.add_argument(
+        "--connectivity", type=int, choices=(4, 8), default=8, help="8 also joins pixels at their corners (default 8)"
+    )
+    parser.add_argument("--min-area", type=float, default=1, metavar="N", help="the fewest pixels (default 1)")
+    parser.add_argument("--json", action="store_true")
+    options = parser.parse_args(arguments)
+    found = imgcore.find_objects(read(options.image).pixels, options.connectivity, options.min_area)
+    if options.json:
+        print_json([{key: getattr(each, key) for key in _OBJECT_KEYS} for each in found])
+    else:
+        sheet = dataclasses.replace(shapes.objects_sheet(found), note=f"Objects: {len(found)}.")
+        print(tables.as_text(sheet) if found else "No objects found.")
+    return 0
+
+
+def lines_command(parser: Parser, arguments: list[str]) -> int:
+    """Find straight lines, best first, as rho = x cos theta + y sin theta, with theta in degrees."""
+    parser.add_argument("image", metavar="IMAGE")
+    parser.add_argument(
+        "--threshold",
+        type=float,
+        default=DEFAULT_THRESHOLD,
+        help="the least length, as a share of the best line's (default %(default)s)",
+    )
+    parser.add_argument("--json", action="store_true")
+    options = parser.parse_args(arguments)
+    found = imgcore.find_lines(read(options.image).pixels, options.threshold)
+    if options.json:
+        print_json([dataclasses.asdict(line) for line in found])
+    else:
+        print(tables.as_text(shapes.lines_sheet(found)) if found else "No lines found.")
+    return 0

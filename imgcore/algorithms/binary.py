@@ -1,0 +1,55 @@
+"""Between pictures and masks. A mask is one uint8 plane of 0 and 255."""
+
+import cv2
+import numpy as np
+
+from imgcore.errors import ParameterError
+from imgcore.job import parallel, strips
+from imgcore.pixels import Pixels, Values, grey, is_float, map_strips, peak
+
+INDEX = np.int32
+"""Holds any flat position in a picture within the pixel limit, even one with a frame around it."""
+
+
+def above(plane: Pixels, level: float) -> Values:
+    """The mask of v > level. NaN is not above anything."""
+    out = np.empty(plane.shape, np.uint8)
+
+    def strip(rows: slice) -> None:
+        if plane.dtype == np.uint8:
+            cv2.threshold(plane[rows], level, 255, cv2.THRESH_BINARY, out[rows])
+        else:
+            limit = np.float64(level) if is_float(plane) else int(level // 1)
+            np.multiply(plane[rows] > limit, np.uint8(255), out=out[rows])
+
+    parallel(strip, strips(plane.shape))
+    return out
+
+
+def white(pixels: Pixels) -> Values:
+    """The mask of where the grey picture is above P/2."""
+    return above(grey(pixels), peak(pixels) / 2)
+
+
+def black_and_white(mask: Values, like: Pixels) -> Pixels:
+    """A mask as 0 and P, at another picture's depth."""
+    if like.dtype == np.uint8:
+        return mask
+    top = like.dtype.type(peak(like))
+    return map_strips(lambda rows: (mask[rows] > 0) * top, mask.shape, like.dtype)
+
+
+def framed(plane: Values, level: float = 0) -> Values:
+    """A copy with one more pixel all round, so that a loop over neighbours needs no test for the edge."""
+    return cv2.copyMakeBorder(plane, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=(level,) * 4)
+
+
+def check_connectivity(connectivity: int) -> None:
+    if connectivity not in (4, 8):
+        raise ParameterError(f"connectivity must be 4 or 8, not {connectivity}")
+
+
+def neighbour_steps(width: int, connectivity: int = 8) -> Values:
+    """Flat offsets to the neighbours in reading order, in a plane of this width."""
+    steps = [(dy, dx) for dy in (-1, 0, 1) for dx in (-1, 0, 1) if (dy or dx) and (connectivity == 8 or not dy * dx)]
+    return np.array([dy * width + dx for dy, dx in steps], np.int64)

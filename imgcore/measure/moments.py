@@ -1,0 +1,87 @@
+"""The moments and the entropy of each channel's histogram."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from imgcore.algorithms.histograms import level_counts
+from imgcore.job import parallel, strips
+from imgcore.pixels import Pixels, Values, checked, colours, extremes, is_float, planes
+
+_FLOAT_BINS = 256
+
+
+@dataclass(frozen=True)
+class Moments:
+    """One channel's figures, in the picture's levels. One that is undefined, as a flat picture's skewness, is NaN."""
+
+    mean: float
+    variance: float
+    """The population's: divided by the count."""
+    deviation: float
+    variation: float
+    """deviation/mean."""
+    skewness: float
+    kurtosis: float
+    """Less 3, so that a normal distribution has 0."""
+    uniformity: float
+    """Σ p², with p each level's share."""
+    entropy: float
+    """−Σ p·log₂ p, in bits."""
+
+
+def describe(pixels: Pixels) -> list[Moments]:
+    """The figures of each colour channel. NaN and infinity are left out.
+
+    For uniformity and entropy, floats are counted in 256 bins over 0..1, widened to any samples beyond.
+    """
+    pixels = checked(pixels)
+    if is_float(pixels):
+        return [_of_floats(plane) for plane in planes(colours(pixels))]
+    return [_of_counts(counts) for counts in level_counts(pixels)]
+
+
+def _of_counts(counts: Values) -> Moments:
+    levels = np.arange(len(counts))
+    mean = float((levels * counts).sum() / counts.sum())
+    return _moments(mean, [float((counts * (levels - mean) ** power).sum()) for power in (2, 3, 4)], counts)
+
+
+def _of_floats(plane: Pixels) -> Moments:
+    low, high = extremes(plane)
+    if low > high:
+        return Moments(*[math.nan] * 8)
+
+    def finite(rows: slice) -> Values:
+        return np.asarray(plane[rows][np.isfinite(plane[rows])], np.float64)
+
+    def first(rows: slice) -> tuple[Values, float]:
+        v = finite(rows)
+        return np.histogram(v, _FLOAT_BINS, (min(low, 0), max(high, 1)))[0], float((v - low).sum())
+
+    def second(rows: slice) -> list[float]:
+        gaps = finite(rows) - mean
+        squares = gaps * gaps
+        return [squares.sum(), (squares * gaps).sum(), (squares * squares).sum()]
+
+    found = parallel(first, strips(plane.shape))
+    counts = np.sum([each for each, _ in found], axis=0)
+    mean = low + sum(total for _, total in found) / int(counts.sum())
+    return _moments(mean, np.sum(parallel(second, strips(plane.shape)), axis=0).tolist(), counts)
+
+
+def _moments(mean: float, central_sums: list[float], counts: Values) -> Moments:
+    total = int(counts.sum())
+    variance, third, fourth = (each / total for each in central_sums)
+    deviation, shares = math.sqrt(variance), counts[counts > 0] / total
+    return Moments(
+        mean,
+        variance,
+        deviation,
+        deviation / mean if mean else math.nan,
+        third / deviation**3 if variance else math.nan,
+        fourth / variance**2 - 3 if variance else math.nan,
+        float(np.square(shares).sum()),
+        float((shares * np.log2(1 / shares)).sum()),
+    )

@@ -1,0 +1,143 @@
+"""Regions grown from seeds, and the sorting and parting of white objects."""
+
+import functools
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+import numpy as np
+
+from imgcore.algorithms import distances, regions
+from imgcore.algorithms.binary import black_and_white, check_connectivity, white
+from imgcore.algorithms.components import Components
+from imgcore.algorithms.ink import Ink, sheet
+from imgcore.errors import ParameterError
+from imgcore.framework.parameters import Auto, Grid, Level, Range, When
+from imgcore.framework.plans import Whole
+from imgcore.framework.registry import Menu, operation
+from imgcore.job import part
+from imgcore.limits import MAX_PIXELS
+from imgcore.ops.shapes import Connectivity, Iterations
+from imgcore.pixels import Pixels, Values, is_float, size_text
+from imgcore.text import exact_text
+
+SEEDS = Grid({}, width=2)
+
+
+@operation(
+    "Grow region",
+    Menu.SEGMENT,
+    "a pixel beside the region joins if |v − what the rule compares with| ≤ tolerance",
+    synonyms="region growing, flood fill, seed, magic wand, connected component",
+)
+def grow_region(
+    pixels: Pixels,
+    *,
+    seeds: Annotated[str | Sequence[Sequence[float]] | Values, SEEDS, "One row of x and y for each seed."] = "",
+    tolerance: Annotated[float, Level(0, slider=(0, 100)), "The greatest difference at which a pixel joins."] = 10,
+    rule: Annotated[
+        Literal["neighbor", "seed", "mean"],
+        "Compare with the neighbour that reached the pixel, with the seed, or with the region's mean so far.",
+    ] = "neighbor",
+    connectivity: Connectivity = 4,
+    output: Annotated[Literal["mask", "painted"], "White regions on black, or the picture with them inked."] = "mask",
+    color: Annotated[Ink, When("output", ("painted",))] = "red",
+    iterations: Iterations = None,
+) -> Whole:
+    """Spread from seeds over the connected pixels that are like them.
+
+    Each seed grows by itself, and regions that meet merge. In colour, each channel must be within the tolerance. One
+    iteration adds one ring of neighbours, in reading order, and the mean follows every pixel that joins. In a black
+    and white picture, a seed on white extracts its object, and a seed in a hole, painted white, fills it.
+    """
+    check_connectivity(connectivity)
+    places = []
+    for x, y in SEEDS.rows(seeds):
+        if x % 1 or y % 1 or not (0 <= x < pixels.shape[1] and 0 <= y < pixels.shape[0]):
+            place = f"({exact_text(x)}, {exact_text(y)})"
+            raise ParameterError(f"seeds: {place} is not a pixel of the {size_text(pixels)} picture")
+        places.append((int(x), int(y)))
+    # Float samples are rounded, so two that lie exactly the tolerance apart may seem a little further.
+    gap = tolerance + min(2**-23, tolerance / 2**12) if is_float(pixels) else tolerance
+    stepped = functools.cache(lambda: regions.stepped(pixels, places, gap, rule, connectivity, iterations))
+
+    def compute() -> Pixels:
+        mask = regions.grown(pixels, places, gap, rule, connectivity) if iterations is None else stepped()[0]
+        if output == "mask":
+            return black_and_white(mask, pixels)
+        out, ink = sheet(pixels, color, bool(places))
+        out[mask > 0] = ink
+        return out
+
+    def figures(result: Pixels) -> dict[str, str]:
+        return {"Iterations": str(stepped()[1]), "Pixels": f"{np.count_nonzero(stepped()[0]):,}"}
+
+    return Whole(compute, figures=figures)
+
+
+@operation(
+    "Filter objects",
+    Menu.SEGMENT,
+    "the white objects with min_area ≤ area ≤ max_area",
+    synonyms="remove small, particles, clear border, connected components, bwareaopen",
+)
+def filter_objects(
+    pixels: Pixels,
+    *,
+    min_area: Annotated[int, Range(0, MAX_PIXELS, slider=(0, 1000), unit="px"), "The fewest pixels to keep."] = 1,
+    max_area: Annotated[
+        int | None, Range(1, MAX_PIXELS, slider=(1, 10_000), unit="px"), Auto("no limit"), "The most pixels to keep."
+    ] = None,
+    clear_border: Annotated[bool, "Drop the objects that touch the picture's edge."] = False,
+    connectivity: Connectivity = 8,
+) -> Whole:
+    """Keep only the white objects of a certain size.
+
+    Grey above P/2 is white.
+    """
+    check_connectivity(connectivity)
+    if max_area is not None and max_area < min_area:
+        raise ParameterError(f"min_area ({min_area}) must not be above max_area ({max_area})")
+
+    def sorted_out() -> tuple[Components, Values]:
+        found = Components.of(white(pixels), connectivity)
+        kept = (found.areas >= min_area) & (found.areas <= (max_area or MAX_PIXELS))
+        return found, kept & ~found.touching_border if clear_border else kept
+
+    def compute() -> Pixels:
+        found, kept = sorted_out()
+        return black_and_white(found.mask(kept), pixels)
+
+    def figures(result: Pixels) -> dict[str, str]:
+        kept = sorted_out()[1]
+        return {"Objects kept": f"{np.count_nonzero(kept):,} of {len(kept):,}"}
+
+    return Whole(compute, figures=figures)
+
+
+@operation(
+    "Split objects",
+    Menu.SEGMENT,
+    "black along the watershed lines of the distance to black",
+    synonyms="watershed, separate touching, overlapping",
+)
+def split_objects(
+    pixels: Pixels,
+    *,
+    depth: Annotated[
+        float,
+        Range(0, 10_000, slider=(0, 20), unit="px"),
+        "A neck is cut if the distance to black rises by more than this on both sides. Raise it for fewer cuts.",
+    ] = 1,
+) -> Whole:
+    """Cut touching white objects apart at their necks.
+
+    The cuts are black, and part the objects even at connectivity 8. A hole makes necks of its own, so fill holes
+    first. Grey above P/2 is white.
+    """
+
+    def compute() -> Pixels:
+        with part(0, 0.05):
+            mask = white(pixels)
+        return black_and_white(distances.split(mask, depth), pixels)
+
+    return Whole(compute)

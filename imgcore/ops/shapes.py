@@ -1,0 +1,164 @@
+"""Morphology that works on whole shapes, mostly by repeating a step until nothing changes."""
+
+import functools
+from collections.abc import Callable
+from typing import Annotated, TypeAlias
+
+import numpy as np
+
+from imgcore.algorithms import components, distances, reconstruction, thinning
+from imgcore.algorithms.binary import black_and_white, check_connectivity, white
+from imgcore.algorithms.elements import structuring
+from imgcore.algorithms.pairs import matched
+from imgcore.framework.held import fitted
+from imgcore.framework.neighbourhoods import stretched
+from imgcore.framework.parameters import Auto, Other, Range
+from imgcore.framework.plans import Whole
+from imgcore.framework.registry import Menu, operation
+from imgcore.job import parallel, part, strips
+from imgcore.limits import MAX_PIXELS
+from imgcore.ops.morphology import Element, ShapeSize
+from imgcore.pixels import Pixels, Values, map_strips, peak, planes
+
+Iterations: TypeAlias = Annotated[
+    int | None,
+    Range(0, MAX_PIXELS, slider=(0, 50)),
+    Auto("until nothing changes"),
+    "Stop after this many iterations, to watch the work step by step.",
+]
+Connectivity: TypeAlias = Annotated[
+    int, Range(4, 8, even=True), "4 joins pixels that share a side, and 8 also those that share a corner."
+]
+
+
+def _iterated(pixels: Pixels, work: Callable[[Values], tuple[Values, int]]) -> Whole:
+    @functools.cache
+    def done() -> tuple[Values, int]:
+        with part(0, 0.05):
+            mask = white(pixels)
+        with part(0.05, 0.95):
+            return work(mask)
+
+    return Whole(lambda: black_and_white(done()[0], pixels), figures=lambda _: {"Iterations": str(done()[1])})
+
+
+@operation("Thin", Menu.MORPHOLOGY, "A \\ (A ⊗ Bᵢ) for the eight Bᵢ in turn", synonyms="thinning, centre line")
+def thin(pixels: Pixels, *, iterations: Iterations = None) -> Whole:
+    """Wear white objects down to lines, without breaking them.
+
+    ⊗ is hit-or-miss. B₁ is `-1 -1 -1; 0 1 0; 1 1 1`, each next is turned 45° clockwise, and one iteration applies
+    all eight. Grey above P/2 is white, and outside the picture is black. MATLAB's bwmorph and scikit-image thin by
+    another rule, which leaves fewer spurs.
+    """
+    return _iterated(pixels, lambda mask: thinning.thin(mask, iterations))
+
+
+@operation("Thicken", Menu.MORPHOLOGY, "A ∪ (A ⊗ −Bᵢ) for the eight Bᵢ in turn", synonyms="thickening")
+def thicken(pixels: Pixels, *, iterations: Iterations = None) -> Whole:
+    """Grow white objects without joining them.
+
+    The elements are those of Thin with white and black swapped, and one iteration applies all eight. Grey above P/2
+    is white, and outside the picture is black.
+    """
+    return _iterated(pixels, lambda mask: thinning.thicken(mask, iterations))
+
+
+@operation("Convex hull", Menu.MORPHOLOGY, "the union over four Cᵢ of X ← X ∪ (X ⊗ Cᵢ)", synonyms="fill bays")
+def convex_hull(pixels: Pixels, *, iterations: Iterations = None) -> Whole:
+    """Fill the bays of white objects by the textbook's hit-or-miss method.
+
+    C₁ is `1 0 0; 1 -1 0; 1 0 0` and each next is turned 90°; each starts from the picture. Growth is not limited to
+    an object's box, so the result is larger than the geometric hull of OpenCV and MATLAB. Grey above P/2 is white,
+    and outside the picture is black.
+    """
+    return _iterated(pixels, lambda mask: thinning.convex_hull(mask, iterations))
+
+
+@operation("Skeleton", Menu.MORPHOLOGY, "the union over k of (A ⊖ kB) \\ opening(A ⊖ kB)", synonyms="medial axis")
+def skeleton(
+    pixels: Pixels, *, element: Element = "square", size: ShapeSize = 3, iterations: Iterations = None
+) -> Whole:
+    """Keep the centres of the largest copies of the element that fit in white objects.
+
+    Each iteration adds one k, from 0. Unlike the result of Thin, this skeleton need not be connected. Grey above P/2
+    is white, and outside the picture is black.
+    """
+    cells = structuring(element, size)
+    return _iterated(pixels, lambda mask: thinning.skeleton(mask, cells, iterations))
+
+
+@operation(
+    "Reconstruct",
+    Menu.MORPHOLOGY,
+    "X ← min(dilate(X), other)",
+    synonyms="reconstruction, geodesic dilation, marker, imreconstruct",
+)
+def reconstruct(
+    pixels: Pixels, *, other: Other = None, connectivity: Connectivity = 8, iterations: Iterations = None
+) -> Whole:
+    """Let this picture, the marker, spread under another, the mask. It works on grey levels too.
+
+    Erode first and choose the original as the other, for an opening by reconstruction. Where the marker is above
+    the mask it is first cut down to it, as in MATLAB. One iteration is one dilation. A NaN stays, and bars the way.
+    """
+    check_connectivity(connectivity)
+    marker, mask = matched(pixels, fitted(other, pixels))
+    pairs = list(zip(planes(marker), planes(mask), strict=True))
+
+    @functools.cache
+    def stepped() -> list[tuple[Pixels, int]]:
+        return parallel(lambda pair: reconstruction.stepped(*pair, connectivity, iterations), pairs)
+
+    def compute() -> Pixels:
+        if iterations is not None:
+            done = [plane for plane, _ in stepped()]
+        elif marker.ndim == 2:
+            done = [reconstruction.reconstruct(marker, mask, connectivity)]
+        else:
+            done = parallel(lambda pair: reconstruction.reconstruct(*pair, connectivity), pairs)
+        return done[0] if marker.ndim == 2 else np.dstack(done)
+
+    return Whole(compute, figures=lambda _: {"Iterations": str(max(count for _, count in stepped()))})
+
+
+@operation("Fill holes", Menu.MORPHOLOGY, "P wherever black does not reach the rim", synonyms="imfill, region filling")
+def fill_holes(pixels: Pixels) -> Whole:
+    """Make white every black area that white encloses.
+
+    Grey above P/2 is white. Black is 4-connected, as in MATLAB and SciPy, so a diagonal line encloses.
+    """
+    return Whole(lambda: black_and_white(components.filled(white(pixels)), pixels))
+
+
+@operation(
+    "Distance", Menu.MORPHOLOGY, "√(dx² + dy²) to the nearest black pixel", synonyms="distance transform, bwdist"
+)
+def distance(
+    pixels: Pixels,
+    *,
+    stretch: Annotated[bool, "Show the greatest distance as P. Otherwise a level is one pixel of distance."] = False,
+) -> Whole:
+    """Give each white pixel its Euclidean distance to black, in pixels.
+
+    Integers are rounded and end at P; convert to float first for exact distances. Grey above P/2 is white. Outside
+    the picture is not black, and a picture without any black becomes P. MATLAB's bwdist measures to white instead.
+    """
+
+    def compute() -> Pixels:
+        with part(0, 0.1):
+            mask = white(pixels)
+        if mask.all():
+            return np.full(mask.shape, peak(pixels), pixels.dtype)
+        gaps = distances.column_gaps(mask)
+
+        def found(rows: slice) -> Values:
+            return distances.distance_rows(gaps[rows])
+
+        with part(0.1, 0.5 if stretch else 0.1):
+            span = 0, max(parallel(lambda rows: float(found(rows).max()), strips(mask.shape))) if stretch else 0
+        with part(0.5 if stretch else 0.1, 1):
+            return map_strips(
+                lambda rows: stretched(found(rows), span, pixels) if stretch else found(rows), mask.shape, pixels.dtype
+            )
+
+    return Whole(compute)

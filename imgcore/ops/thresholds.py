@@ -1,0 +1,190 @@
+"""Thresholds on the grey picture, which are white where v > T."""
+
+import functools
+import math
+from fractions import Fraction
+from typing import Annotated, Literal
+
+import cv2
+import numpy as np
+
+from imgcore.algorithms.binary import above, black_and_white
+from imgcore.algorithms.masks import window_sums
+from imgcore.algorithms.thresholds import Choice, Levels
+from imgcore.errors import ParameterError
+from imgcore.framework.arithmetic import Line, Working
+from imgcore.framework.neighbourhoods import Border, Fill, Reach, Size
+from imgcore.framework.parameters import Level, Range, When
+from imgcore.framework.plans import Tone
+from imgcore.framework.registry import Menu, operation
+from imgcore.framework.worked import OnGrey, Worked
+from imgcore.job import parallel, part, strips
+from imgcore.pixels import Pixels, Values, grey, is_float, mid, peak
+from imgcore.text import number_text, rational
+
+
+def _level(pixels: Pixels, x: int, y: int) -> Line:
+    return Line("v" if pixels.ndim == 2 else "v, the grey level", float(grey(pixels[y : y + 1, x : x + 1])[0, 0]))
+
+
+def _verdict(pixels: Pixels, is_white: object, condition: str = "v > T") -> Line:
+    return Line(f"{condition}, so white", peak(pixels)) if is_white else Line(f"not {condition}, so black", 0)
+
+
+@operation(
+    "Automatic threshold",
+    Menu.SEGMENT,
+    "P where v > T, with T from the histogram",
+    synonyms="Otsu, iterative, global, binarise, binarize, graythresh, multithresh",
+)
+def auto_threshold(
+    pixels: Pixels,
+    *,
+    method: Annotated[
+        Literal["otsu", "iterative"],
+        "otsu: the T with the greatest between-class variance. "
+        "iterative: from the mean, T moves to halfway between the means at or below it and above it, until it rests.",
+    ] = "otsu",
+    classes: Annotated[
+        int, Range(2, 4), When("method", ("otsu",)), "How many evenly spaced levels the result has."
+    ] = 2,
+) -> Worked:
+    """Split the grey picture into dark and light at a level that its histogram suggests.
+
+    Every level in use is tried, at any depth. Of equally good thresholds the lowest is taken, as in OpenCV; MATLAB
+    averages them. The separability is the between-class variance over the whole variance. A flat picture turns black.
+    NaN and infinity are left out of the histogram, and NaN turns black.
+    """
+    plane = functools.cache(lambda: grey(pixels))
+
+    @functools.cache
+    def choice() -> Choice:
+        return Levels.of(plane()).choose(method, classes)
+
+    def shade(v: Values) -> Values:
+        thresholds = choice().thresholds
+        return np.asarray(peak(pixels) * np.sum([v > each for each in thresholds], axis=0) / len(thresholds))
+
+    def compute() -> Pixels:
+        with part(0, 0.6):
+            first, *more = choice().thresholds
+        with part(0.6, 1):
+            return Tone(shade).run(plane()) if more else black_and_white(above(plane(), first), pixels)
+
+    def working(x: int, y: int, channel: int) -> Working:
+        level, found = _level(pixels, x, y), choice()
+        means = [Line(f"mean of class {index}", mean) for index, mean in enumerate(found.means, 1)]
+        if len(found.thresholds) == 1:
+            why = "of the greatest between-class variance" if method == "otsu" else "halfway between the means"
+            limit = Line(f"T, {why}", found.thresholds[0])
+            return Working([*means, limit, level, _verdict(pixels, level.value > limit.value)])
+        limits = [Line(f"T{index}", each) for index, each in enumerate(found.thresholds, 1)]
+        passed = Line("thresholds below v", sum(level.value > each for each in found.thresholds))
+        return Working([*limits, level, passed, Line(f"× P/{len(limits)}", shade(np.array([level.value]))[0])])
+
+    def figures(result: Pixels) -> dict[str, str]:
+        thresholds = ", ".join(number_text(each, 4 if pixels.dtype != np.uint16 else 6) for each in choice().thresholds)
+        return {"T": thresholds, "Separability": f"{choice().separability:.3f}"}
+
+    return Worked(compute, working, figures=figures)
+
+
+@operation(
+    "Local threshold",
+    Menu.SEGMENT,
+    "P where v > T; T = m − offset, or m·(1 + k·(s/mid − 1))",
+    synonyms="adaptive, Sauvola, uneven lighting, text, binarise, binarize",
+)
+def local_threshold(
+    pixels: Pixels,
+    *,
+    method: Annotated[
+        Literal["mean", "sauvola"], "Sauvola's rule lowers T where the window is flat, which keeps paper white."
+    ] = "mean",
+    size: Size = 15,
+    offset: Annotated[float, Level(slider=(-50, 50)), When("method", ("mean",)), "Taken from the mean."] = 0,
+    k: Annotated[
+        float,
+        Range(-10, 10, slider=(0, 1)),
+        When("method", ("sauvola",)),
+        "The share by which T falls where it is flat.",
+    ] = 0.2,
+    border: Border = "mirror",
+    fill: Fill = 0,
+) -> OnGrey:
+    """Compare each grey level with the mean m, and the population deviation s, of its own window.
+
+    mid is 128, 32768 or 0.5. OpenCV's adaptiveThreshold rounds the mean first, and repeats the edge pixel.
+    """
+    reach, count, top = Reach.of(size), size * size, pixels.dtype.type(peak(pixels))
+    # In whole numbers, v > m − offset is count·v − Σ > margin.
+    margin = math.floor(-(rational(offset) if abs(offset) < 1e6 else Fraction(offset)) * count)
+
+    def sums(block: Values) -> Values:
+        if is_float(pixels):
+            return window_sums(block, size, size)
+        return reach.inner(cv2.boxFilter(block, -1, (size, size), normalize=False))
+
+    def sauvola(total: Values, squares: Values) -> tuple[Values, Values]:
+        deviation = np.sqrt(np.maximum(squares * count - total * total, 0)) / count
+        return deviation, total / count * (1 + k * (deviation / mid(pixels) - 1))
+
+    def over_mean(v: Values, total: Values) -> Values:
+        return np.asarray(v * count - total > (-offset * count if is_float(pixels) else margin))
+
+    def compute(block: Pixels) -> Values:
+        if method == "mean" and count * peak(block) < 2**31 and not is_float(block):
+            total = reach.inner(cv2.boxFilter(block, cv2.CV_32S, (size, size), normalize=False))
+            return np.asarray(over_mean(reach.inner(block).astype(np.int32), total) * top)
+        wide = block.astype(np.float64)
+        if method == "mean":
+            return np.asarray(over_mean(reach.inner(wide), sums(wide)) * top)
+        return np.asarray((reach.inner(wide) > sauvola(sums(wide), sums(wide * wide))[1]) * top)
+
+    def working(window: Values) -> Working:
+        v, total = window[size // 2, size // 2], window.sum()
+        lines = [Line("m, the window's mean", total / count)]
+        if method == "mean":
+            lines.append(Line("T = m − offset", total / count - offset))
+        else:
+            deviation, limit = sauvola(total, np.square(window).sum())
+            lines += [Line("s, its deviation", float(deviation)), Line("T = m·(1 + k·(s/mid − 1))", float(limit))]
+        is_white = over_mean(v, total) if method == "mean" else v > lines[-1].value
+        return Working([*lines, Line("v", v), _verdict(pixels, is_white)])
+
+    return OnGrey(reach, compute, border, fill, working=working)
+
+
+@operation(
+    "Band threshold", Menu.SEGMENT, "P where low ≤ v ≤ high", synonyms="two thresholds, level slicing, range, inRange"
+)
+def threshold_band(
+    pixels: Pixels,
+    *,
+    low: Annotated[float, Level(), "The darkest level that turns white."] = 64,
+    high: Annotated[float, Level(), "The lightest level that turns white."] = 192,
+) -> Worked:
+    """Make one band of grey levels white, and the rest black."""
+    if high < low:
+        raise ParameterError(f"low ({low:g}) must not be above high ({high:g})")
+    if is_float(pixels):  # a sample of 0.2 is within a band that ends at 0.2
+        least, most = float(np.float32(low)), float(np.float32(high))
+    else:
+        least, most = math.ceil(low), math.floor(high)
+
+    def compute() -> Pixels:
+        plane = grey(pixels)
+        out = np.empty(plane.shape, np.uint8)
+
+        def strip(rows: slice) -> None:
+            np.multiply((plane[rows] >= least) & (plane[rows] <= most), np.uint8(255), out=out[rows])
+
+        parallel(strip, strips(plane.shape))
+        return black_and_white(out, pixels)
+
+    def working(x: int, y: int, channel: int) -> Working:
+        level = _level(pixels, x, y)
+        verdict = _verdict(pixels, least <= level.value <= most, "low ≤ v ≤ high")
+        return Working([Line("low", low), Line("high", high), level, verdict])
+
+    return Worked(compute, working)

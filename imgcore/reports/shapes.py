@@ -1,0 +1,43 @@
+"""Tables of found objects and lines."""
+
+from collections.abc import Sequence
+
+from imgcore.measure.lines import HoughLine
+from imgcore.measure.objects import Blob
+from imgcore.reports.tables import Cell, Number, Sheet
+from imgcore.text import number_text
+
+
+def _fixed(value: float, digits: int) -> Number:
+    return Number(round(value, digits + 2), f"{value:.{digits}f}")
+
+
+def objects_sheet(objects: Sequence[Blob], scale: tuple[float, float, str] | None = None) -> Sheet:
+    """`scale` is the pixels per unit in x and in y, and the unit's name."""
+    columns = ["x", "y", "area", "perimeter", "circularity", "left", "top", "width", "height", "touches border"]
+    rows: list[list[Cell]] = [
+        [
+            _fixed(each.x, 1),
+            _fixed(each.y, 1),
+            Number(each.area, str(each.area)),
+            _fixed(each.perimeter, 1),
+            _fixed(each.circularity, 2),
+            *(Number(value, str(value)) for value in each.box),
+            "yes" if each.touches_border else "no",
+        ]
+        for each in objects
+    ]
+    if scale:
+        across, down, unit = scale
+        columns[4:4] = f"area ({unit}²)", f"perimeter ({unit})"
+        for row, each in zip(rows, objects, strict=True):
+            measures = each.area / (across * down), each.scaled_perimeter(1 / across, 1 / down)
+            row[4:4] = [Number(float(f"{value:.7g}"), number_text(value, 4)) for value in measures]
+    return Sheet(columns, rows)
+
+
+def lines_sheet(lines: Sequence[HoughLine]) -> Sheet:
+    rows = [
+        [_fixed(each.rho, 1), _fixed(each.theta, 1), _fixed(each.score, 2), _fixed(each.length, 0)] for each in lines
+    ]
+    return Sheet(["rho", "theta", "score", "length"], rows)
