@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import numpy as np
+from scipy import ndimage
 
 DEPTHS = ["uint8", "uint16", "float32"]
 BORDERS = ["mirror", "clamp", "wrap", "constant", "keep"]
@@ -50,3 +51,24 @@ def assert_matches(result, values, levels=0):
         np.testing.assert_allclose(result, stored(values, depth), rtol=2e-5, atol=2e-6)
     else:
         np.testing.assert_allclose(result.astype(int), stored(values, depth).astype(int), rtol=0, atol=levels)
+
+
+def spiral(side, width=1):
+    """One white path from the top left corner to the middle, with a black one of the same width between its turns."""
+    cells = np.zeros((-(-side // width),) * 2, np.uint8)
+    for near in range(0, (len(cells) + 1) // 2, 2):
+        far = len(cells) - 1 - near
+        cells[near, max(near - 2, 0) : far + 1] = cells[near : far + 1, far] = 255
+        cells[far, near : far + 1] = cells[near + 2 : far + 1, near] = 255
+    return cells.repeat(width, 0).repeat(width, 1)[:side, :side].copy()
+
+
+def blobs(shape=(17, 19), seed=0, share=0.55):
+    """True on random shapes a few pixels wide, some of which touch the rim."""
+    field = ndimage.uniform_filter(np.random.default_rng(seed).random(shape), 3)
+    return field > np.quantile(field, 1 - share)
+
+
+def painted(mask, depth="uint8"):
+    """True as P and False as 0."""
+    return (np.asarray(mask, bool) * PEAK[depth]).astype(depth)

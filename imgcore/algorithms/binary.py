@@ -1,5 +1,7 @@
 """Between pictures and masks. A mask is one uint8 plane of 0 and 255."""
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 
@@ -23,6 +25,17 @@ def above(plane: Pixels, level: float) -> Values:
             np.multiply(plane[rows] > limit, np.uint8(255), out=out[rows])
 
     parallel(strip, strips(plane.shape))
+    return out
+
+
+def between(pixels: Pixels, lows: Sequence[float], highs: Sequence[float]) -> Values:
+    """The mask of where every channel lies within its limits, both included. NaN lies within none."""
+    if is_float(pixels):  # a sample of 0.2 is within a band that ends at 0.2
+        least, most = (np.array(each, np.float32).astype(np.float64) for each in (lows, highs))
+    else:
+        least, most = np.ceil(lows).clip(0, peak(pixels) + 1), np.floor(highs).clip(-1, peak(pixels))
+    out = np.empty(pixels.shape[:2], np.uint8)
+    parallel(lambda rows: cv2.inRange(pixels[rows], tuple(least), tuple(most), out[rows]), strips(pixels.shape))
     return out
 
 

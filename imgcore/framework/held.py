@@ -3,6 +3,7 @@
 import hashlib
 import os
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -13,20 +14,27 @@ from imgcore.pixels import Pixels, checked, colours, rescale, size_text
 from imgcore.text import quote
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Held:
     """Pixels as they were when they were chosen. Two are equal if their pixels are."""
 
-    pixels: Pixels = field(compare=False, repr=False)
-    name: str = field(compare=False)
-    path: Path | None = field(default=None, compare=False)
+    pixels: Pixels = field(repr=False)
+    name: str
+    path: Path | None = None
     """The file that they came from, if any."""
-    digest: str = field(init=False)
 
-    def __post_init__(self) -> None:
+    @cached_property
+    def digest(self) -> str:
+        """Only on request, because it takes several times as long as adding two pictures."""
         digest = hashlib.sha256(f"{self.pixels.shape} {self.pixels.dtype}".encode())
         digest.update(np.ascontiguousarray(self.pixels).data)
-        object.__setattr__(self, "digest", digest.hexdigest())
+        return digest.hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Held) and self.digest == other.digest)
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
 
     def __str__(self) -> str:
         return str(self.path or self.name)

@@ -7,7 +7,7 @@ import numpy as np
 
 from imgcore.algorithms.histograms import level_counts
 from imgcore.job import parallel, strips
-from imgcore.pixels import Pixels, Values, checked, colours, extremes, is_float, planes
+from imgcore.pixels import Pixels, Values, checked, colours, extremes, is_float, planes, used_range
 
 _FLOAT_BINS = 256
 
@@ -34,11 +34,13 @@ class Moments:
 def describe(pixels: Pixels) -> list[Moments]:
     """The figures of each colour channel. NaN and infinity are left out.
 
-    For uniformity and entropy, floats are counted in 256 bins over 0..1, widened to any samples beyond.
+    For uniformity and entropy, floats are counted in 256 bins over 0..1, widened to any samples beyond. Floats that
+    are evidently on another scale, such as heights, have their bins between their own extremes.
     """
     pixels = checked(pixels)
     if is_float(pixels):
-        return [_of_floats(plane) for plane in planes(colours(pixels))]
+        span = used_range(pixels)
+        return [_of_floats(plane, span) for plane in planes(colours(pixels))]
     return [_of_counts(counts) for counts in level_counts(pixels)]
 
 
@@ -48,7 +50,7 @@ def _of_counts(counts: Values) -> Moments:
     return _moments(mean, [float((counts * (levels - mean) ** power).sum()) for power in (2, 3, 4)], counts)
 
 
-def _of_floats(plane: Pixels) -> Moments:
+def _of_floats(plane: Pixels, span: tuple[float, float]) -> Moments:
     low, high = extremes(plane)
     if low > high:
         return Moments(*[math.nan] * 8)
@@ -58,7 +60,7 @@ def _of_floats(plane: Pixels) -> Moments:
 
     def first(rows: slice) -> tuple[Values, float]:
         v = finite(rows)
-        return np.histogram(v, _FLOAT_BINS, (min(low, 0), max(high, 1)))[0], float((v - low).sum())
+        return np.histogram(v, _FLOAT_BINS, (min(low, span[0]), max(high, span[1])))[0], float((v - low).sum())
 
     def second(rows: slice) -> list[float]:
         gaps = finite(rows) - mean

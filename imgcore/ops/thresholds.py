@@ -8,17 +8,17 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
-from imgcore.algorithms.binary import above, black_and_white
+from imgcore.algorithms.binary import above, between, black_and_white
 from imgcore.algorithms.masks import window_sums
 from imgcore.algorithms.thresholds import Choice, Levels
 from imgcore.errors import ParameterError
 from imgcore.framework.arithmetic import Line, Working
 from imgcore.framework.neighbourhoods import Border, Fill, Reach, Size
 from imgcore.framework.parameters import Level, Range, When
-from imgcore.framework.plans import Tone
+from imgcore.framework.plans import Tone, Whole
 from imgcore.framework.registry import Menu, operation
 from imgcore.framework.worked import OnGrey, Worked
-from imgcore.job import parallel, part, strips
+from imgcore.job import part
 from imgcore.pixels import Pixels, Values, grey, is_float, mid, peak
 from imgcore.text import number_text, rational
 
@@ -167,24 +167,37 @@ def threshold_band(
     """Make one band of grey levels white, and the rest black."""
     if high < low:
         raise ParameterError(f"low ({low:g}) must not be above high ({high:g})")
-    if is_float(pixels):  # a sample of 0.2 is within a band that ends at 0.2
-        least, most = float(np.float32(low)), float(np.float32(high))
-    else:
-        least, most = math.ceil(low), math.floor(high)
-
-    def compute() -> Pixels:
-        plane = grey(pixels)
-        out = np.empty(plane.shape, np.uint8)
-
-        def strip(rows: slice) -> None:
-            np.multiply((plane[rows] >= least) & (plane[rows] <= most), np.uint8(255), out=out[rows])
-
-        parallel(strip, strips(plane.shape))
-        return black_and_white(out, pixels)
 
     def working(x: int, y: int, channel: int) -> Working:
-        level = _level(pixels, x, y)
-        verdict = _verdict(pixels, least <= level.value <= most, "low ≤ v ≤ high")
-        return Working([Line("low", low), Line("high", high), level, verdict])
+        inside = between(grey(pixels[y : y + 1, x : x + 1]), [low], [high])[0, 0]
+        verdict = _verdict(pixels, inside, "low ≤ v ≤ high")
+        return Working([Line("low", low), Line("high", high), _level(pixels, x, y), verdict])
 
-    return Worked(compute, working)
+    return Worked(lambda: black_and_white(between(grey(pixels), [low], [high]), pixels), working)
+
+
+@operation(
+    "Select colours",
+    Menu.SEGMENT,
+    "P where R, G and B each lie between their low and high",
+    synonyms="color range, colour segmentation, RGB box, inRange",
+)
+def select_colors(
+    pixels: Pixels,
+    *,
+    red_low: Annotated[float, Level(), "The least R that turns white."] = 128,
+    red_high: Annotated[float, Level(), "The greatest R."] = 255,
+    green_low: Annotated[float, Level(), "The least G."] = 0,
+    green_high: Annotated[float, Level(), "The greatest G."] = 128,
+    blue_low: Annotated[float, Level(), "The least B."] = 0,
+    blue_high: Annotated[float, Level(), "The greatest B."] = 128,
+) -> Whole:
+    """Make the colours in one box of RGB space white, and the rest black.
+
+    Take the limits from a sample patch, such as each channel's mean ± 1.25 deviations. Grey counts as R = G = B. A low
+    above its high selects nothing.
+    """
+    lows, highs = [red_low, green_low, blue_low], [red_high, green_high, blue_high]
+    if pixels.ndim == 2:
+        lows, highs = [max(lows)], [min(highs)]
+    return Whole(lambda: black_and_white(between(pixels, lows, highs), pixels))

@@ -10,6 +10,8 @@ SECTIONS = {
     "peers": "engine.peers",
     "restoration": "restoration.rows",
     "quality": "restoration.quality",
+    "fourier": "fourier.rows",
+    "course": "course.rows",
     "circles": "circles.rows",
     "window": "window.rows",
     "growth": "growth.rows",

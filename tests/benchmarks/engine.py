@@ -10,6 +10,7 @@ from skimage.metrics import structural_similarity
 
 import imgcore
 from imgcore import apply
+from imgcore.framework.steps import Step
 from imgcore.lab.trials import expand, usual_trials
 from tests.benchmarks.timing import Row, by_turns, photo, race
 
@@ -94,7 +95,17 @@ def peers():
 
 
 def others():
-    """Every operation, at its defaults unless those do nothing."""
-    busy = {"rotate": {"angle": 30}, "resize": {"scale": 0.7}, "convert": {"depth": "uint16"}}
+    """Every operation, at its defaults unless those do nothing. Deconvolve takes minutes, and is under Fourier."""
+    other = photo()[::-1].copy()
+    busy = {
+        "rotate": {"angle": 30},
+        "resize": {"scale": 0.7},
+        "affine": {"matrix": "shear_x"},
+        "convert": {"depth": "uint16"},
+        "grow_region": {"seeds": "2000 1500", "tolerance": 40},
+        "match_template": {"other": other[:64, :64]},
+    }
     for name, operation in imgcore.operations().items():
-        yield Row(operation.title, by_turns(partial(apply, photo(), name, **busy.get(name, {})), seconds=0.3)[0][0])
+        if name != "deconvolve":
+            params = ({"other": other} if "other" in operation.parameters else {}) | busy.get(name, {})
+            yield Row(operation.title, by_turns(partial(Step(name, params).run, photo()), seconds=0.3)[0][0])
