@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import cv2
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from imgcore.framework.grids import Rows
 from imgcore.framework.neighbourhoods import Reach
@@ -59,13 +60,21 @@ def correlate_rounded(block: Pixels, weights: Values) -> Pixels:
 def separable(block: Values, taps: Values, depth: int = cv2.CV_64F) -> Values:
     """The same odd row of weights along x and y. `depth` is the result's OpenCV type; −1 keeps the block's."""
     source = block.astype(np.float64, copy=False) if depth == cv2.CV_64F else block
-    return Reach.of(len(taps)).inner(cv2.sepFilter2D(source, depth, taps, taps))
+    return _two_passes(source, depth, taps, taps)
+
+
+def _two_passes(block: Values, depth: int, across: Values, down: Values) -> Values:
+    reach = Reach.of(len(across), len(down))
+    # OpenCV filters the margin too, which takes seconds where a huge window lies on a small picture.
+    if block.dtype == np.float64 and max(reach) > 50 and 16 * reach.inner(block).size < block.size:
+        rows = sliding_window_view(block, len(down), axis=0) @ down
+        return np.asarray(sliding_window_view(rows, len(across), axis=1) @ across)
+    return reach.inner(cv2.sepFilter2D(block, depth, across, down))
 
 
 def window_sums(block: Values, width: int, height: int) -> Values:
     """Σ window, in float64. A running sum would be faster, but would carry one NaN or huge sample across the block."""
-    sums = cv2.sepFilter2D(block.astype(np.float64, copy=False), -1, np.ones(width), np.ones(height))
-    return Reach.of(width, height).inner(sums)
+    return _two_passes(block.astype(np.float64, copy=False), -1, np.ones(width), np.ones(height))
 
 
 def gaussian_taps(sigma: float) -> Values:

@@ -66,7 +66,7 @@ def manual() -> str:
                 parts.append(operation.details + "\n")
             listed = dict(operation.parameters)
             shared = [listed.pop(name) for name in ("scaling", "border") if name in listed]
-            if shared:
+            if "border" in operation.parameters:
                 del listed["fill"]
             if listed:
                 rows = [[each.name, each.allowed(), _default(each), each.help] for each in listed.values()]

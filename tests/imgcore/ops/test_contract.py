@@ -17,6 +17,14 @@ from tests.support import BORDERS, DEPTHS, picture
 
 pytestmark = pytest.mark.filterwarnings("error")
 every_operation = pytest.mark.parametrize("op", imgcore.operations().values(), ids=list(imgcore.operations()))
+LIVELY = {
+    "affine": {"matrix": "0.9 0.3 -1; -0.2 1.1 0.6"},
+    "curve": {"points": "0 1; 0.5 0.2; 200 90"},
+    "deconvolve": {"method": "wiener"},  # the default takes ten times as long, and has its turn among the variants
+    "draw_boxes": {"boxes": "1 1 3 2"},
+    "draw_lines": {"lines": "3 30"},
+    "grow_region": {"seeds": "0 0"},
+}
 
 
 def needed(op, pixels):
@@ -26,7 +34,7 @@ def needed(op, pixels):
 
 def lively(op, pixels):
     """Settings that are not neutral."""
-    return op.resolve(needed(op, pixels), pixels) | {
+    return op.resolve(needed(op, pixels) | LIVELY.get(op.id, {}), pixels) | {
         name: each.check(round(value) if each.kind == "int" else value)
         for name, each in list(op.parameters.items())[:1]
         if each.is_number and not each.range.odd and op.id != "crop"
@@ -83,7 +91,10 @@ def test_nan_and_infinity_crash_nothing(op):
     pixels[2, 3], pixels[7, 7], pixels[9, 1, 0] = np.nan, np.inf, -np.inf
     for each in pixels, np.full((3, 3), np.nan, np.float32):
         for params in variants(op, each):
-            assert imgcore.apply(each, op.id, **params).size
+            try:
+                assert imgcore.apply(each, op.id, **params).size
+            except imgcore.ImageError as error:  # a Fourier transform would spread it over every pixel
+                assert "NaN" in str(error) and op.body.__module__ in ("imgcore.ops.fourier", "imgcore.ops.deblur")
 
 
 @every_operation
@@ -209,6 +220,16 @@ def test_cancelling_stops_between_strips():
 def test_the_reference_page_is_current():
     page = Path(__file__).parents[3] / "docs" / "operations.md"
     assert page.read_text(encoding="utf-8") == manual(), "run: rasterlab ops --markdown > docs/operations.md"
+
+
+@pytest.mark.parametrize(
+    "step", ["opening:element=element_6", "hit_or_miss:element=-1 0 1", "local_threshold:size=5", "zero_crossings"]
+)
+def test_a_part_sees_the_rest_of_the_picture(step):
+    pixels, step = picture((30, 26, 3)), parse_step(step)
+    plan = step.operation.plan(pixels, step.params)[1]
+    for box in (slice(0, 2), slice(24, 26)), (slice(12, 18), slice(9, 11)):
+        assert np.array_equal(plan.within(pixels, box), step.run(pixels)[box])
 
 
 @pytest.mark.parametrize("border", BORDERS)

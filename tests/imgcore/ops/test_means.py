@@ -2,7 +2,7 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import ndimage, stats
 
 import imgcore
 from imgcore import ops
@@ -55,3 +55,10 @@ def test_the_family_meets_its_neighbours():
 def test_salt_is_the_share_of_white_hits(salt):
     noisy = ops.impulse_noise(np.full((200, 200), 99, np.uint8), share=0.5, salt=salt)
     assert np.mean(noisy[noisy != 99] == 255) == pytest.approx(salt, abs=0.01)
+
+
+@pytest.mark.parametrize("shape", [(5, 6, 3), (200, 130)], ids=["by products", "by OpenCV"])
+def test_a_huge_window(shape):
+    pixels = picture(shape, "float32")
+    expected = ndimage.uniform_filter(pixels.astype(np.float64), (103, 151), mode="mirror", axes=(0, 1))
+    np.testing.assert_allclose(ops.mean(pixels, size=151, height=103), expected, rtol=1e-6)
