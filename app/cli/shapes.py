@@ -11,7 +11,7 @@ _OBJECT_KEYS = "x", "y", "area", "perimeter", "circularity", "box", "touches_bor
 
 
 def objects_command(parser: Parser, arguments: list[str]) -> int:
-    """Count and measure the white objects, in pixels. Grey above half the peak is white."""
+    """Count and measure the white objects. Grey above half the peak is white."""
     parser.add_argument("image", metavar="IMAGE")
     parser.add_argument(
         "--connectivity", type=int, choices=(4, 8), default=8, help="8 also joins pixels at their corners (default 8)"
@@ -19,11 +19,13 @@ def objects_command(parser: Parser, arguments: list[str]) -> int:
     parser.add_argument("--min-area", type=float, default=1, metavar="N", help="the fewest pixels (default 1)")
     parser.add_argument("--json", action="store_true")
     options = parser.parse_args(arguments)
-    found = imgcore.find_objects(read(options.image).pixels, options.connectivity, options.min_area)
+    picture = read(options.image)
+    found = imgcore.find_objects(picture.pixels, options.connectivity, options.min_area)
     if options.json:
         print_json([{key: getattr(each, key) for key in _OBJECT_KEYS} for each in found])
     else:
-        sheet = dataclasses.replace(shapes.objects_sheet(found), note=f"Objects: {len(found)}.")
+        sheet = shapes.objects_sheet(found, picture.metadata.calibration)
+        sheet = dataclasses.replace(sheet, note=f"Objects: {len(found)}.")
         print(tables.as_text(sheet) if found else "No objects found.")
     return 0
 

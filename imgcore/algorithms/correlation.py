@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from imgcore.job import parallel
+from imgcore.job import parallel, strips
 from imgcore.pixels import Pixels, Values, is_float
 
 _ROWS = 400
@@ -24,14 +24,18 @@ def correlation(plane: Pixels, template: Pixels) -> Values:
 
     def strip(top: int) -> None:
         target = out[top : top + rows]
-        block, inner = _centred(plane[top : top + rows + height - 1]), np.s_[: len(target), : out.shape[1]]
-        products = cv2.filter2D(block, -1, pattern, anchor=(0, 0))[inner]
-        sums = cv2.boxFilter(block, -1, (width, height), anchor=(0, 0), normalize=False)[inner]
-        squares = cv2.sqrBoxFilter(block, -1, (width, height), anchor=(0, 0), normalize=False)[inner]
-        spread = squares - sums * sums / template.size
-        flat = spread <= (1e-12 * squares.max() if is_float(plane) else 0.25)  # one level's step would give ½ or more
-        spread[flat] = np.inf
-        np.clip(products / np.sqrt(spread, out=spread), -1, 1, out=target, casting="same_kind")
+        block, inner = plane[top : top + rows + height - 1], np.s_[: len(target), : out.shape[1]]
+        # The transform of bytes is close enough in float32: it moves r by far less than a level.
+        block, depth = (block, cv2.CV_32F) if plane.dtype == np.uint8 else (_centred(block), cv2.CV_64F)
+        products = cv2.filter2D(block, depth, pattern, anchor=(0, 0))[inner]
+        block = block if template.size * 255**2 < 2**31 else block.astype(np.float64, copy=False)  # or they overflow
+        sums = cv2.boxFilter(block, cv2.CV_64F, (width, height), anchor=(0, 0), normalize=False)[inner]
+        squares = cv2.sqrBoxFilter(block, cv2.CV_64F, (width, height), anchor=(0, 0), normalize=False)[inner]
+        least = 1e-12 * squares.max() if is_float(plane) else 0.25  # one level's step would give ½ or more
+        for few in strips((len(target), 16 * out.shape[1])):  # short enough to stay in the cache
+            spread = squares[few] - sums[few] * sums[few] / template.size
+            spread[spread <= least] = np.inf
+            np.clip(products[few] / np.sqrt(spread, out=spread), -1, 1, out=target[few], casting="same_kind")
 
     rows = max(_ROWS, 2 * height)  # fixed, because the transform's last digits depend on the size of its block
     parallel(strip, range(0, len(out), rows))

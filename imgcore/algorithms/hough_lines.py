@@ -56,6 +56,17 @@ class Voters:
             found = Canny(small, 2).points(weak / 2, strong / 2)
         return cls(found[:, :2] + (cell - 1) / (2 * cell), found[:, 2:].copy(), cell, shape)
 
+    def near(self, normal: Values, rho: float, reach: float) -> Values:
+        """The indices of the points within reach of a line, whose edges run about along it."""
+        from imgcore.algorithms.kernels.lines import within
+
+        found = np.empty(len(self.points), np.int64)
+        found = found[: within(self.points, normal[0], normal[1], rho, reach, found)]
+        if self.directions is None:
+            return found
+        facing = np.abs(self.directions.take(found, 0) @ normal)
+        return found.compress(facing >= math.cos((SWAY + 4) * math.pi / ANGLES))
+
     def ballot(self) -> Values:
         """No votes yet: a row for each θ, and a column for each ρ, with 0 in the middle."""
         return np.zeros((ANGLES, 2 * math.ceil(math.hypot(*self.shape) / self.cell) + 5), np.int32)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imgcore.algorithms.hough_lines import ANGLES, SWAY, Voters
+from imgcore.algorithms.hough_lines import ANGLES, Voters
 from imgcore.job import checkpoint
 from imgcore.pixels import Values
 
@@ -39,12 +39,11 @@ def fits(voters: Voters, least_share: float) -> list[Fit]:
     if voters.directions is None:  # a few dots in a row are a line too
         shortest = min(shortest, max(3, len(free) / 4))
     found: list[Fit] = []
-    needed = shortest
+    needed, bounds = shortest, 2 * votes.max(axis=1)
     for index in range(_MOST_PEAKS):
         checkpoint(index / _MOST_PEAKS)
-        pairs = votes[:, :-1] + votes[:, 1:]  # a line may fall between two cells
-        row, column = divmod(int(pairs.argmax()), pairs.shape[1])
-        if pairs[row, column] < max(3, needed / 2):
+        row, column = _peak(votes, bounds)
+        if bounds[row] < max(3, needed / 2):
             break
         angle = row * math.pi / ANGLES
         normal = np.array([math.cos(angle), math.sin(angle)])
@@ -58,13 +57,25 @@ def fits(voters: Voters, least_share: float) -> list[Fit]:
     return _strokes(found)
 
 
+def _peak(votes: Values, bounds: Values) -> tuple[int, int]:
+    """The best two cells side by side, since a line may fall between two.
+
+    Votes are only taken back, so each row's last best, in `bounds`, rules most rows out unread.
+    """
+    while True:
+        row = int(bounds.argmax())
+        pairs = votes[row, :-1] + votes[row, 1:]
+        column = int(pairs.argmax())
+        if pairs[column] >= bounds[row]:
+            return row, column
+        bounds[row] = pairs[column]
+
+
 def _fitted(voters: Voters, free: Values, normal: Values, rho: float) -> tuple[Values, Fit | None]:
     """The points that a peak uses up, and their line unless chance or a curve explains them."""
-    offsets = voters.points[:, 0] * normal[0] + voters.points[:, 1] * normal[1] - rho
-    near = np.flatnonzero(np.abs(offsets) <= _FLANK + 5)
-    if voters.directions is not None:
-        near = near[np.abs(voters.directions[near] @ normal) >= math.cos((SWAY + 4) * math.pi / ANGLES)]
-    points, offsets, usable, centre = voters.points[near], offsets[near], free[near], rho * normal
+    near = voters.near(normal, rho, _FLANK + 5)
+    points, usable, centre = voters.points[near], free[near], rho * normal
+    offsets = points @ normal - rho
     voted = usable & (np.abs(offsets) <= _BAND)
     if voters.directions is not None and voted.any():  # or the fit would cross from one side of a stroke to the other
         slopes = voters.directions[near] @ normal

@@ -8,8 +8,11 @@ import numpy as np
 from imgcore.job import checkpoint
 from imgcore.pixels import Values
 
-_FEW_CELLS = 25
-"""OpenCV compares once for each cell, which is the fastest way up to about this many."""
+_Rectangles = dict[int, list[tuple[int, int, int]]]
+_FEW_COMPARISONS = 150
+"""OpenCV compares once for each cell, or for each row and column of a rectangle. Up to this many, that is fastest."""
+_TILE_BYTES = 200_000
+"""A few planes of this size stay in the processor's cache."""
 
 
 def erode(block: Values, element: Values, beyond: int | None = None) -> Values:
@@ -34,19 +37,24 @@ def _extreme(block: Values, cells: Values, least: bool, beyond: int | None) -> V
     floating = block.dtype.kind == "f"
     low, high = (-np.inf, np.inf) if floating else (0, np.iinfo(block.dtype).max)
     outside = (float(high if least else low) if beyond is None else beyond,) * 4
-    # What OpenCV makes of a NaN depends on where in the window it lies.
-    if block.dtype.kind == "u" and np.count_nonzero(cells) <= _FEW_CELLS:
-        routine = cv2.erode if least else cv2.dilate
-        return routine(block, cells.astype(np.uint8), borderType=cv2.BORDER_CONSTANT, borderValue=outside)
     rows, columns = cells.shape[0] // 2, cells.shape[1] // 2
-    wide = cv2.copyMakeBorder(block, rows, rows, columns, columns, cv2.BORDER_CONSTANT, value=outside)
-    out = _by_rectangles(wide, cells, np.minimum if least else np.maximum)
+    comparisons = sum(cells.shape) if cells.all() else np.count_nonzero(cells)
+    # OpenCV takes no int32, and what it makes of a NaN depends on where in the window it lies.
+    if comparisons <= _FEW_COMPARISONS and (not np.isnan(block.max()) if floating else block.itemsize < 4):
+        routine = cv2.erode if least else cv2.dilate
+        out = routine(block, cells.astype(np.uint8), borderType=cv2.BORDER_CONSTANT, borderValue=outside)
+    else:
+        wide = cv2.copyMakeBorder(block, rows, rows, columns, columns, cv2.BORDER_CONSTANT, value=outside)
+        out, pick = np.empty_like(block), np.minimum if least else np.maximum
+        rectangles, tile = _rectangles(cells), max(_TILE_BYTES // wide[:, 0].nbytes, 8 * columns, 64)
+        for left in range(0, block.shape[1], tile):
+            _by_rectangles(wide[:, left : left + tile + 2 * columns], rectangles, pick, out[:, left : left + tile])
     if floating and beyond is None and not cells[rows, columns]:
         out[_extreme(np.ones(block.shape[:2], np.uint8), cells, False, 0) == 0] = float(least)
     return out
 
 
-def _rectangles(cells: Values) -> dict[int, list[tuple[int, int, int]]]:
+def _rectangles(cells: Values) -> _Rectangles:
     """The element as rectangles, by width: (height, top, left). Equal runs in successive rows make one."""
     ys, xs = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
     spans: dict[tuple[int, int], list[list[int]]] = defaultdict(list)
@@ -56,28 +64,30 @@ def _rectangles(cells: Values) -> dict[int, list[tuple[int, int, int]]]:
             stack[-1][0] += 1
         else:
             stack.append([1, y])
-    found = defaultdict(list)
+    found: _Rectangles = defaultdict(list)
     for (left, right), stack in spans.items():
         found[right - left] += [(height, top, left) for height, top in stack]
     return found
 
 
-def _by_rectangles(wide: Values, cells: Values, pick: np.ufunc) -> Values:
+def _by_rectangles(wide: Values, rectangles: _Rectangles, pick: np.ufunc, out: Values) -> None:
     """The extreme over a run is that of two shorter runs that overlap, so the cost follows the element's outline."""
-    height, width = (wide.shape[axis] - cells.shape[axis] + 1 for axis in (0, 1))
-    out: Values | None = None
-    runs, run = wide, 1
-    for wanted, rectangles in sorted(_rectangles(cells).items()):
+    # NumPy is fastest on one long row. What wraps round from row to row lands in the margin.
+    row, column = wide[0].size, wide[0, 0].size
+    length = (len(out) - 1) * row + out[0].size
+    found = np.empty(len(out) * row, wide.dtype)
+    runs, run, first = wide.ravel(), 1, True
+    for wanted, listed in sorted(rectangles.items()):
         checkpoint()
         while run < wanted:
             step = min(run, wanted - run)
-            runs, run = pick(runs[:, :-step], runs[:, step:]), run + step
+            runs, run = pick(runs[: -step * column], runs[step * column :]), run + step
         boxes, tall = runs, 1
-        for rows, top, left in sorted(rectangles):
+        for rows, top, left in sorted(listed):
             while tall < rows:
                 step = min(tall, rows - tall)
-                boxes, tall = pick(boxes[:-step], boxes[step:]), tall + step
-            piece = boxes[top : top + height, left : left + width]
-            out = piece.copy() if out is None else pick(out, piece, out=out)
-    assert out is not None
-    return out
+                boxes, tall = pick(boxes[: -step * row], boxes[step * row :]), tall + step
+            piece = boxes[top * row + left * column :][:length]
+            pick(piece if first else found[:length], piece, out=found[:length])
+            first = False
+    out[:] = found.reshape(-1, *wide.shape[1:])[:, : out.shape[1]]

@@ -87,7 +87,7 @@ def combined(first: Pixels, second: Pixels, how: str, weight: float, scaling: Sc
     v, w = np.indices((256, 256), np.uint8).reshape(2, -1)
     table = quantize(finished(v, w), np.uint8)
     return map_strips(
-        lambda rows: cv2.LUT(np.multiply(first[rows], 256, dtype=np.uint16) | second[rows], table),
+        lambda rows: cv2.LUT((first[rows].astype(np.uint16) << 8) + second[rows], table),
         first.shape,
         np.uint8,
     )
@@ -96,7 +96,7 @@ def combined(first: Pixels, second: Pixels, how: str, weight: float, scaling: Sc
 def _exact_routine(pixels: Pixels, how: str, weight: float) -> Callable[..., object] | None:
     """A routine of (v, w, out) that rounds and clips as the formula does."""
     if is_float(pixels):
-        return _PLAIN.get(how)
+        return (lambda v, w, out: _PLAIN[how](v, w, out=out)) if how in _PLAIN else None
     if how in _SATURATING or pixels.dtype != np.uint8:
         return _SATURATING.get(how)
     if how == "blend":  # float32 holds 256ths exactly; other weights could miss a tie

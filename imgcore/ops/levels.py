@@ -107,7 +107,7 @@ def dither(
 ) -> Worked:
     """Imitate the levels of each channel by patterns of 0 and P.
 
-    Error that would leave the picture is dropped. Bayer's index tile is I₂ = `1 2; 3 0`, and I₂ₙ = `4I+1 4I+2; 4I+3 4I`.
+    Error that would leave the picture is dropped. Bayer's tile is I₂ = `1 2; 3 0`, and I₂ₙ = `4I+1 4I+2; 4I+3 4I`.
     dots has a 3×3 tile: enlarge 3 times by nearest first, and each pixel becomes one of ten dot patterns. Levels are
     taken as they are, so apply gamma 2.2 first to dither in linear light.
     """

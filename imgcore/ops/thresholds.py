@@ -133,6 +133,13 @@ def local_threshold(
         return np.asarray(v * count - total > (-offset * count if is_float(pixels) else margin))
 
     def compute(block: Pixels) -> Values:
+        if method == "mean" and block.dtype == np.uint8 and count * 255 < 65535:
+            total = reach.inner(cv2.boxFilter(block, cv2.CV_16U, (size, size), normalize=False))
+            scaled = np.multiply(reach.inner(block), count, dtype=np.uint16)
+            if margin:  # saturating changes no verdict, since every sum is from 0 to below 65535
+                shift = np.full_like(scaled, min(abs(margin), 65535))
+                scaled = (cv2.subtract if margin > 0 else cv2.add)(scaled, shift)
+            return cv2.compare(scaled, total, cv2.CMP_GT)
         if method == "mean" and count * peak(block) < 2**31 and not is_float(block):
             total = reach.inner(cv2.boxFilter(block, cv2.CV_32S, (size, size), normalize=False))
             return np.asarray(over_mean(reach.inner(block).astype(np.int32), total) * top)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from imgcore.files.picture import Calibration
 from imgcore.measure.lines import HoughLine
 from imgcore.measure.objects import Blob
 from imgcore.reports.tables import Cell, Number, Sheet
@@ -12,8 +13,8 @@ def _fixed(value: float, digits: int) -> Number:
     return Number(round(value, digits + 2), f"{value:.{digits}f}")
 
 
-def objects_sheet(objects: Sequence[Blob], scale: tuple[float, float, str] | None = None) -> Sheet:
-    """`scale` is the pixels per unit in x and in y, and the unit's name."""
+def objects_sheet(objects: Sequence[Blob], calibration: Calibration | None = None) -> Sheet:
+    """A calibration adds the area and the perimeter in its unit."""
     columns = ["x", "y", "area", "perimeter", "circularity", "left", "top", "width", "height", "touches border"]
     rows: list[list[Cell]] = [
         [
@@ -27,8 +28,8 @@ def objects_sheet(objects: Sequence[Blob], scale: tuple[float, float, str] | Non
         ]
         for each in objects
     ]
-    if scale:
-        across, down, unit = scale
+    if calibration:
+        across, down, unit = calibration
         columns[4:4] = f"area ({unit}²)", f"perimeter ({unit})"
         for row, each in zip(rows, objects, strict=True):
             measures = each.area / (across * down), each.scaled_perimeter(1 / across, 1 / down)

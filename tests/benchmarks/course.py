@@ -18,7 +18,7 @@ from tests.support import spiral
 race = partial(timing.race, seconds=0.4)
 
 
-def op(name, pixels, **params):
+def op(name, pixels, /, **params):
     return partial(apply, pixels, name, **params)
 
 
@@ -86,7 +86,9 @@ def _shapes(grey, grains):
     yield race("Fill holes", "cv2.floodFill", op("fill_holes", grains), partial(_filled, grains), 1.25, 0)
     ours = op("distance", grains)
     yield opencv("Distance", ours, cv2.distanceTransform, grains, cv2.DIST_L2, cv2.DIST_MASK_PRECISE, levels=0.5)
-    yield race("Split objects, 1 MP", "scikit-image watershed", op("split_objects", small), lambda: _watershed(small), 1)
+    yield race(
+        "Split objects, 1 MP", "scikit-image watershed", op("split_objects", small), lambda: _watershed(small), 1
+    )
     yield opencv("Filter objects", op("filter_objects", grains, min_area=500), cv2.connectedComponentsWithStats, grains)
     yield opencv("Find objects", partial(imgcore.find_objects, grains), cv2.connectedComponentsWithStats, grains)
     yield race(
@@ -126,7 +128,9 @@ def _two_pictures(rgb, grey):
         step = Step("combine", {"other": other, "how": how})
         yield opencv(f"{how.capitalize()}, as a step", partial(step.run, rgb), call, rgb, *arguments, levels=0)
     model, template = _megapixel(grey), grey[1000:1064, 2000:2064].copy()
-    yield scikit("Match histogram, grey", op("match_histogram", grey, other=model), exposure.match_histograms, grey, model)
+    yield scikit(
+        "Match histogram, grey", op("match_histogram", grey, other=model), exposure.match_histograms, grey, model
+    )
     ours = op("match_template", grey, other=template)
     yield opencv("Match template 64×64, grey", ours, cv2.matchTemplate, grey, template, cv2.TM_CCOEFF_NORMED)
 
@@ -143,7 +147,12 @@ def _levels(rgb, grey):
         "Zero crossings, grey", "cv2 blur and Laplacian only", op("zero_crossings", grey),
         lambda: cv2.Laplacian(cv2.GaussianBlur(grey.astype(np.float32), (13, 13), 2), -1),
     )  # fmt: skip
-    yield scikit("Moments and entropy, 1 MP", partial(imgcore.describe, _megapixel(grey)), measure.shannon_entropy, _megapixel(grey))
+    yield scikit(
+        "Moments and entropy, 1 MP",
+        partial(imgcore.describe, _megapixel(grey)),
+        measure.shannon_entropy,
+        _megapixel(grey),
+    )
 
 
 def _spirals():

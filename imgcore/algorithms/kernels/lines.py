@@ -13,3 +13,13 @@ def vote(points: Values, firsts: Values, spread: int, normals: Values, weight: i
         for _ in range(spread):
             votes[k, int(x * normals[k, 0] + y * normals[k, 1] + middle)] += weight
             k = k + 1 if k + 1 < angles else 0
+
+
+@kernel
+def within(points: Values, cos: float, sin: float, rho: float, reach: float, found: Values) -> int:
+    """List the points that lie within reach of a line, and count them."""
+    count = 0
+    for i in range(len(points)):
+        found[count] = i
+        count += abs(points[i, 0] * cos + points[i, 1] * sin - rho) <= reach
+    return count

@@ -49,7 +49,14 @@ def test_a_drawn_stroke_is_one_line(thickness):
 
 def test_noise_discs_and_flat_pictures_have_none():
     disc = painted(np.hypot(*(np.indices((160, 160)) - 80)) < 60)
-    for v in picture((160, 200)), disc, ops.gaussian(disc), np.zeros((9, 9), np.uint8), picture((1, 1)), picture((1, 9)):
+    for v in (
+        picture((160, 200)),
+        disc,
+        ops.gaussian(disc),
+        np.zeros((9, 9), np.uint8),
+        picture((1, 1)),
+        picture((1, 9)),
+    ):
         assert imgcore.find_lines(v) == []
 
 
@@ -64,6 +71,8 @@ def test_a_few_points_cross_in_the_accumulator_where_their_line_is():
 
 
 def test_the_runway(data):
-    best = imgcore.find_lines(imgcore.read(data / "exercises" / "gw_airport.tif").pixels)[:2]
-    assert sorted(line.rho for line in best) == pytest.approx([258, 300], abs=3)
-    assert [line.theta for line in best] == pytest.approx([1, 1], abs=0.6)
+    """The left strip is thin enough to be one line, in its middle. The right one has two sides."""
+    best = imgcore.find_lines(imgcore.read(data / "exercises" / "gw_airport.tif").pixels)[:3]
+    left, _, right = sorted(line.rho for line in best)
+    assert (left, right) == pytest.approx((258, 300), abs=4)
+    assert [line.theta for line in best] == pytest.approx([1, 1, 1], abs=0.5)

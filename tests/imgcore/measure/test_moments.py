@@ -35,5 +35,5 @@ def test_what_is_undefined_is_nan():
 
 def test_lena(data):
     (found,) = imgcore.describe(imgcore.read(data / "course" / "lena.bmp").pixels)
-    expected = "123.624 2298.557 47.943 0.38782 -0.08594 -0.84160 0.006280 7.4488".split()
-    assert [f"{value:.{len(text.split('.')[1])}f}" for value, text in zip(astuple(found), expected, strict=True)] == expected
+    rounded = list(map(round, astuple(found), (3, 3, 3, 5, 5, 5, 6, 4)))
+    assert rounded == [123.624, 2298.557, 47.943, 0.38782, -0.08594, -0.84160, 0.006280, 7.4488]

@@ -14,7 +14,9 @@ from tests.support import DEPTHS, blobs, painted
 @pytest.mark.parametrize("depth", DEPTHS)
 def test_objects_equal_scikit_images(depth, connectivity):
     mask = blobs((40, 50), share=0.3)
-    regions = [each for each in measure.regionprops(measure.label(mask, connectivity=connectivity // 4)) if each.area > 1]
+    regions = [
+        each for each in measure.regionprops(measure.label(mask, connectivity=connectivity // 4)) if each.area > 1
+    ]
     for found, region in zip(imgcore.find_objects(painted(mask, depth), connectivity, 2), regions, strict=True):
         top, left, bottom, right = region.bbox
         assert (found.y, found.x, found.area) == pytest.approx((*region.centroid, region.area))

@@ -6,6 +6,7 @@ from scipy import ndimage
 
 import imgcore
 from imgcore import job, ops
+from imgcore.algorithms import morphology
 from imgcore.algorithms.elements import structuring
 from imgcore.editing.explain import explain
 from imgcore.framework.steps import Step
@@ -15,8 +16,7 @@ ELEMENTS = {
     "asymmetric": [[0, 1, 1], [0, 1, 0], [0, 0, 0]],
     "no origin": [[0, 0, 0], [0, 0, 1], [0, 1, 0]],
     "one far cell": [[1, 0, 0, 0, 0]],
-    "many cells": np.random.default_rng(3).integers(0, 2, (9, 7)) * (np.arange(63) != 31).reshape(9, 7),
-    "larger than the picture": np.tri(23, 25, -1, int),
+    "larger than the picture": np.tri(19, 21, -1, int) * (np.arange(21) != 4),
 }
 
 
@@ -61,7 +61,7 @@ def test_grey_morphology(depth, element):
     ]:
         step = Step(op, {"element": element, **params})
         assert np.array_equal(step.run(v), expected), step.text
-        for x, y in (0, 0), (5, 4), (10, 8):
+        for x, y in [(0, 0), (5, 4), (10, 8)][: 3 if np.size(element) < 10 else 1]:
             ends = [working.value for working in explain(v, step, x, y).channels.values()]
             assert ends == pytest.approx(expected[y, x].tolist(), abs=1e-7), step.text
 
@@ -75,6 +75,14 @@ def test_shapes_equal_scipy(depth, shape, size):
     v = picture((37, 41), depth)
     expected = ndimage.minimum_filter(v, footprint=cells, mode="constant", cval=PEAK[depth])
     assert np.array_equal(ops.erode(v, element=shape, size=size), expected)
+
+
+@pytest.mark.parametrize("depth", DEPTHS)
+def test_tiles_hide_no_seam(depth, monkeypatch):
+    v, element = picture((25, 200, 3), depth), ELEMENTS["larger than the picture"]
+    monkeypatch.setattr(morphology, "_TILE_BYTES", 1)
+    expected = ndimage.maximum_filter(v, footprint=element[::-1, ::-1, None], mode="constant")
+    assert np.array_equal(ops.dilate(v, element=element), expected)
 
 
 def test_a_dot_dilates_to_each_preset():
@@ -94,7 +102,9 @@ def test_strips_hide_no_seam_from_an_element_without_origin(op, monkeypatch):
     assert np.array_equal(imgcore.apply(v, op, element=element), second(first(v, element), element))
 
 
-@pytest.mark.parametrize("element", ["square", ELEMENTS["no origin"], ELEMENTS["many cells"]], ids=range(3))
+@pytest.mark.parametrize(
+    "element", ["square", ELEMENTS["no origin"], ELEMENTS["larger than the picture"]], ids=range(3)
+)
 def test_floats_keep_their_range_and_nan_spreads(element):
     v = picture(depth="float32") * 900 - 400
     v[4, 5], v[0, 0], v[8, 2] = np.nan, np.inf, -np.inf

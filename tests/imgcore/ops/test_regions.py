@@ -15,7 +15,11 @@ def grown(v, seed, tolerance, rule, connectivity, rings):
         start = len(region)
         for (y, x), dy, dx in itertools.product(ring, (-1, 0, 1), (-1, 0, 1)):
             new = y + dy, x + dx
-            if (connectivity == 4 and dy * dx) or new in region or not (0 <= new[0] < len(v) and 0 <= new[1] < len(v[0])):
+            if (
+                (connectivity == 4 and dy * dx)
+                or new in region
+                or not (0 <= new[0] < len(v) and 0 <= new[1] < len(v[0]))
+            ):
                 continue
             model = sum(v[p] for p in region) / len(region) if rule == "mean" else v[seed if rule == "seed" else (y, x)]
             if np.all(abs(v[new] - model) <= tolerance):

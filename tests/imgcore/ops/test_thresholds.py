@@ -87,7 +87,7 @@ def test_local_mean(depth, border):
         assert_matches(found, windows(exact(v), formula, (2, 2), border=border))
 
 
-@pytest.mark.parametrize(("depth", "mid"), zip(DEPTHS, [128, 32768, 0.5], strict=True))
+@pytest.mark.parametrize(("depth", "mid"), [("uint8", 128), ("uint16", 32768), ("float32", 0.5)])
 def test_sauvola(depth, mid):
     v = picture((30, 31), depth)
     limits = filters.threshold_sauvola(v.astype(np.float64), 7, k=0.3, r=mid)
