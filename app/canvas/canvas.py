@@ -5,7 +5,7 @@ from collections.abc import Callable
 from enum import Enum
 from typing import TypeAlias
 
-from PySide6.QtCore import QEvent, QLine, QObject, QPoint, QPointF, QRect, Qt, Signal
+from PySide6.QtCore import QEvent, QLine, QObject, QPoint, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
@@ -73,6 +73,15 @@ class Canvas(View):
     def fit(self) -> None:
         self.viewport.fitted = True
         self.update()
+
+    def reveal(self, area: QRectF) -> None:
+        """Bring a part of the picture into view, unless it is there."""
+        if panes := self.panes():
+            place, (height, width) = self.place(panes[-1]), panes[-1].layer.pixels.shape[:2]
+            on_screen = place.rectangle(area.left(), area.top(), area.right() + 1, area.bottom() + 1)
+            if not on_screen.intersects(panes[-1].area):
+                self.viewport.pan(panes[-1].area.center() - on_screen.center(), width, height)
+                self.update()
 
     def clear_marks(self) -> None:
         self.marks.point = self.marks.line = None

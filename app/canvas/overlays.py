@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QLine, QPoint, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QTransform
 
 from app.canvas.painting import Placement
-from imgcore import Circle
 
 _YELLOW, _CYAN, _WHITE = QColor("#ffd43b"), QColor("#3ee0f0"), QColor("#ffffff")
 
@@ -16,8 +15,10 @@ _YELLOW, _CYAN, _WHITE = QColor("#ffd43b"), QColor("#3ee0f0"), QColor("#ffffff")
 class Marks:
     point: QPoint | None = None
     line: QLine | None = None
-    circles: Sequence[Circle] = ()
-    chosen: Circle | None = None
+    outlines: Sequence[QPainterPath] = ()
+    """Of what was found, with (0, 0) the centre of the top left pixel."""
+    chosen: QPainterPath | None = None
+    seeds: Sequence[tuple[float, float]] = ()
     patches: Sequence[tuple[int, int, int]] = ()
     """Squares as (x, y, side), the first being the explained pixel's own."""
 
@@ -32,11 +33,16 @@ class Marks:
             )
 
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for circle in self.circles:
+        to_screen, seen = QTransform(place.zoom, 0, 0, place.zoom, *centre(0, 0).toTuple()), painter.clipBoundingRect()
+        for path in map(to_screen.map, self.outlines):
+            if path.controlPointRect().adjusted(-2, -2, 2, 2).intersects(seen):
+                stroke(path, _CYAN)
+        if self.chosen:
+            stroke(to_screen.map(self.chosen), _YELLOW, 3)
+        for seed in self.seeds:
             path = QPainterPath()
-            path.addEllipse(centre(circle.x, circle.y), circle.radius * place.zoom, circle.radius * place.zoom)
-            path.addEllipse(centre(circle.x, circle.y), place.ratio, place.ratio)
-            stroke(path, *((_YELLOW, 3) if circle == self.chosen else (_CYAN, 1.5)))
+            path.addEllipse(centre(*seed), 4 * place.ratio, 4 * place.ratio)
+            stroke(path, _YELLOW, 2)
         for index, (x, y, side) in reversed(list(enumerate(self.patches))):
             path = QPainterPath()
             path.addRect(place.rectangle(x, y, x + side, y + side))

@@ -11,12 +11,12 @@ EPILOG = """commands (each has its own --help):
   rasterlab apply IN OUT [STEP ...]         run steps, such as median:size=3,border=clamp
   rasterlab info IMAGE ...                  size, range, statistics and estimated noise
   rasterlab compare REFERENCE IMAGE ...     MSE, PSNR, MAE and SSIM; also of two folders
-  rasterlab circles IMAGE                   find circles
+  rasterlab circles|objects|lines IMAGE     find and measure them
   rasterlab sweep REFERENCE IMAGE ...       which filter restores each picture best? (or --no-reference)
   rasterlab batch RECIPE IN ... --out-dir D run a recipe over files and folders
 
 Exit status: 0 done, 1 failed, 2 wrong usage."""
-COMMANDS = ("ops", "apply", "info", "compare", "circles", "sweep", "batch")
+COMMANDS = ("ops", "apply", "info", "compare", "circles", "objects", "lines", "sweep", "batch")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import imgcore
-from app.cli import comparing, describing, measuring, processing, sweeping
+from app.cli import comparing, describing, measuring, processing, shapes, sweeping
 from app.cli.console import Parser, say
 from imgcore.errors import NO_MEMORY
 from imgcore.job import memory_errors
@@ -15,6 +15,8 @@ _COMMANDS: dict[str, Callable[[Parser, list[str]], int]] = {
     "compare": comparing.compare_command,
     "info": describing.info_command,
     "circles": measuring.circles_command,
+    "objects": shapes.objects_command,
+    "lines": shapes.lines_command,
     "sweep": sweeping.sweep_command,
 }
 

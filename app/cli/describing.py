@@ -7,7 +7,7 @@ from app.cli.console import Parser, add_raw, finite, print_json, read, say_about
 from imgcore.files.picture import calibration_text
 from imgcore.measure.statistics import distributions
 from imgcore.pixels import channel_count, colours, describe, extremes, missing_text
-from imgcore.reports.tables import Cell, Number, Sheet, as_text
+from imgcore.reports.tables import MOMENTS, Cell, Number, Sheet, as_text
 from imgcore.text import number_text
 
 _FIGURES = "mean", "deviation", "minimum", "maximum"
@@ -17,6 +17,7 @@ def info_command(parser: Parser, arguments: list[str]) -> int:
     """Give each picture's size, depth, range, statistics and estimated noise."""
     parser.add_argument("images", nargs="+", metavar="IMAGE")
     add_raw(parser)
+    parser.add_argument("--more", action="store_true", help="also give the moments and entropy")
     parser.add_argument("--json", action="store_true")
     options = parser.parse_intermixed_args(arguments)
     described = []
@@ -29,7 +30,10 @@ def info_command(parser: Parser, arguments: list[str]) -> int:
         pixels, calibration = picture.pixels, picture.metadata.calibration
         noise, (low, high) = imgcore.estimate_noise(pixels), extremes(colours(pixels))
         found = distributions(pixels)
-        statistics = {name: {key: getattr(found[name], key) for key in _FIGURES} for name in list(found)[:3]}
+        statistics = {
+            name: {key: getattr(found[name], key) for key in _FIGURES} | vars(moments)
+            for name, moments in zip(found, imgcore.describe(pixels), strict=False)
+        }
         described.append(
             {
                 "path": path,
@@ -45,12 +49,13 @@ def info_command(parser: Parser, arguments: list[str]) -> int:
             }
         )
         if not options.json:
+            shown = list(dict.fromkeys([*_FIGURES, *(MOMENTS if options.more else ())]))
             rows: list[list[Cell]] = [
-                [name, *(Number(value, number_text(value)) for value in each.values())]
+                [name, *(Number(each[key], number_text(each[key], 7)) for key in shown)]
                 for name, each in statistics.items()
             ]
             print(f"{path}: {describe(pixels)}, levels {number_text(low)} to {number_text(high)}")
-            print(as_text(Sheet(["", *map(str.capitalize, _FIGURES)], rows)))
+            print(as_text(Sheet(["", *map(str.capitalize, shown)], rows)))
             for line in filter(None, [missing_text(colours(pixels)), calibration and calibration_text(calibration)]):
                 print(line)
             print(f"Estimated noise: {noise}\n")

@@ -1,7 +1,7 @@
 """The dialog of any operation, generated from its declaration."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -9,7 +9,7 @@ from functools import partial
 from PySide6.QtWidgets import QLabel
 
 from app.canvas.canvas import Canvas
-from app.dialogs.aids import aid_for
+from app.dialogs.aids import aids_for
 from app.dialogs.aids.aid import Context
 from app.dialogs.find_best import FindBest
 from app.dialogs.stages import REMOVED
@@ -69,8 +69,8 @@ class OperationDialog(ToolDialog):
             self._memory += "/{:.2g}..{:.2g}".format(*self.form.used)
         self.form.set_values(self.form.defaults | dict(self._first_values()))
         self.caution = Offer()
-        self.aid = aid_for(Context(operation, self.form, pixels, canvas, self.worker, self.complain))
-        self.yielding = self.aid and self.aid.yielding
+        self.aids = aids_for(Context(operation, self.form, pixels, canvas, self.worker, self.complain))
+        self.yielding = next((aid.yielding for aid in self.aids if aid.yielding), None)
         self.numbers = label(wrap=True)
         self.numbers.hide()
         summary = label(operation.summary, wrap=True, quiet=True)
@@ -84,7 +84,7 @@ class OperationDialog(ToolDialog):
         choices = buttons(self)
         self.ok = choices.buttons()[0]
         self.arrange(
-            summary, *_formula(operation, pixels), *filter(None, [self.aid]), self.form, self.stages,
+            summary, *_formula(operation, pixels), *self.aids, self.form, self.stages,
             self.numbers, self.caution, self.problem, self.progress, row(reset, self.best, None, choices),
         )  # fmt: skip
         self.best.setVisible(self.best.is_useful)
@@ -101,8 +101,8 @@ class OperationDialog(ToolDialog):
         self.document.rendered.disconnect(self._rendered)
         self.document.preview_failed.disconnect(self._failed)
         self.details.close()
-        if self.aid:
-            self.aid.finish()
+        for aid in self.aids:
+            aid.finish()
         if steps:
             step, is_new = steps[self._index], self._index == len(self._steps)
             last = {name: value for name, value in step.params.items() if _travels(self.operation, name)}
@@ -162,19 +162,20 @@ class OperationDialog(ToolDialog):
             return
         steps = frame.request.steps[: self._index + 1]
         # The work may outlive the dialog, and with it these attributes.
-        pixels, aid, post, offer = self._pixels, self.aid, self.details.post, self.stages.offer
+        pixels, aids, post, offer = self._pixels, self.aids, self.details.post, self.stages.offer
 
         extra = {REMOVED: lambda: removed(pixels, history.replay(steps).pixels)} if self._denoises else {}
 
-        def work() -> Callable[[], None] | None:
+        def work() -> None:
             source, plan = steps[-1].operation.plan(pixels, steps[-1].params)
             post(offer, {**plan.stages, **extra})
             post(self._warn, plan.caution() if plan.caution else "")
             if plan.figures:
                 post(self._show_numbers, plan.figures(history.replay(steps).pixels))
-            return aid.prepare(source, plan, steps[-1].params) if aid else None
+            for aid in aids:
+                post(aid.prepare(source, plan, steps[-1].params))
 
-        self.details.submit(work, lambda draw: draw and draw(), self.complain)
+        self.details.submit(work, lambda _: None, self.complain)
 
     def _show_numbers(self, figures: Mapping[str, str]) -> None:
         lines = [f"{name}: {value}" for name, value in figures.items()]

@@ -14,8 +14,9 @@ from imgcore.algorithms.display import Span
 from imgcore.editing.history import History, Replay
 from imgcore.job import checkpoint
 from imgcore.measure.metrics import Convention, check_same_size
+from imgcore.measure.moments import Moments, describe
 from imgcore.measure.statistics import Distribution, distributions
-from imgcore.pixels import Pixels, peak
+from imgcore.pixels import Pixels, grey, peak
 
 Result = TypeVar("Result")
 _REMEMBERED = 4000
@@ -25,6 +26,7 @@ _REMEMBERED = 4000
 class Histograms:
     after: dict[str, Distribution]
     before: dict[str, Distribution] | None
+    moments: dict[str, Moments] | None
 
 
 def cropped(pixels: Pixels, selection: QRect | None) -> Pixels:
@@ -61,6 +63,10 @@ class Analysis(QObject):
     @property
     def busy(self) -> bool:
         return self._soon.isActive() or self.worker.task is not None
+
+    def set_with_moments(self, wanted: bool) -> None:
+        self._workspace.more_moments = wanted
+        self.refresh()
 
     def refresh(self) -> None:
         self._stop()
@@ -116,7 +122,11 @@ class Analysis(QObject):
 
         old, new = frame.baseline.pixels, frame.after.pixels
         comparable = old is not new and old.dtype == new.dtype and (not selection or old.shape[:2] == new.shape[:2])
-        return Histograms(of(frame.after), of(frame.baseline) if comparable else None)
+        after, moments = of(frame.after), None
+        if self._workspace.more_moments:
+            part = cropped(new, selection)
+            moments = dict(zip(after, describe(part) + (describe(grey(part)) if len(after) > 1 else []), strict=True))
+        return Histograms(after, of(frame.baseline) if comparable else None, moments)
 
     def _noise(self, layer: Layer, selection: QRect | None) -> Noise:
         checkpoint()

@@ -54,6 +54,8 @@ class Workspace(QObject):
         self.dialog_open = False
         self.more_figures = False
         """Whether Metrics, the lab and reports add SNR, PMSE and the largest difference."""
+        self.more_moments = False
+        """Whether Histogram and reports add the moments and entropy."""
         self.drafts: dict[str, Mapping[str, Value]] = {}
         """By document and step: what was in its dialog when a change of tab closed that."""
         self.disk = Worker(queued=True)

@@ -12,6 +12,7 @@ from app.widgets.basics import combo, label, row, tooltip
 from app.widgets.plot import Plot, faded
 from imgcore.measure.statistics import Distribution
 from imgcore.pixels import Values
+from imgcore.reports.tables import MOMENTS
 from imgcore.text import number_text
 
 _CHANNELS = [("All", "RGBY"), ("RGB", "RGB"), ("Red", "R"), ("Green", "G"), ("Blue", "B"), ("Luminance", "Y")]
@@ -26,11 +27,16 @@ class HistogramPanel(Panel):
         self.plot = Plot("Histogram", y_axis=False)
         self.figures = Figures(0.9)
         self.figures.setToolTip(tooltip("Y is luminance. Clipped is the share of samples at 0 or at the peak."))
-        self.scope = label(quiet=True, scale=0.9)
+        self.scope = label(quiet=True, scale=0.9, wrap=True)
+        self.more = QCheckBox("More")
+        self.more.setToolTip(tooltip("Add the histogram's moments and its entropy."))
+        self.more.toggled.connect(analysis.set_with_moments)
         self.curves = {(side, name): pg.PlotCurveItem() for side in ("before", "after") for name in "RGBY"}
         for curve in self.curves.values():
             self.plot.addItem(curve)
-        self.arrange(row(self.channels, None, self.log, self.cumulative), self.plot, self.scope, self.figures)
+        scope = row(self.scope, self.more)
+        scope.setStretch(0, 1)
+        self.arrange(row(self.channels, None, self.log, self.cumulative), self.plot, scope, self.figures)
         for signal in self.channels.currentIndexChanged, self.log.toggled, self.cumulative.toggled, self.plot.restyled:
             signal.connect(self._draw)
         analysis.histograms_ready.connect(self._take)
@@ -79,6 +85,14 @@ class HistogramPanel(Panel):
             ),
         ]
         self.scope.setText(" · ".join(notes))
+        if moments := self.histograms.moments:
+            digits = 7 if len(moments) == 1 else 5
+            rows = [
+                [heading, *(number_text(getattr(each, key), digits) for each in moments.values())]
+                for key, heading in MOMENTS.items()
+            ]
+            self.figures.fill([["", *moments], *rows], {(0, index): name for index, name in enumerate(moments, 1)})
+            return
         rows = [[name, *_figures(each)] for name, each in after.items()]
         inks = {(index, 0): name for index, name in enumerate(after, 1)}
         self.figures.fill([["", "Mean", "Dev.", "Min", "Max", "Clipped"], *rows], inks)

@@ -46,7 +46,7 @@ class HistoryPanel(Panel):
         self.delete = icon_button("delete", "Delete the step (Del)", self._delete)
         for keys, control in ("Alt+Up", self.up), ("Alt+Down", self.down), ("Del", self.delete):
             QShortcut(QKeySequence(keys), self.list, control.click, context=Qt.ShortcutContext.WidgetShortcut)
-        self._advice = label("Add a step from the Adjust, Image or Filter menu.", quiet=True, wrap=True)
+        self._advice = label("Add a step from the menus, or find one with Ctrl+K.", quiet=True, wrap=True)
         self.arrange(self.list, self._advice, row(self.edit, self.up, self.down, None, self.delete))
         self.list.itemActivated.connect(self.edit.click)
         self.list.itemChanged.connect(self._toggled)

@@ -1,6 +1,7 @@
 """An editor for each kind of parameter."""
 
 import math
+from collections.abc import Mapping
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
@@ -113,15 +114,17 @@ def _hundred_per_cent(parameter: Parameter, pixels: Pixels, used: Span) -> float
 
 
 class ChoiceField(Field):
-    def __init__(self, parameter: Parameter) -> None:
+    def __init__(self, parameter: Parameter, choices: Mapping[str, Value] | None = None) -> None:
         super().__init__()
-        self.box = combo(parameter.help, ((title(choice), choice) for choice in parameter.choices))
+        choices = choices or {title(choice): choice for choice in parameter.choices}
+        self.box = combo(parameter.help, choices.items())
         self.box.currentIndexChanged.connect(self.edited)
         self.setFocusProxy(self.box)
         row(self.box, on=self)
 
     def value(self) -> Value:
-        return str(self.box.currentData())
+        chosen: Value = self.box.currentData()
+        return chosen
 
     def set_value(self, value: Value) -> None:
         with QSignalBlocker(self.box):

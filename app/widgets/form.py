@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QFormLayout, QLabel, QWidget
 
 from app.model.workspace import Workspace
 from app.widgets.basics import label, show_problem, tooltip
+from app.widgets.element_field import ElementField
 from app.widgets.fields import ChoiceField, Field, NumberField, SwitchField
 from app.widgets.grid_field import GridField
 from app.widgets.picture_field import PictureField
@@ -101,6 +102,8 @@ class Form(QWidget):
         hidden = self._hidden()
         for name, field in self.fields.items():
             self._rows.setRowVisible(field, name not in hidden)
+            if isinstance(field, ElementField):
+                field.show_size(round(self.number("size")))
 
     def _edited(self) -> None:
         self._show_rows()
@@ -111,7 +114,9 @@ def _field(parameter: Parameter, pixels: Pixels, used: Span, workspace: Workspac
     if parameter.kind == "picture":
         return PictureField(workspace)
     if parameter.grid:
-        return GridField(parameter, workspace.settings)
+        return (ElementField if parameter.name == "element" else GridField)(parameter, workspace.settings)
+    if parameter.name == "connectivity":
+        return ChoiceField(parameter, {"4: sides": 4, "8: sides and corners": 8})
     if parameter.is_number:
         return NumberField(parameter, pixels, used)
     return SwitchField(parameter) if parameter.kind == "bool" else ChoiceField(parameter)

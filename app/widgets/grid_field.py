@@ -25,7 +25,7 @@ class GridField(Field):
         super().__init__()
         assert parameter.grid
         self._grid, self._settings, self._key = parameter.grid, settings, f"grids/{parameter.name}"
-        self._preset = ""
+        self.preset = ""
         self.presets = combo("A preset, or one that you have kept", ())
         self.presets.setMaxVisibleItems(30)
         self.presets.setPlaceholderText("Custom")
@@ -51,27 +51,30 @@ class GridField(Field):
         choosing = row(self.presets, keep, self.forget)
         choosing.setStretch(0, 1)
         top = boxed(choosing)
-        shape = [] if self._grid.width else [label("Size"), self.sides[0], label("×"), self.sides[1]]
+        self.shape = boxed(row(label("Size"), self.sides[0], label("×"), self.sides[1]))
         if self._grid.width and not self._grid.height:
             self.table.setFixedHeight(86)
             self.table.verticalHeader().setMinimumSectionSize(21)
             editing = column(button("Add row", self._add_row), button("Remove row", self._remove_row), paste)
             editing.setSpacing(2)
-            column(top, label(parameter.help, quiet=True, wrap=True), row(self.table, editing), self.problem, on=self)
+            self.body = column(
+                top, label(parameter.help, quiet=True, wrap=True), row(self.table, editing), self.problem, on=self
+            )
             top.setVisible(bool(self._grid.presets))
         else:
-            column(top, self.table, row(*shape, self.total, None, paste), self.problem, on=self)
+            self.body = column(top, self.table, row(self.shape, self.total, None, paste), self.problem, on=self)
+            self.shape.setVisible(not self._grid.width)
         self.setFocusProxy(self.presets)
         self._list_presets()
 
     def value(self) -> Value:
-        if self._preset or not self.table.rowCount():
-            return self._preset
+        if self.preset or not self.table.rowCount():
+            return self.preset
         return grid_text(parse_grid(self._cells()))
 
     def set_value(self, value: Value) -> None:
-        self._fill(self._grid.rows(value))
-        self._preset = str(value) if value in self._grid.presets else ""
+        self.fill(self._grid.rows(value))
+        self.preset = str(value) if value in self._grid.presets else ""
         self._select(value)
 
     def paste(self) -> None:
@@ -105,7 +108,7 @@ class GridField(Field):
         model = self.table.model()
         return [[model.index(y, x).data() or "" for x in range(model.columnCount())] for y in range(model.rowCount())]
 
-    def _fill(self, rows: Rows) -> None:
+    def fill(self, rows: Rows) -> None:
         shape = len(rows[0]) if rows else self._grid.width or 0, len(rows)
         with QSignalBlocker(self.table):
             self.table.setColumnCount(shape[0])
@@ -146,7 +149,7 @@ class GridField(Field):
         self._take("\n".join(map("\t".join, cells)))
 
     def _cell_edited(self) -> None:
-        self._preset = ""
+        self.preset = ""
         self._select(None)
         try:
             self._describe(parse_grid(self._cells()))

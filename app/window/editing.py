@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from app.canvas.canvas import Canvas
-from app.dialogs.circles import CirclesDialog
 from app.dialogs.operation import OperationDialog
 from app.dialogs.restore import RestoreDialog
 from app.dialogs.tool_dialog import ToolDialog
@@ -36,8 +35,8 @@ class Editing:
         operation = step.operation
         self._open(index, lambda pixels: OperationDialog(self._canvas, operation, index, pixels))
 
-    def find_circles(self) -> None:
-        self._open(len(self._workspace.document.planned), lambda pixels: CirclesDialog(self._canvas, pixels))
+    def find(self, finder: Callable[[Canvas, Pixels], ToolDialog]) -> None:
+        self._open(len(self._workspace.document.planned), lambda pixels: finder(self._canvas, pixels))
 
     def crop(self) -> None:
         area = self._workspace.selection

@@ -51,7 +51,7 @@ class Exports:
     def save_report(self) -> None:
         document = self._workspace.document
         name, history, steps, convention = document.name, document.history, document.planned, document.convention
-        reference, more = document.reference, self._workspace.more_figures
+        reference, more = document.reference, self._workspace.more_figures or self._workspace.more_moments
         self._export(
             "HTML report",
             "report.html",

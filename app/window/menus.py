@@ -11,6 +11,9 @@ from app import theme
 from app.canvas.canvas import Canvas, Tool
 from app.canvas.view import Mode
 from app.dialogs.batch import BatchDialog
+from app.dialogs.finders.circles import CirclesDialog
+from app.dialogs.finders.lines import LinesDialog
+from app.dialogs.finders.objects import ObjectsDialog
 from app.dialogs.information import show_about, show_image_info, show_log
 from app.dialogs.numbers import NumbersDialog
 from app.dialogs.palette import Palette
@@ -31,7 +34,7 @@ from imgcore import operations
 from imgcore.framework.registry import Menu
 
 Key = QKeySequence.StandardKey
-_FILTERS = Menu.RESTORE, Menu.SMOOTH, Menu.SHARPEN, Menu.EDGES, Menu.FOURIER, Menu.DEBLUR, Menu.NOISE
+_FILTERS = Menu.SMOOTH, Menu.SHARPEN, Menu.EDGES, None, Menu.RESTORE, Menu.DEBLUR, Menu.NOISE
 
 
 @dataclass(frozen=True)
@@ -55,13 +58,17 @@ class Menus:
 
     def all(self) -> list[Submenu]:
         family = self._family
+        spectrum = Command("Show the &spectrum", lambda: self.docks.reveal("Spectrum"), synonyms="FFT power")
         return [
             Submenu("&File", self._file()),
             Submenu("&Edit", self._edit()),
             Submenu("&View", self._view()),
             Submenu("&Adjust", [*family(Menu.ADJUST), None, *family(Menu.HISTOGRAM)]),
             Submenu("&Image", self._image()),
-            Submenu("Fi&lter", [self._families(each) for each in _FILTERS]),
+            Submenu("Fi&lter", [each and self._families(each) for each in _FILTERS]),
+            Submenu("F&ourier", [spectrum, None, *family(Menu.FOURIER)]),
+            Submenu("&Morphology", family(Menu.MORPHOLOGY)),
+            Submenu("&Segment", family(Menu.SEGMENT)),
             Submenu("A&nalyse", self._analyse()),
             Submenu("&Window", self._panels()),
             Submenu("&Help", self._help()),
@@ -268,7 +275,9 @@ class Menus:
             None,
             *self._family(Menu.COLOUR),
             None,
-            *self._family(Menu.DRAW),
+            *self._family(Menu.COMBINE),
+            None,
+            self._families(Menu.DRAW),
             None,
             Command(
                 "Image &info",
@@ -280,7 +289,7 @@ class Menus:
         ]
 
     def _analyse(self) -> list[Item]:
-        workspace, opening, editable = self._workspace, self.opening, self._editable
+        workspace, opening, editable, find = self._workspace, self.opening, self._editable, self.editing.find
 
         def tabs() -> list[Command]:
             others = (each for each in workspace.documents if each is not workspace.current)
@@ -315,10 +324,10 @@ class Menus:
                 icon="lab",
                 synonyms="sweep best denoise compare",
             ),
-            Command("Show the &spectrum", lambda: self.docks.reveal("Spectrum"), synonyms="FFT Fourier power"),
-            Command(
-                "Find &circles…", self.editing.find_circles, editable, icon="circles", synonyms="Hough count coins"
-            ),
+            None,
+            Command("Find &circles…", partial(find, CirclesDialog), editable, icon="circles", synonyms="Hough coins"),
+            Command("Find &objects…", partial(find, ObjectsDialog), editable, synonyms="count label particles area"),
+            Command("Find li&nes…", partial(find, LinesDialog), editable, synonyms="Hough accumulator straight"),
             None,
             self._tool(Tool.PAN, "H", "pan", "hand move"),
             self._tool(Tool.SELECT, "S", "select", "selection region"),

@@ -21,6 +21,7 @@ _NAMES = {
     "stop": "band-stop",
     "richardson_lucy": "Richardson–Lucy",
     "floyd_steinberg": "Floyd–Steinberg",
+    "hsv": "HSV",
     "and": "AND",
     "or": "OR",
     "xor": "XOR",

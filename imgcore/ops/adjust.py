@@ -74,7 +74,7 @@ def negative(pixels: Pixels) -> Tone:
     return Tone(lambda v: peak(pixels) - v)
 
 
-@operation("Threshold", Menu.ADJUST, "P where v > level, else 0", synonyms="binarise, binarize, black and white")
+@operation("Threshold", Menu.SEGMENT, "P where v > level, else 0", synonyms="binarise, binarize, black and white")
 def threshold(
     pixels: Pixels, *, level: Annotated[float, Level(place=True), "Samples above this turn white."] = 64
 ) -> Tone:

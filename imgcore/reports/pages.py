@@ -15,9 +15,20 @@ from imgcore.job import part
 from imgcore.lab.rows import Trial, best_rows, leaders
 from imgcore.lab.sweeps import Source, load
 from imgcore.measure.metrics import ALL_METRICS, METRICS, Convention, Scores, metric_text
-from imgcore.pixels import Pixels, describe
+from imgcore.measure.moments import describe as moments_of
+from imgcore.pixels import Pixels, describe, grey
 from imgcore.reports import figures
-from imgcore.reports.tables import WRITERS, Cell, Sheet, as_html, score_cells, sweep_sheet, write_text
+from imgcore.reports.tables import (
+    MOMENTS,
+    WRITERS,
+    Cell,
+    Sheet,
+    as_html,
+    moment_cells,
+    score_cells,
+    sweep_sheet,
+    write_text,
+)
 
 SUFFIXES = (".html", ".htm", *WRITERS)
 _RUNNERS_UP = 2
@@ -88,6 +99,7 @@ def history_page(
     cards, metrics = [], ALL_METRICS if more else METRICS
     conventions: dict[str, None] = {}
     rows: list[list[Cell]] = []
+    moments: list[list[Cell]] = []
     spot = figures.detail_spot(history.source, auto_span(history.source))
     if reference:
         clean = reference.picture.pixels
@@ -105,16 +117,19 @@ def history_page(
                 scores = convention.compare(beside.pixels, replay.pixels)
                 conventions[scores.convention] = None
             rows.append([title, settings, *(score_cells(scores, metrics) if reference else []), skipped])
+            if more and not skipped:
+                moments.append([title, *moment_cells(moments_of(grey(replay.pixels))[0])])
             if not skipped:
                 caption = (steps[count - 1].settings if count else settings) + _headline(scores)
                 cards.append(figures.card(title, caption.strip(), replay.pixels, auto_span(replay.pixels), spot))
     sheet = Sheet(["Step", "Parameters", *(metrics.values() if reference else []), "Note"], rows)
+    further = as_html(Sheet(["Grey levels", *MOMENTS.values()], moments)) if more else ""
     lead = (
         f"Scored against {reference.name}. PSNR in dB. {' '.join(conventions)}"
         if reference
         else "Steps and their results."
     )
-    return _page(f"Processing of {name}", lead, [as_html(sheet), _cards(cards)])
+    return _page(f"Processing of {name}", lead, [as_html(sheet), further, _cards(cards)])
 
 
 def _sweep_page(

@@ -6,7 +6,7 @@ import io
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, NamedTuple
 
 from imgcore.files import atomic_write
@@ -14,9 +14,14 @@ from imgcore.framework.steps import Step, value_text
 from imgcore.lab.deblurring import TUNING
 from imgcore.lab.rows import Trial, best_first, best_rows
 from imgcore.measure.metrics import ALL_METRICS, METRICS, Scores, metric_text
+from imgcore.measure.moments import Moments
+from imgcore.text import number_text
 
 if TYPE_CHECKING:
     from imgcore.measure.circles import Circle
+
+
+MOMENTS = {each.name: each.name.capitalize() for each in fields(Moments)} | {"entropy": "Entropy (bits)"}
 
 
 class Number(NamedTuple):
@@ -50,6 +55,10 @@ def cell_text(cell: Cell) -> str:
 def score_cells(scores: Scores | None, metrics: Iterable[str] = METRICS) -> list[Cell]:
     values = {name: getattr(scores, name, None) for name in metrics}
     return [Number(value, metric_text(name, value)) for name, value in values.items()]
+
+
+def moment_cells(moments: Moments) -> list[Cell]:
+    return [Number(value, number_text(value, 7)) for value in vars(moments).values()]
 
 
 def means(scores: Sequence[Scores]) -> dict[str, float | None]:

@@ -3,15 +3,20 @@
 from app.dialogs.aids.aid import Aid, Context
 from app.dialogs.aids.blur import AssumedBlur
 from app.dialogs.aids.canny import CannyThresholds
-from app.dialogs.aids.curves import TransferCurve
+from app.dialogs.aids.curves import EditedCurve, TransferCurve
+from app.dialogs.aids.growing import Seeds, Stepper
 from app.dialogs.aids.response import MaskResponse
 from app.dialogs.aids.spectrum import Notches, Rings, TransferFunction, Wedge
+from app.dialogs.aids.thresholds import ChosenThreshold
 from imgcore.framework.registry import Menu
 
 _AIDS: dict[str, type[Aid] | None] = {
+    "auto_threshold": ChosenThreshold,
     "canny": CannyThresholds,
     "convolve": MaskResponse,
+    "curve": EditedCurve,
     "frequency_filter": Rings,
+    "grow_region": Seeds,
     "homomorphic": Rings,
     "notch": Notches,
     "phase_shift": None,
@@ -21,7 +26,9 @@ _AIDS: dict[str, type[Aid] | None] = {
 _BY_FAMILY: dict[Menu, type[Aid]] = {Menu.FOURIER: TransferFunction, Menu.DEBLUR: AssumedBlur}
 
 
-def aid_for(context: Context) -> Aid | None:
+def aids_for(context: Context) -> list[Aid]:
     operation = context.operation
-    kind = _AIDS.get(operation.id, TransferCurve if operation.is_tone else _BY_FAMILY.get(operation.menu))
-    return kind(context) if kind else None
+    kinds = [_AIDS.get(operation.id, TransferCurve if operation.is_tone else _BY_FAMILY.get(operation.menu))]
+    if "iterations" in operation.parameters and operation.menu in (Menu.MORPHOLOGY, Menu.SEGMENT):
+        kinds.append(Stepper)
+    return [kind(context) for kind in kinds if kind]

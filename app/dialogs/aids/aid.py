@@ -1,6 +1,7 @@
 """What every aid is given, and what it must do."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias, TypeVar
 
@@ -9,12 +10,15 @@ from PySide6.QtWidgets import QWidget
 from app.canvas.canvas import Canvas
 from app.model.worker import Worker
 from app.widgets.form import Form
+from imgcore import ParameterError
+from imgcore.framework.grids import parse_grid
 from imgcore.framework.parameters import Value
 from imgcore.framework.plans import Plan
 from imgcore.framework.registry import Operation
 from imgcore.pixels import Pixels
 
 Draw: TypeAlias = Callable[[], None]
+Point: TypeAlias = tuple[float, float]
 Result = TypeVar("Result")
 
 
@@ -46,3 +50,12 @@ class Aid(QWidget):
 
     def finish(self) -> None:
         """The dialog is closing."""
+
+    def points(self, name: str) -> list[Point]:
+        """The rows of a list of two columns; none while a cell is refused."""
+        with suppress(ParameterError):
+            return [(float(x), float(y)) for x, y in parse_grid(self.form.fields[name].value())]
+        return []
+
+    def enter_points(self, name: str, points: Iterable[Point]) -> None:
+        self.form.enter({name: "; ".join(f"{x:.7g} {y:.7g}" for x, y in points)})

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import cast
 
 import numpy as np
@@ -14,11 +13,9 @@ from PySide6.QtWidgets import QGraphicsPathItem, QSizePolicy
 from app.dialogs.aids.aid import Aid, Context, Draw
 from app.widgets.basics import button, column, label, row
 from app.widgets.spectrum_image import CELLS, Shown, SpectrumImage
-from imgcore import ParameterError
 from imgcore.algorithms.fourier.display import view_spectrum
 from imgcore.algorithms.fourier.spectral import Spectral
 from imgcore.algorithms.fourier.transforms import Padding
-from imgcore.framework.grids import parse_grid
 from imgcore.framework.parameters import Value
 from imgcore.framework.plans import Plan
 from imgcore.measure.stripes import find_peaks
@@ -168,24 +165,19 @@ class Notches(TransferFunction):
     def _toggle(self, at: QPointF) -> None:
         if not (self.view.shown and self.view.shown.area.contains(at)):
             return
-        points, reach = [], _GRIP * self.view.unit
-        with suppress(ParameterError):
-            points = [(float(u), float(v)) for u, v in parse_grid(self.form.fields["points"].value())]
+        points, reach = self.points("points"), _GRIP * self.view.unit
         kept = [(u, v) for u, v in points if min(math.dist((s * u, s * v), at.toTuple()) for s in (1, -1)) > reach]
-        self._list(kept if kept != points else [*points, self.view.shown.strongest_near(at, reach)])
+        self.enter_points("points", kept if kept != points else [*points, self.view.shown.strongest_near(at, reach)])
 
     def _find(self) -> None:
         pixels, padding = self.context.pixels, cast(Padding, self.form.fields["padding"].value())
 
         def found(points: list[tuple[float, float]]) -> None:
-            self._list(points)
+            self.enter_points("points", points)
             if not points:
                 self.context.complain("No periodic noise was found. Click a peak to notch it all the same.")
 
         self.context.compute(lambda: find_peaks(pixels, padding), found, "Finding peaks")
-
-    def _list(self, points: list[tuple[float, float]]) -> None:
-        self.form.enter({"points": "; ".join(f"{u:.6g} {v:.6g}" for u, v in points)})
 
 
 def _direction(at: QPointF) -> float:

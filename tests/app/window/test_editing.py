@@ -192,7 +192,7 @@ def test_a_stage_is_saved_and_opened_as_a_tab(scored, noisy, tmp_path):
 def test_the_transfer_curve_follows_the_slider(scored):
     dialog = scored.run("Gamma")
     scored.fill(gamma=2)
-    levels, outputs = dialog.aid.plot.plotItem.listDataItems()[-1].getData()
+    levels, outputs = dialog.aids[0].plot.plotItem.listDataItems()[-1].getData()
     assert_array_equal(outputs, np.rint(levels**2 / 255))
 
 
@@ -208,7 +208,7 @@ def test_find_best_sets_the_parameter(scored, clean, noisy):
 
 def test_canny_thresholds_are_dragged_or_automatic(scored, noisy):
     dialog = scored.run("Canny")
-    line = dialog.aid.lines["high"]
+    line = dialog.aids[0].lines["high"]
     line.setValue(150)
     line.sigDragged.emit(line)
     scored.settle()

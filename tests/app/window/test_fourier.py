@@ -55,8 +55,8 @@ def test_radius_band_and_wedge_are_dragged(editor, grey):
     show(editor, grey)
     dialog = editor.run("Frequency filter")
     editor.fill(band="stop")
-    drag(editor, dialog.aid.view, (30, 0), (12, 16))
-    drag(editor, dialog.aid.view, (0, 25), (0, 32))
+    drag(editor, dialog.aids[0].view, (30, 0), (12, 16))
+    drag(editor, dialog.aids[0].view, (0, 25), (0, 32))
     values = dialog.form.values()
     assert (values["radius"], values["width"]) == pytest.approx(
         (20, 24), abs=1
@@ -64,15 +64,15 @@ def test_radius_band_and_wedge_are_dragged(editor, grey):
     assert_array_equal(editor.shown, apply(grey, "frequency_filter", **values))
     editor.press("Cancel")
     dialog = editor.run("Wedge")
-    drag(editor, dialog.aid.view, (40, 0), (30, 30))
-    drag(editor, dialog.aid.view, (20, 34.6), (0, 40))
+    drag(editor, dialog.aids[0].view, (40, 0), (30, 30))
+    drag(editor, dialog.aids[0].view, (20, 34.6), (0, 40))
     assert (dialog.form.number("angle"), dialog.form.number("spread")) == pytest.approx((45, 90), abs=3)
 
 
 def test_a_click_notches_a_peak_and_find_peaks_lists_them(editor, grey):
     show(editor, apply(grey, "periodic_noise", amplitude=20), grey)
     dialog = editor.run("Notch")
-    view = dialog.aid.view
+    view = dialog.aids[0].view
     for expected in "32 16", "":
         QTest.mouseClick(view.viewport(), LEFT, pos=at(view, *((33, 15) if expected else (-32, -16))))
         editor.settle()
@@ -87,7 +87,7 @@ def test_convolve_shows_its_response(editor, grey):
     dialog = editor.run("Convolve")
     dialog.form.enter({"mask": "lowpass_3"})
     editor.press("Show the frequency response")
-    cycles, gains = dialog.aid.plot.plotItem.listDataItems()[-1].getData()
+    cycles, gains = dialog.aids[0].plot.plotItem.listDataItems()[-1].getData()
     assert gains == pytest.approx(np.cos(np.pi * cycles) ** 2, abs=1e-5)
 
 

@@ -1,0 +1,148 @@
+"""A search in the picture, with what it found in a table and on the canvas."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import ClassVar, Generic, TypeVar
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QPainterPath
+
+from app.canvas.canvas import Canvas
+from app.dialogs.tool_dialog import ToolDialog
+from app.widgets.basics import Part, button, label, row
+from app.widgets.form import Form
+from app.widgets.prompts import buttons, choose_target
+from app.widgets.sheet_view import SheetView
+from imgcore.framework.parameters import Parameter, Value
+from imgcore.framework.steps import Step
+from imgcore.pixels import Pixels
+from imgcore.reports.tables import Sheet, as_csv, write_text
+
+Search = TypeVar("Search")
+Found = TypeVar("Found")
+_LISTED, _OUTLINED = 500, 3000
+"""More than these would hold up a slider. Export and drawing have them all."""
+
+
+class Finder(ToolDialog, Generic[Search, Found]):
+    noun: ClassVar[str]
+    sifting: ClassVar[str]
+    """The parameter that only cuts the list short, and so needs no new search."""
+
+    def __init__(self, canvas: Canvas, pixels: Pixels, parameters: Sequence[Parameter]) -> None:
+        super().__init__(canvas, f"Find {self.noun}s")
+        self.pixels = pixels
+        self.search: Search | None = None
+        self.found: Sequence[Found] = []
+        self.form = Form(parameters, pixels, self.workspace)
+        self._soon = QTimer(self, singleShot=True, interval=150)
+        self._soon.timeout.connect(self.start)
+        for name, field in self.form.fields.items():
+            field.edited.connect(self._sift if name == self.sifting else self._soon.start)
+        self.count = label(bold=True)
+        self.table = self.yielding = SheetView(f"Found {self.noun}s", self.sheet([]).columns, 0)
+        self.table.setFixedHeight(190)
+        self.table.header().setStretchLastSection(False)
+        self.table.header().setSectionResizeMode(self.table.header().ResizeMode.Stretch)
+        self.table.chosen.connect(self._choose)
+        self.export = button("Export CSV…", self._export)
+        self._choices = buttons(self, "Draw on image", "Close")
+        self.draw = self._choices.buttons()[0]
+        self.stages.result_caption = ""
+        canvas.show_alone("")
+
+    def begin(self, *above: Part, beside_count: Part = None) -> None:
+        self.arrange(
+            *above, self.form, self.stages, row(self.count, None, *filter(None, [beside_count])), self.table,
+            self.problem, self.progress, row(self.export, None, self._choices),
+        )  # fmt: skip
+        self.start()
+
+    def searching(self, values: Mapping[str, Value]) -> Callable[[], Search]:
+        """The work for the worker."""
+        raise NotImplementedError
+
+    def sifted(self, search: Search, limit: float) -> Sequence[Found]:
+        raise NotImplementedError
+
+    def sheet(self, found: Sequence[Found]) -> Sheet:
+        raise NotImplementedError
+
+    def outline(self, found: Found) -> QPainterPath:
+        """With (0, 0) the centre of the top left pixel."""
+        raise NotImplementedError
+
+    def drawing(self, thickness: int) -> Step:
+        raise NotImplementedError
+
+    @property
+    def chosen(self) -> Found | None:
+        choice = self.table.choice()
+        return None if choice is None else self.found[choice]
+
+    def start(self) -> None:
+        self.worker.cancel()
+        self._arrived(None)
+        if problem := self.form.problem():
+            self._failed(problem)
+            return
+        self.count.setText("Searching…")
+        self.worker.submit(self.searching(self.form.values()), self._arrived, self._failed)
+
+    def mark(self) -> None:
+        self.canvas.marks.outlines = [self.outline(each) for each in self.found[:_OUTLINED]]
+        self.canvas.marks.chosen = None if self.chosen is None else self.outline(self.chosen)
+        self.canvas.update()
+
+    def cancel_work(self) -> None:
+        super().cancel_work()
+        if self.search is None:
+            self.count.setText("Cancelled")
+
+    def done(self, result: int) -> None:
+        self._soon.stop()
+        self.canvas.marks.outlines, self.canvas.marks.chosen = (), None
+        if result:
+            self.document.add(self.drawing(max(2, round(min(self.pixels.shape[:2]) / 400))))
+        super().done(result)
+
+    def _arrived(self, search: Search | None) -> None:
+        self.search = search
+        self._sift()
+        if search is not None:
+            self.stages.offer(getattr(search, "stages", {}))
+
+    def _failed(self, message: str) -> None:
+        self.count.clear()
+        self.complain(message.replace("_", " "))
+
+    def _sift(self) -> None:
+        self.table.empty()
+        self.found = [] if self.search is None else self.sifted(self.search, self.form.number(self.sifting))
+        self.complain(self.form.problem())
+        for cells in self.sheet(self.found[:_LISTED]).rows:
+            self.table.add(cells)
+        self.table.resort()
+        if self.search is not None:
+            count = len(self.found)
+            text = f"{count:,} {self.noun}s" if count > 1 else f"1 {self.noun}" if count else f"No {self.noun}s"
+            self.count.setText(f"{text}, {_LISTED} listed" if count > _LISTED else text)
+        self.export.setEnabled(bool(self.found))
+        self.draw.setEnabled(bool(self.found))
+        self.mark()
+
+    def _choose(self) -> None:
+        self.mark()
+        if chosen := self.canvas.marks.chosen:
+            self.canvas.reveal(chosen.boundingRect())
+
+    def _export(self) -> None:
+        text, workspace = as_csv(self.sheet(self.found)), self.workspace
+        name = f"{Path(self.document.name).stem} {self.noun}s.csv"
+        choose_target(
+            self,
+            f"Export {self.noun}s",
+            name,
+            {"CSV": [".csv"]},
+            lambda path: workspace.export(path, lambda: write_text(path, text)),
+        )
