@@ -8,10 +8,9 @@ import numpy as np
 from imgcore.job import checkpoint
 from imgcore.pixels import Values
 
-_Rectangles = dict[int, list[tuple[int, int, int]]]
 _FEW_COMPARISONS = 150
 """OpenCV compares once for each cell, or for each row and column of a rectangle. Up to this many, that is fastest."""
-_TILE_BYTES = 200_000
+_TILE_BYTES = 100_000
 """A few planes of this size stay in the processor's cache."""
 
 
@@ -45,16 +44,13 @@ def _extreme(block: Values, cells: Values, least: bool, beyond: int | None) -> V
         out = routine(block, cells.astype(np.uint8), borderType=cv2.BORDER_CONSTANT, borderValue=outside)
     else:
         wide = cv2.copyMakeBorder(block, rows, rows, columns, columns, cv2.BORDER_CONSTANT, value=outside)
-        out, pick = np.empty_like(block), np.minimum if least else np.maximum
-        rectangles, tile = _rectangles(cells), max(_TILE_BYTES // wide[:, 0].nbytes, 8 * columns, 64)
-        for left in range(0, block.shape[1], tile):
-            _by_rectangles(wide[:, left : left + tile + 2 * columns], rectangles, pick, out[:, left : left + tile])
+        out = _by_rectangles(wide, cells, least)
     if floating and beyond is None and not cells[rows, columns]:
         out[_extreme(np.ones(block.shape[:2], np.uint8), cells, False, 0) == 0] = float(least)
     return out
 
 
-def _rectangles(cells: Values) -> _Rectangles:
+def _rectangles(cells: Values) -> dict[int, list[tuple[int, int, int]]]:
     """The element as rectangles, by width: (height, top, left). Equal runs in successive rows make one."""
     ys, xs = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
     spans: dict[tuple[int, int], list[list[int]]] = defaultdict(list)
@@ -64,30 +60,50 @@ def _rectangles(cells: Values) -> _Rectangles:
             stack[-1][0] += 1
         else:
             stack.append([1, y])
-    found: _Rectangles = defaultdict(list)
+    found: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
     for (left, right), stack in spans.items():
         found[right - left] += [(height, top, left) for height, top in stack]
     return found
 
 
-def _by_rectangles(wide: Values, rectangles: _Rectangles, pick: np.ufunc, out: Values) -> None:
-    """The extreme over a run is that of two shorter runs that overlap, so the cost follows the element's outline."""
-    # NumPy is fastest on one long row. What wraps round from row to row lands in the margin.
-    row, column = wide[0].size, wide[0, 0].size
-    length = (len(out) - 1) * row + out[0].size
-    found = np.empty(len(out) * row, wide.dtype)
-    runs, run, first = wide.ravel(), 1, True
-    for wanted, listed in sorted(rectangles.items()):
-        checkpoint()
+def _moves(cells: Values, row: int, column: int) -> Values:
+    """The comparisons that take plane 0 to its extreme, where a row and a column are these shifts apart.
+
+    The extreme over a run is that of two shorter runs that overlap, so the cost follows the element's outline.
+    Planes go in pairs, each written from the other: 0 and 1 hold runs, 2 and 3 rectangles, and 4 and 5 the result.
+    """
+    moves = []
+    runs, run, found = 0, 1, None
+    for wanted, rectangles in sorted(_rectangles(cells).items()):
         while run < wanted:
             step = min(run, wanted - run)
-            runs, run = pick(runs[: -step * column], runs[step * column :]), run + step
+            moves.append((1 - runs, runs, 0, runs, step * column))
+            runs, run = 1 - runs, run + step
         boxes, tall = runs, 1
-        for rows, top, left in sorted(listed):
+        for rows, top, left in sorted(rectangles):
             while tall < rows:
                 step = min(tall, rows - tall)
-                boxes, tall = pick(boxes[: -step * row], boxes[step * row :]), tall + step
-            piece = boxes[top * row + left * column :][:length]
-            pick(piece if first else found[:length], piece, out=found[:length])
-            first = False
-    out[:] = found.reshape(-1, *wide.shape[1:])[:, : out.shape[1]]
+                moves.append((3 if boxes == 2 else 2, boxes, 0, boxes, step * row))
+                boxes, tall = moves[-1][0], tall + step
+            piece = boxes, top * row + left * column
+            moves.append((5 if found == (4, 0) else 4, *(found or piece), *piece))
+            found = moves[-1][0], 0
+    return np.array(moves)
+
+
+def _by_rectangles(wide: Values, cells: Values, least: bool) -> Values:
+    """Tiles are worked as one long row. What wraps round from row to row lands in their margin."""
+    from imgcore.algorithms.kernels.extremes import compare_shifted
+
+    margin = cells.shape[1] - 1
+    out = np.empty((len(wide) - len(cells) + 1, wide.shape[1] - margin, *wide.shape[2:]), wide.dtype)
+    tile = min(max(_TILE_BYTES // wide[:, 0].nbytes, 4 * margin, 64), out.shape[1])
+    planes = np.empty((6, len(wide), tile + margin, *wide.shape[2:]), wide.dtype)
+    moves = _moves(cells, planes[0, 0].size, planes[0, 0, 0].size)
+    for left in range(0, out.shape[1], tile):
+        checkpoint()
+        piece, target = wide[:, left : left + tile + margin], out[:, left : left + tile]
+        planes[0, :, : piece.shape[1]] = piece
+        compare_shifted(planes.reshape(6, -1), moves, least)
+        target[:] = planes[moves[-1, 0], : len(out), : target.shape[1]]
+    return out
