@@ -20,7 +20,7 @@ every_operation = pytest.mark.parametrize("op", imgcore.operations().values(), i
 LIVELY = {
     "affine": {"matrix": "0.9 0.3 -1; -0.2 1.1 0.6"},
     "curve": {"points": "0 1; 0.5 0.2; 200 90"},
-    "deconvolve": {"method": "wiener"},  # the default takes ten times as long, and has its turn among the variants
+    "deconvolve": {"method": "wiener", "edges": "wrap"},  # the slow defaults have their turn among the variants
     "draw_boxes": {"boxes": "1 1 3 2"},
     "draw_lines": {"lines": "3 30"},
     "grow_region": {"seeds": "0 0"},
