@@ -3,7 +3,7 @@
 import dataclasses
 
 import imgcore
-from app.cli.console import Parser, print_json, read
+from app.cli.console import Parser, add_raw, print_json, read
 from imgcore.measure.lines import DEFAULT_THRESHOLD
 from imgcore.reports import shapes, tables
 
@@ -17,9 +17,10 @@ def objects_command(parser: Parser, arguments: list[str]) -> int:
         "--connectivity", type=int, choices=(4, 8), default=8, help="8 also joins pixels at their corners (default 8)"
     )
     parser.add_argument("--min-area", type=float, default=1, metavar="N", help="the fewest pixels (default 1)")
+    add_raw(parser)
     parser.add_argument("--json", action="store_true")
     options = parser.parse_args(arguments)
-    picture = read(options.image)
+    picture = read(options.image, options.raw)
     found = imgcore.find_objects(picture.pixels, options.connectivity, options.min_area)
     if options.json:
         print_json([{key: getattr(each, key) for key in _OBJECT_KEYS} for each in found])
@@ -39,9 +40,10 @@ def lines_command(parser: Parser, arguments: list[str]) -> int:
         default=DEFAULT_THRESHOLD,
         help="the least length, as a share of the best line's (default %(default)s)",
     )
+    add_raw(parser)
     parser.add_argument("--json", action="store_true")
     options = parser.parse_args(arguments)
-    found = imgcore.find_lines(read(options.image).pixels, options.threshold)
+    found = imgcore.find_lines(read(options.image, options.raw).pixels, options.threshold)
     if options.json:
         print_json([dataclasses.asdict(line) for line in found])
     else:

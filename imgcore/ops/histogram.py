@@ -20,7 +20,9 @@ from imgcore.pixels import Pixels, Values, each_plane, grey, is_float, missing_t
 from imgcore.text import number_text
 
 Channels: TypeAlias = Annotated[
-    Literal["separate", "luma"], "Treat R, G and B each alone, or move only their luminance, so that hues stay."
+    Literal["separate", "luma", "together"],
+    "Treat R, G and B each alone; move only their luminance, so that hues stay; or give all one curve, "
+    "from their joint histogram.",
 ]
 
 
@@ -28,6 +30,7 @@ def _by_rank(pixels: Pixels, channels: Channels, result: Curve) -> Tone:
     """The tone curves v → result(F(v))."""
     on_luma = channels == "luma" and pixels.ndim == 3
     source = grey(pixels) if on_luma else pixels
+    source = source.reshape(len(source), -1) if channels == "together" else source
     count = source.shape[0] * source.shape[1]
 
     def from_counts(counts: Values) -> Curve:

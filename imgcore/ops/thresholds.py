@@ -168,8 +168,8 @@ def local_threshold(
 def threshold_band(
     pixels: Pixels,
     *,
-    low: Annotated[float, Level(), "The darkest level that turns white."] = 64,
-    high: Annotated[float, Level(), "The lightest level that turns white."] = 192,
+    low: Annotated[float, Level(place=True), "The darkest level that turns white."] = 64,
+    high: Annotated[float, Level(place=True), "The lightest level that turns white."] = 192,
 ) -> Worked:
     """Make one band of grey levels white, and the rest black."""
     if high < low:
@@ -192,12 +192,12 @@ def threshold_band(
 def select_colors(
     pixels: Pixels,
     *,
-    red_low: Annotated[float, Level(), "The least R that turns white."] = 128,
-    red_high: Annotated[float, Level(), "The greatest R."] = 255,
-    green_low: Annotated[float, Level(), "The least G."] = 0,
-    green_high: Annotated[float, Level(), "The greatest G."] = 128,
-    blue_low: Annotated[float, Level(), "The least B."] = 0,
-    blue_high: Annotated[float, Level(), "The greatest B."] = 128,
+    red_low: Annotated[float, Level(place=True), "The least R that turns white."] = 128,
+    red_high: Annotated[float, Level(place=True), "The greatest R."] = 255,
+    green_low: Annotated[float, Level(place=True), "The least G."] = 0,
+    green_high: Annotated[float, Level(place=True), "The greatest G."] = 128,
+    blue_low: Annotated[float, Level(place=True), "The least B."] = 0,
+    blue_high: Annotated[float, Level(place=True), "The greatest B."] = 128,
 ) -> Whole:
     """Make the colours in one box of RGB space white, and the rest black.
 

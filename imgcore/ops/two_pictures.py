@@ -76,7 +76,7 @@ def _distributions(pixels: Pixels) -> list[tuple[Values, Values]]:
 
 @operation(
     "Match histogram",
-    Menu.COMBINE,
+    Menu.HISTOGRAM,
     "the least level of the other whose F is at least F(v)",
     synonyms="histogram specification, matching, imhistmatch",
 )

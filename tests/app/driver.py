@@ -4,11 +4,13 @@ import time
 
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLineEdit, QListView
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QFileDialog, QLineEdit, QListView
 
 from app.dialogs.tool_dialog import ToolDialog
 from app.widgets.form import Form
 from app.window.main_window import MainWindow
+from imgcore import Picture
+from imgcore.editing.references import Reference
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -95,11 +97,16 @@ class Editor:
         self.window.opening.open(paths, reference)
         self.settle()
 
+    def show(self, pixels, reference=None, steps=(), name="picture"):
+        reference = None if reference is None else Reference("clean", Picture(reference))
+        self.workspace.open(Picture(pixels), name, None, steps, reference)
+        self.settle()
+
     def fill(self, **values):
         """Enter values into the topmost dialog's form."""
         for name, value in values.items():
             box = self.dialog.findChild(Form).fields[name].box
-            if isinstance(value, str):
+            if isinstance(box, QComboBox):
                 box.setCurrentIndex(box.findData(value))
             elif isinstance(value, bool):
                 box.isChecked() == value or box.click()

@@ -21,7 +21,7 @@ class ChosenThreshold(Aid):
         self.plot = self.yielding = Plot("Histogram with the threshold", 170, y_axis=False)
         self.plot.setFixedHeight(170)
         self.lines: list[pg.InfiniteLine] = []
-        key = label("The histogram, and in blue the between-class variance of each T", quiet=True, scale=0.9, wrap=True)
+        key = label("Blue: the between-class variance that each T gives", quiet=True, scale=0.9)
         column(self.plot, key, on=self)
 
     def prepare(self, source: Pixels, plan: Plan, params: Mapping[str, Any]) -> Draw:

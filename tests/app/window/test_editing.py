@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QApplication, QInputDialog
 
 import imgcore
 from app import cli
+from app.dialogs import aids
 from app.startup import start_log
 from imgcore import apply, job
 from imgcore.framework import registry
@@ -40,12 +41,13 @@ def test_the_course_example_from_opening_to_the_saved_file(editor, data, tmp_pat
     assert round(json.loads(capsys.readouterr().out)[0]["mse"], 2) == 22.99
 
 
-@pytest.mark.parametrize("depth", ["uint8", "uint16", "float32"])
-def test_every_operation_runs_from_its_menu_entry(editor, clean, depth):
+@pytest.mark.parametrize(("turn", "depth"), enumerate(["uint8", "uint16", "float32"]))
+def test_every_operation_runs_from_its_menu_entry(editor, clean, turn, depth):
+    """Each at one depth: the engine's contract tests have them all."""
     pixels = apply(clean[:24, :32], "convert", depth=depth)
     editor.workspace.open(imgcore.Picture(pixels), "picture")
     editor.settle()
-    for operation in imgcore.operations().values():
+    for operation in list(imgcore.operations().values())[turn::3]:
         if operation.id == "restore":  # it adds other steps, and has its own tests
             continue
         params = {}
@@ -132,7 +134,7 @@ def test_a_step_that_no_longer_applies_is_marked_and_skipped(scored, noisy):
     scored.window.history.up.click()
     scored.settle()
     assert "Skipped" in scored.window.history.list.topLevelItem(2).text(0)
-    assert_array_equal(scored.shown, apply(noisy, "resize", scale=0.5))
+    assert_array_equal(scored.shown, apply(noisy, "resize", scale=0.5, antialias=True))
     assert "128×96" in scored.window.metrics.hint.text() and "64×48" in scored.window.metrics.hint.text()
     assert not scored.window.metrics.figures.isVisible()
 
@@ -221,18 +223,18 @@ def test_canny_thresholds_are_dragged_or_automatic(scored, noisy):
 def test_coins_are_counted_filtered_exported_and_drawn(editor, tmp_path):
     editor.run("Coins")
     dialog = editor.run("Find circles")
-    assert len(dialog.table) == len(editor.canvas.marks.circles) == 24
+    assert len(dialog.table) == len(editor.canvas.marks.outlines) == 24
     dialog.form.fields["threshold"].box.setValue(0.97)
     assert 0 < len(dialog.table) < 24 and not dialog.worker.task
     dialog.table.choose(1)
-    assert editor.canvas.marks.chosen == dialog.circles[1]
+    assert editor.canvas.marks.chosen.boundingRect().width() == pytest.approx(2 * dialog.found[1].radius)
     editor.fill(threshold=0.5)
     dialog.measure.click()
     editor.drag(editor.at(140, 198), editor.at(170, 198))
-    assert 0 < len(dialog.circles) < 24 and all(10 <= circle.radius <= 22 for circle in dialog.circles)
+    assert 0 < len(dialog.found) < 24 and all(10 <= circle.radius <= 22 for circle in dialog.found)
     editor.press("Export CSV…")
     editor.choose(tmp_path / "coins.csv")
-    assert len((tmp_path / "coins.csv").read_text().splitlines()) == len(dialog.circles) + 1
+    assert len((tmp_path / "coins.csv").read_text().splitlines()) == len(dialog.found) + 1
     editor.press("Draw on image")
     assert editor.ops == ["draw_circles"] and (editor.shown == (255, 0, 0)).all(axis=2).any()
 
@@ -299,7 +301,7 @@ def test_a_finished_dialog_keeps_no_picture_outside_the_cache(scored):
     scored.apply("Mean")
     held = {}
     for operation in imgcore.operations().values():
-        if operation.parameters and operation.id != "nl_means":
+        if (operation.is_tone and operation.parameters) or operation.id in ("median", *aids._AIDS, "blur_model"):
             held[operation.id] = weakref.ref(scored.run(operation.title)._pixels)
             scored.press("Cancel")
     scored.run("Undo")

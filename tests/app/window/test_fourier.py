@@ -9,19 +9,12 @@ from PySide6.QtTest import QTest
 import imgcore
 from imgcore import apply
 from imgcore.editing import documents
-from imgcore.editing.references import Reference
 from tests.app.driver import LEFT
 
 
 @pytest.fixture
 def grey(clean):
     return apply(clean, "grayscale")
-
-
-def show(editor, pixels, reference=None, name="picture"):
-    reference = None if reference is None else Reference("clean", imgcore.Picture(reference))
-    editor.workspace.open(imgcore.Picture(pixels), name, None, (), reference)
-    editor.settle()
 
 
 def at(view, u, v):
@@ -38,7 +31,7 @@ def drag(editor, view, start, end):
 
 
 def test_the_panel_follows_the_preview_and_reads_out_a_wave(editor, grey):
-    show(editor, grey)
+    editor.show(grey)
     editor.run("Show the spectrum")
     editor.run("Periodic noise")
     panel = editor.window.spectrum
@@ -52,7 +45,7 @@ def test_the_panel_follows_the_preview_and_reads_out_a_wave(editor, grey):
 
 
 def test_radius_band_and_wedge_are_dragged(editor, grey):
-    show(editor, grey)
+    editor.show(grey)
     dialog = editor.run("Frequency filter")
     editor.fill(band="stop")
     drag(editor, dialog.aids[0].view, (30, 0), (12, 16))
@@ -70,7 +63,7 @@ def test_radius_band_and_wedge_are_dragged(editor, grey):
 
 
 def test_a_click_notches_a_peak_and_find_peaks_lists_them(editor, grey):
-    show(editor, apply(grey, "periodic_noise", amplitude=20), grey)
+    editor.show(apply(grey, "periodic_noise", amplitude=20), grey)
     dialog = editor.run("Notch")
     view = dialog.aids[0].view
     for expected in "32 16", "":
@@ -83,7 +76,7 @@ def test_a_click_notches_a_peak_and_find_peaks_lists_them(editor, grey):
 
 
 def test_convolve_shows_its_response(editor, grey):
-    show(editor, grey)
+    editor.show(grey)
     dialog = editor.run("Convolve")
     dialog.form.enter({"mask": "lowpass_3"})
     editor.press("Show the frequency response")
@@ -94,8 +87,8 @@ def test_convolve_shows_its_response(editor, grey):
 def test_a_second_picture_is_held_as_it_was_chosen(editor, tmp_path, grey):
     mask = np.full(grey.shape, 128, np.uint8)
     imgcore.write(tmp_path / "mask.png", mask[:9])
-    show(editor, mask, name="mask")
-    show(editor, grey)
+    editor.show(mask, name="mask")
+    editor.show(grey)
     dialog = editor.run("Frequency mask")
     editor.pick("A file…", dialog.form.fields["other"].box)
     editor.choose(tmp_path / "mask.png")
@@ -114,7 +107,7 @@ def test_a_second_picture_is_held_as_it_was_chosen(editor, tmp_path, grey):
 @pytest.mark.parametrize("scored", [True, False])
 def test_a_streak_sets_the_motion_and_the_lab_compares_the_methods(editor, grey, scored):
     blurred = apply(apply(grey, "blur_model", psf="motion", dx=7, dy=3), "normal_noise", sigma=2)
-    show(editor, blurred, grey if scored else None)
+    editor.show(blurred, grey if scored else None)
     dialog = editor.run("Deconvolve")
     editor.fill(method="wiener", weight=1)
     editor.press("Measure a streak")
@@ -129,6 +122,6 @@ def test_a_streak_sets_the_motion_and_the_lab_compares_the_methods(editor, grey,
 
 
 def test_a_nan_gets_a_message(editor, grey):
-    show(editor, np.where(grey > 150, np.nan, grey / 255).astype(np.float32))
+    editor.show(np.where(grey > 150, np.nan, grey / 255).astype(np.float32))
     editor.run("Show the spectrum")
     assert "NaN" in editor.window.spectrum.hint.text() and "NaN" in editor.run("Frequency filter").problem.text()

@@ -8,30 +8,23 @@ from numpy.testing import assert_array_equal
 from PySide6.QtWidgets import QApplication
 
 import imgcore
-from imgcore.editing.references import Reference
 from imgcore.files import Metadata
 from imgcore.framework.steps import Step
 
 
-def show(editor, pixels, reference=None, steps=()):
-    reference = None if reference is None else Reference("clean", imgcore.Picture(reference))
-    editor.workspace.open(imgcore.Picture(pixels), "picture", None, steps, reference)
-    editor.settle()
-
-
 def test_dialogs_and_the_histogram_follow_the_range_in_use(editor, clean):
-    show(editor, clean.astype(np.uint16) * 16)
+    editor.show(clean.astype(np.uint16) * 16)
     assert editor.window.histogram.histograms.after["Y"].edges[-1] == 4095.5
     assert editor.run("Canny").form.values()["high"] == 1606 and editor.shown.any()
     editor.press("Cancel")
     heights = np.linspace(1000, 1510, 400, dtype=np.float32).reshape(20, 20)
-    show(editor, heights)
+    editor.show(heights)
     field = editor.run("Threshold").form.fields["level"]
     assert field.value() == 1128
     field.slider.setValue(0)
     assert field.value() == 1000
     editor.press("Cancel")
-    show(editor, heights, steps=[Step("threshold")])
+    editor.show(heights, steps=[Step("threshold")])
     assert editor.run("Edit last step").form.values()["level"] == pytest.approx(64 / 255)
 
 
@@ -45,14 +38,14 @@ def test_dialogs_and_the_histogram_follow_the_range_in_use(editor, clean):
     ],
 )
 def test_metrics_offers_the_remedy_in_one_click(editor, clean, noisy, make, remedy):
-    show(editor, *make(clean, noisy)[::-1])
+    editor.show(*make(clean, noisy)[::-1])
     editor.press(remedy, editor.window.metrics)
     assert editor.window.metrics.after.psnr == pytest.approx(imgcore.compare(clean, noisy).psnr, abs=0.1)
     assert not editor.window.metrics.offers[0].isVisible()
 
 
 def test_convert_warns_and_offers_its_white(editor, clean):
-    show(editor, clean.astype(np.float32))
+    editor.show(clean.astype(np.float32))
     assert "clipped" in editor.run("Convert depth").caution.text.text()
     editor.press("Set white to 255")
     assert_array_equal(editor.shown, clean)

@@ -103,3 +103,9 @@ def test_noise_has_its_distribution_and_follows_its_seed(depth):
     assert not np.array_equal(change[:64], change[64:128])
     assert np.array_equal(ops.normal_noise(flat, seed=3), ops.normal_noise(flat, seed=3))
     assert not np.array_equal(ops.normal_noise(flat, seed=3), ops.normal_noise(flat, seed=4))
+
+
+def test_equalising_together_uses_the_joint_histogram():
+    pixels = picture((7, 9, 3))
+    shares = (pixels[..., None] >= pixels.ravel()).mean(axis=-1)
+    assert np.abs(ops.equalize(pixels, channels="together") - 255 * shares).max() <= 0.5
