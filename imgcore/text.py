@@ -3,7 +3,7 @@
 import codecs
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 
 from imgcore.errors import FileError, ParameterError
@@ -50,9 +50,24 @@ def parse_number(text: str) -> Fraction:
 def parse_typed(text: str, whole: Fraction | None = None) -> Fraction:
     """As `parse_number`, but also with a decimal comma, and as per cent of `whole`. 1,000 could be either of two."""
     text = re.sub(r"\s*([/%])\s*", r"\1", plain(text).strip())
-    if not re.search(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?!\d)", text):
-        text = text.replace(",", ".")
+    if doubt := ambiguity(text):
+        raise ParameterError(doubt)
+    text = text.replace(",", ".")
     return parse_number(text[:-1]) * whole / 100 if text.endswith("%") and whole is not None else parse_number(text)
+
+
+def ambiguity(text: str) -> str:
+    """What to say of a comma that may be decimal or may mark thousands; nothing if there is none."""
+    if not (found := re.search(r"(?<![\d.,])([1-9]\d{0,2}),(\d{3})(?!\d)", text)):
+        return ""
+    return f"{found[0]} could mean {found[1]}{found[2]} or {found[1]}.{found[2]}. Write one of those"
+
+
+def in_any_case(word: object, known: Collection[str]) -> str | None:
+    """The known word that this one is, in whatever letter case."""
+    if not isinstance(word, str):
+        return None
+    return word if word in known else next((each for each in known if each.casefold() == word.casefold()), None)
 
 
 def rational(value: float) -> Fraction:

@@ -9,7 +9,7 @@ from imgcore.framework.steps import Step
 
 def carried(metadata: Metadata, step: Step, before: tuple[int, ...], after: tuple[int, ...]) -> Metadata:
     """The metadata after a step that took a picture from one shape to the other."""
-    if metadata.calibration is None:
+    if metadata.calibration is None or step.region:
         return metadata
     if step.op == "resize":
         return resized(metadata, after[1] / before[1], after[0] / before[0])

@@ -128,8 +128,15 @@ class History:
         """Of steps that have been replayed, those that move pixels: from where the picture first has size `start`."""
         found, begun = [], start in (None, self._sizes[self.key])
         for outcome in self._outcomes(steps):
-            if begun and outcome.step.enabled and not outcome.problem and outcome.step.operation.menu is Menu.GEOMETRY:
-                found.append(outcome.step)
+            step = outcome.step
+            if (
+                begun
+                and step.enabled
+                and not outcome.problem
+                and step.operation.menu is Menu.GEOMETRY
+                and not step.region
+            ):
+                found.append(step)
             begun = begun or self._sizes.get(outcome.key) == start
         return tuple(found)
 

@@ -12,15 +12,15 @@ from imgcore.editing.calibration import carried
 from imgcore.errors import Cancelled, Error, FileError, ParameterError
 from imgcore.files import Picture, atomic_write, write
 from imgcore.framework.held import Held
-from imgcore.framework.registry import operations
+from imgcore.framework.registry import REGION, find
 from imgcore.framework.steps import Step, Unusable
 from imgcore.job import part
 from imgcore.pixels import Pixels
-from imgcore.text import decode, quote
+from imgcore.text import decode, in_any_case, quote
 
 FORMAT = 2
 """A recipe that uses none of these parameters is written as format 1."""
-_SINCE_2 = {"other"}
+_SINCE_2 = {"other", REGION}
 Place: TypeAlias = Callable[[Held], object]
 """What is stored for a picture that a step holds."""
 Fetch: TypeAlias = Callable[[object], object]
@@ -148,15 +148,17 @@ def _step(entry: object, fetch: Fetch, keep_unusable: bool) -> Step:
     params, enabled = entry.get("params", {}), entry.get("enabled", True)
     if not isinstance(params, dict) or not isinstance(enabled, bool):
         raise ParameterError("params must be an object, and enabled true or false.")
-    if params.get("other") is not None:
-        params = params | {"other": fetch(params["other"])}
+    params = {
+        name: fetch(value) if in_any_case(name, ["other"]) and value is not None else value
+        for name, value in params.items()
+    }
     try:
         return Step(entry["op"], params, enabled)
     except ParameterError as error:
         if not (keep_unusable and isinstance(entry["op"], str)):
             raise
         absent = f"This RasterLab has no operation {quote(entry['op'])}. It may need a plugin or a newer release."
-        return Unusable(entry["op"], params, enabled, str(error) if entry["op"] in operations() else absent)
+        return Unusable(entry["op"], params, enabled, str(error) if find(entry["op"]) else absent)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

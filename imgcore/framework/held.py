@@ -39,6 +39,9 @@ class Held:
     def __str__(self) -> str:
         return str(self.path or self.name)
 
+    def cut(self, box: tuple[slice, slice]) -> "Held":
+        return Held(np.ascontiguousarray(self.pixels[box]), self.name)
+
     @classmethod
     def of(cls, value: object) -> "Held":
         """From a path, a picture or an array."""

@@ -17,7 +17,7 @@ from imgcore.framework.grids import Rows, grid_text, parse_grid
 from imgcore.framework.held import Held
 from imgcore.limits import MAX_MASK, MAX_PIXELS
 from imgcore.pixels import Pixels, is_float, peak
-from imgcore.text import number_text, parse_number, quote, suggestion
+from imgcore.text import ambiguity, in_any_case, number_text, parse_typed, quote, suggestion
 
 Value: TypeAlias = bool | int | float | str | Held | None
 """A checked value. Grids are held as text, which is exact, hashable and fits JSON."""
@@ -95,9 +95,9 @@ class Grid:
 
     def rows(self, value: object) -> Rows:
         if isinstance(value, str) and value.strip().isidentifier():
-            if value.strip() not in self.presets:
+            if not (preset := in_any_case(value.strip(), self.presets)):
                 raise ParameterError(f"there is no preset {quote(value)}.{suggestion(value, self.presets)}")
-            value = self.presets[value.strip()]
+            value = self.presets[preset]
         if self.width and not self.height and isinstance(value, str | list | tuple) and not value:
             return []
         rows = parse_grid(value)
@@ -111,7 +111,7 @@ class Grid:
 
     def normalized(self, value: object) -> str:
         rows = self.rows(value)
-        return value.strip() if isinstance(value, str) and value.strip() in self.presets else grid_text(rows)
+        return (isinstance(value, str) and in_any_case(value.strip(), self.presets)) or grid_text(rows)
 
 
 @dataclass(frozen=True)
@@ -216,8 +216,8 @@ class Parameter:
             if self.kind == "bool":
                 return bool(value)
         elif isinstance(value, str):
-            if value in self.choices:
-                return value
+            if (choice := in_any_case(value, self.choices)) is not None:
+                return choice
         elif (
             self.is_number
             and isinstance(value, Real)
@@ -240,9 +240,11 @@ class Parameter:
                 {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}.get(word, text)
             )
         if not self.is_number:
-            return self.check(word if self.choices else text)
+            return self.check(text.strip() if self.choices else text)
+        if doubt := ambiguity(text):
+            raise ParameterError(f"{self.name}: {doubt}")
         try:
-            number = parse_number(text)
+            number = parse_typed(text)
         except ParameterError:
             return self.check(text)
         return self.check(int(number) if number.denominator == 1 else float(number))

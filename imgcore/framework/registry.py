@@ -2,27 +2,44 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum
 from types import MappingProxyType
-from typing import Any, Concatenate, ParamSpec, TypeAlias
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeAlias, TypeVar
 
 import cv2
 import numpy as np
 
 from imgcore.errors import ParameterError
+from imgcore.framework.held import Held
+from imgcore.framework.inside import Inside
+from imgcore.framework.neighbourhoods import Window
 from imgcore.framework.parameters import Parameter, Value
-from imgcore.framework.plans import Plan, Tone, Watch
+from imgcore.framework.plans import Box, Plan, Tone, Watch
+from imgcore.framework.regions import Region
+from imgcore.framework.tiles import Tiled
 from imgcore.framework.transparency import Weighted
 from imgcore.job import memory_errors
-from imgcore.pixels import Pixels, channel_count, checked, has_transparency, map_strips, peak, split_alpha
-from imgcore.text import quote, suggestion
+from imgcore.pixels import Pixels, channel_count, checked, has_transparency, map_strips, peak, size_text, split_alpha
+from imgcore.text import in_any_case, quote, suggestion
 
 Keywords = ParamSpec("Keywords")
+Given = TypeVar("Given")
 Blurs: TypeAlias = bool | Callable[[Mapping[str, Any]], bool]
 """Whether an operation, with these values, is a weighted average. Colours then count as much as they show."""
+REGION = "region"
+"""Given along with the parameters, but not one of them: no operation declares it."""
+_SEE_BEYOND = Window, Tiled
+
+
+class Function(Protocol[Keywords]):
+    """An operation as a Python function."""
+
+    def __call__(
+        self, pixels: Pixels, region: str | Region | None = None, *args: Keywords.args, **params: Keywords.kwargs
+    ) -> Pixels: ...
 
 
 class Menu(Enum):
@@ -57,17 +74,28 @@ class Operation:
     with_alpha: bool
     """The body sees alpha as one more channel. Otherwise it sees the colours, and alpha is carried over."""
     blurs: Blurs = False
+    takes_region: bool = True
+    """It keeps the picture's size and depth."""
 
     @property
     def is_tone(self) -> bool:
         """Whether it is a transfer curve, which can be plotted."""
-        return self.body.__annotations__["return"] is Tone
+        return self.body.__annotations__.get("return") is Tone
 
     def parameter(self, name: str) -> Parameter:
-        if name not in self.parameters:
+        if not (found := in_any_case(name, self.parameters)):
             known = ", ".join(self.parameters) or "none"
             raise ParameterError(f"there is no parameter {quote(name)} (it takes {known})")
-        return self.parameters[name]
+        return self.parameters[found]
+
+    def named(self, pairs: Iterable[tuple[str, Given]]) -> dict[str, Given]:
+        """Values under the proper names of their parameters, or as the region."""
+        found: dict[str, Given] = {}
+        for word, value in pairs:
+            if (name := in_any_case(word, [REGION]) or self.parameter(word).name) in found:
+                raise ParameterError(f"{name} is given twice")
+            found[name] = value
+        return found
 
     @contextmanager
     def named_errors(self) -> Iterator[None]:
@@ -79,28 +107,64 @@ class Operation:
             raise ParameterError(f"{self.id}: {message}{'' if message.endswith(('.', '?')) else '.'}") from None
 
     def check(self, params: Mapping[str, object]) -> dict[str, Value]:
-        """The given values, checked as far as is possible without a picture."""
+        """The given values, and the region if there is one, checked as far as is possible without a picture."""
         with self.named_errors():
-            return {name: self.parameter(name).check(value) for name, value in params.items()}
+            given = self.named(params.items())
+            region = region_text(given.pop(REGION, None))
+            if region and not self.takes_region:
+                raise ParameterError("it changes the picture's size or depth, so it cannot work inside a region")
+            values = {name: self.parameters[name].check(value) for name, value in given.items()}
+        return values | {REGION: region} if region else values
 
     def resolve(self, params: Mapping[str, object], pixels: Pixels) -> dict[str, Value]:
-        """A value for every parameter, for this picture."""
+        """A value for every parameter, for this picture. The region is none of them."""
         given = self.check(params)
         with self.named_errors():
             return {name: parameter.resolve(given, pixels) for name, parameter in self.parameters.items()}
 
     def plan(self, pixels: Pixels, params: Mapping[str, object]) -> tuple[Pixels, Plan]:
         """The channels that the operation works on, and what it will do to them."""
-        pixels = checked(pixels)
-        values = self.resolve(params, pixels)
+        pixels, given = checked(pixels), self.check(params)
+        source, plan, box = self.own_plan(pixels, given)
+        if REGION not in given:
+            return source, plan
+        whole = source if source.shape[:2] == pixels.shape[:2] else self._source(pixels)
+        return whole, Inside(Region.parse(given[REGION]), plan, source, box).told(pixels.shape)
+
+    def own_plan(self, pixels: Pixels, params: Mapping[str, object]) -> tuple[Pixels, Plan, Box]:
+        """As `plan`, but without what holds it to a region; and where in the picture those channels are from."""
+        pixels, given = checked(pixels), self.check(params)
+        values, size = self.resolve(given, pixels), pixels.shape[:2]
+        whole = slice(0, size[0]), slice(0, size[1])
+        if REGION not in given:
+            return *self._planned(pixels, values), whole
+        box = Region.parse(given[REGION]).box(size)
+        if not pixels[box].size:
+            raise ParameterError(f"{self.id}: the region covers no pixel of this {size_text(pixels)} picture.")
+        held = {name: value for name, value in values.items() if isinstance(value, Held)}
+        alike = {name: each for name, each in held.items() if each.pixels.shape[:2] == size}
+        # A second picture of another size is tried on the whole, so that an error names the sizes that the user knows.
+        if self._may_see_beyond or len(alike) < len(held):
+            source, plan = self._planned(pixels, values)
+            if isinstance(plan.plain if isinstance(plan, Weighted) else plan, _SEE_BEYOND):
+                return source, plan, whole
+        return *self._planned(pixels[box], values | {name: each.cut(box) for name, each in alike.items()}), box
+
+    @property
+    def _may_see_beyond(self) -> bool:
+        """Known from the declaration, because some bodies look at all their pixels before they give a plan."""
+        kind = self.body.__annotations__.get("return")
+        return not isinstance(kind, type) or kind is Plan or issubclass(kind, _SEE_BEYOND)
+
+    def _source(self, pixels: Pixels) -> Pixels:
         if channel_count(pixels) == 4 and not self.with_alpha:
-            source = map_strips(
+            return map_strips(
                 lambda rows: cv2.cvtColor(pixels[rows], cv2.COLOR_RGBA2RGB), (*pixels.shape[:2], 3), pixels.dtype
             )
-        elif channel_count(pixels) == 1 or not self.with_alpha:
-            source = np.ascontiguousarray(split_alpha(pixels)[0])
-        else:
-            source = np.ascontiguousarray(pixels)
+        return np.ascontiguousarray(pixels if channel_count(pixels) > 1 and self.with_alpha else split_alpha(pixels)[0])
+
+    def _planned(self, pixels: Pixels, values: dict[str, Value]) -> tuple[Pixels, Plan]:
+        source = self._source(pixels)
         with self.named_errors():
             plan = self.body(source, **values)
         if has_transparency(pixels) and (self.blurs(values) if callable(self.blurs) else self.blurs):
@@ -128,6 +192,13 @@ class Operation:
         return out[..., None] if pixels.shape[2:] == (1,) and out.ndim == 2 else out
 
 
+def region_text(value: object) -> str | None:
+    """A region in its normal form, or None for the whole picture."""
+    if value is None or (isinstance(value, str) and value.strip().lower() in ("", "none")):
+        return None
+    return Region.parse(value).text
+
+
 def _with_alpha(watch: Watch, alpha: Pixels) -> Watch:
     return Watch(watch.visible, lambda top, strip: watch.strip_done(top, np.dstack([strip, alpha[top:][: len(strip)]])))
 
@@ -137,11 +208,21 @@ _aliases = {"uolis": "wallis"}
 
 
 def operation(
-    title: str, menu: Menu, formula: str, *, synonyms: str = "", with_alpha: bool = False, blurs: Blurs = False
-) -> Callable[[Callable[Concatenate[Pixels, Keywords], Plan]], Callable[Concatenate[Pixels, Keywords], Pixels]]:
-    """Declare an operation. The body returns a plan; the decorated function checks its arguments and runs it."""
+    title: str,
+    menu: Menu,
+    formula: str,
+    *,
+    synonyms: str = "",
+    with_alpha: bool = False,
+    blurs: Blurs = False,
+    takes_region: bool | None = None,
+) -> Callable[[Callable[Concatenate[Pixels, Keywords], Plan]], Function[Keywords]]:
+    """Declare an operation. The body returns a plan; the decorated function checks its arguments and runs it.
 
-    def declare(body: Callable[Concatenate[Pixels, Keywords], Plan]) -> Callable[Concatenate[Pixels, Keywords], Pixels]:
+    Only a body that has alpha too can change size or depth, so only such a one must say that it takes a region.
+    """
+
+    def declare(body: Callable[Concatenate[Pixels, Keywords], Plan]) -> Function[Keywords]:
         signature = inspect.signature(body)
         summary, _, details = inspect.cleandoc(body.__doc__ or "").partition("\n\n")
         declared = _operations[body.__name__] = Operation(
@@ -156,6 +237,7 @@ def operation(
             body=body,
             with_alpha=with_alpha,
             blurs=blurs,
+            takes_region=not with_alpha if takes_region is None else takes_region,
         )
 
         # So `from module import *` takes its operations and nothing else, with no list to keep by hand.
@@ -186,9 +268,16 @@ def operations() -> Mapping[str, Operation]:
     return MappingProxyType(_operations)
 
 
+def find(op: str) -> Operation | None:
+    """By its id or an older one, in any letter case."""
+    if isinstance(op, str) and op in _operations:
+        return _operations[op]
+    name = in_any_case(op, [*_operations, *_aliases]) or ""
+    return _operations.get(_aliases.get(name, name))
+
+
 def lookup(op: str) -> Operation:
-    found = _operations.get(_aliases.get(op, op)) if isinstance(op, str) else None
-    if found is None:
+    if (found := find(op)) is None:
         raise ParameterError(
             f"There is no operation {quote(op)}.{suggestion(op, _operations)} `rasterlab ops` lists them."
         )

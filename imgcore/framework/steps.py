@@ -9,7 +9,8 @@ from imgcore.errors import ParameterError
 from imgcore.framework.held import Held
 from imgcore.framework.parameters import Value
 from imgcore.framework.plans import Watch
-from imgcore.framework.registry import Operation, lookup, stand_in
+from imgcore.framework.regions import Region
+from imgcore.framework.registry import REGION, Operation, lookup, stand_in
 from imgcore.pixels import Pixels
 from imgcore.text import number_text, quote
 
@@ -26,11 +27,20 @@ class Step:
         operation = lookup(self.op)
         given = operation.check(self.params)
         object.__setattr__(self, "op", operation.id)
-        object.__setattr__(self, "params", {name: given[name] for name in operation.parameters if name in given})
+        names = *operation.parameters, REGION
+        object.__setattr__(self, "params", {name: given[name] for name in names if name in given})
 
     @property
     def operation(self) -> Operation:
         return lookup(self.op)
+
+    @cached_property
+    def region(self) -> Region | None:
+        """Where it works, if not everywhere."""
+        try:
+            return Region.parse(self.params[REGION]) if REGION in self.params else None
+        except ParameterError:  # a stored step that is kept unchecked
+            return None
 
     @cached_property
     def text(self) -> str:
@@ -58,7 +68,7 @@ class Step:
             if name in self.params and each.applies(values) and (value := values[name]) is not None
             if index == 0 or value != each.default
         ]
-        return ", ".join(shown)
+        return ", ".join([*shown, f"in {self.region.brief}"] if self.region else shown)
 
     @property
     def label(self) -> str:
@@ -103,20 +113,20 @@ def split_step(text: str) -> tuple[Operation, dict[str, str]]:
     """The operation, and each parameter's text. Only a comma before `name=` separates, so masks may have them."""
     name, _, rest = text.partition(":")
     operation = lookup(name.strip())
-    pairs: dict[str, str] = {}
+    pairs = []
     with operation.named_errors():
         for pair in re.split(r",(?=\s*\w+\s*=)", rest) if rest.strip() else ():
             key, equals, value = (each.strip() for each in pair.partition("="))
             if not equals:
                 raise ParameterError(f"expected name=value, not {quote(pair)}")
-            if operation.parameter(key).name in pairs:
-                raise ParameterError(f"{key} is given twice")
-            pairs[key] = value
-    return operation, pairs
+            pairs.append((key, value))
+        return operation, operation.named(pairs)
 
 
 def parse_step(text: str) -> Step:
     operation, pairs = split_step(text)
     with operation.named_errors():
-        params = {name: operation.parameter(name).parse(value) for name, value in pairs.items()}
+        params = {
+            name: each if name == REGION else operation.parameter(name).parse(each) for name, each in pairs.items()
+        }
     return Step(operation.id, params)

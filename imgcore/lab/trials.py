@@ -8,11 +8,11 @@ from fractions import Fraction
 
 from imgcore.errors import ParameterError
 from imgcore.framework.parameters import Parameter, Value
-from imgcore.framework.registry import Operation
+from imgcore.framework.registry import REGION, Operation, region_text
 from imgcore.framework.steps import Step, split_step
 from imgcore.limits import MAX_COMBINATIONS
 from imgcore.measure.noise import Noise
-from imgcore.text import parse_number, quote
+from imgcore.text import parse_typed, quote
 
 
 def usual_trials(noise: Noise, unit: float) -> list[str]:
@@ -76,16 +76,24 @@ def expand(trials: Sequence[str], pictures: int = 1) -> list[Step]:
 def _parsed(trial: str) -> tuple[Operation, dict[str, _Axis]]:
     operation, pairs = split_step(trial)
     with operation.named_errors():
-        return operation, {name: _axis(operation.parameter(name), text) for name, text in pairs.items()}
+        return operation, {
+            name: _Axis(1, [region_text(text)]) if name == REGION else _axis(operation.parameter(name), text)
+            for name, text in pairs.items()
+        }
 
 
 def _axis(parameter: Parameter, text: str) -> _Axis:
+    # Alone, 3,5 may be a list as well as a decimal. Beside a slash or a range's dots, it can only be a decimal.
+    if parameter.is_number and "," in text and (parameter.kind == "int" or not ("/" in text or ".." in text)):
+        listed, decimal = (text.replace(" ", "").replace(",", mark) for mark in "/.")
+        either = f", and {decimal} for one" if parameter.kind == "float" and text.count(",") == 1 else ""
+        raise ParameterError(f"{parameter.name}: a comma is unclear here. Write {listed} for several values{either}")
     if not parameter.is_number or ".." not in text:
         words = text.split("/")
         if parameter.kind == "picture" or (parameter.grid and not all(word.strip().isidentifier() for word in words)):
             words = [text]  # there, a slash belongs to a path or a fraction
         return _Axis(len(words), [parameter.parse(word) for word in words])
-    start, stop, *rest = map(parse_number, text.split(".."))
+    start, stop, *rest = map(parse_typed, text.split(".."))
     stride = rest[0] if rest else Fraction(parameter.range.step)
     if len(rest) > 1 or stride <= 0 or stop < start:
         raise ParameterError(f"{parameter.name}: a range is first..last..step and goes upwards, unlike {quote(text)}")

@@ -21,6 +21,16 @@ Generated from the declarations by `rasterlab ops --markdown`.
 | Neighbours | `a0 a1 a2` lie above v, `a7` and `a3` beside it, `a6 a5 a4` below. |
 | Masks | A preset's name, rows of numbers, or text such as `1 2 1; 2 4 2; 1 2 1`. |
 
+Every operation that keeps the picture's size and depth takes `region`, and changes only the pixels whose centres lie inside. Pixel (x, y) spans x..x + 1. Numbers may have fractions, and a region may lie partly outside the picture.
+
+| `region` | Inside |
+| --- | --- |
+| `rectangle x y width height` | `rectangle 2 3 4 5` is columns 2..5 of rows 3..7 |
+| `ellipse x y width height` | the ellipse that fills that rectangle |
+| `polygon x y x y x y …` | three corners or more; where it crosses itself, the even-odd rule holds |
+
+A window, or a denoiser that works in tiles, sees beyond the region and gives the same pixels as without one. Any other operation takes the bounding box for its picture: Equalise uses the box's histogram, positions count from the box's corner, and an `other` of the picture's size is cut alike. A grey result inside a colour picture becomes R = G = B, and a colour result makes a grey picture RGB.
+
 Every window operation takes `border`, which says what the window sees beyond the edge:
 
 | `border` | Beyond the edge |

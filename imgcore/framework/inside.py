@@ -1,0 +1,73 @@
+"""The runner of an operation that is held to a region."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from imgcore.errors import ImageError
+from imgcore.framework.arithmetic import Line, Working
+from imgcore.framework.plans import Box, Plan, Watch
+from imgcore.framework.regions import Region
+from imgcore.pixels import Pixels, colours, describe, planes
+
+
+@dataclass(frozen=True)
+class Inside(Plan):
+    """The operation's own result inside the region, and the picture as it was outside."""
+
+    region: Region
+    plan: Plan
+    source: Pixels
+    """What `plan` works on: the whole picture if it sees beyond the region, and else the bounding box."""
+    origin: Box
+    """Where `source` lies in the picture."""
+
+    def told(self, shape: tuple[int, ...]) -> "Inside":
+        """With the stages, figures, caution and readout of the operation's own plan, for a picture of this shape."""
+        figures, readout, (rows, columns) = self.plan.figures, self.plan.readout, self.origin
+        is_whole = self.source.shape[:2] != self._size(self.region.box(shape))
+
+        def own(result: Pixels) -> Pixels:
+            # A window's figures compare the result with its input. Other plans expect their result as they made it.
+            return result if is_whole else self.plan.run(self.source)
+
+        def read(x: int, y: int) -> str:
+            return readout(x - columns.start, y - rows.start) if readout and self.region.holds(x, y) else ""
+
+        return replace(
+            self,
+            stages=self.plan.stages,
+            caution=self.plan.caution,
+            figures=figures and (lambda result: figures(own(result))),
+            readout=readout and read,
+        )
+
+    def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
+        box = self.region.box(pixels.shape)
+        part = self.plan.run(self.source) if box == self.origin else self.plan.within(self.source, box)
+        if part.shape[:2] != self._size(box) or part.dtype != pixels.dtype:
+            raise ImageError(
+                f"This step makes {describe(part)} of {describe(pixels[box])}, so it cannot work inside a region."
+            )
+        out = cv2.cvtColor(pixels, cv2.COLOR_GRAY2RGB) if part.ndim > pixels.ndim else pixels.copy()
+        part = cv2.cvtColor(part, cv2.COLOR_GRAY2RGB) if part.ndim < out.ndim else part
+        if self.region.kind == "rectangle":
+            out[box] = part
+        else:
+            out[box] = cv2.copyTo(part, self.region.mask(pixels.shape).view(np.uint8), out[box].copy())
+        return out
+
+    def explain_pixel(self, pixels: Pixels, x: int, y: int) -> list[Working]:
+        if not self.region.holds(x, y):
+            kept = planes(colours(pixels))
+            return [Working([Line("outside the region, so v is unchanged", float(plane[y, x]))]) for plane in kept]
+        top, left = (cut.start for cut in self.origin)
+        workings = self.plan.explain_pixel(self.source, x - left, y - top)
+        for working in workings:
+            working.patches = [(px + left, py + top, side) for px, py, side in working.patches]
+        return workings
+
+    @staticmethod
+    def _size(box: Box) -> tuple[int, ...]:
+        return tuple(cut.stop - cut.start for cut in box)
