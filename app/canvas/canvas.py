@@ -9,8 +9,10 @@ from PySide6.QtCore import QEvent, QLine, QObject, QPoint, QPointF, QRect, QRect
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
+from app.canvas.selecting import closed, ends_polygon, spanned
 from app.canvas.view import Pane, View
 from app.model.workspace import Workspace
+from imgcore.framework.regions import Region
 
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
 
@@ -22,14 +24,21 @@ Gesture: TypeAlias = Callable[[QPoint, QPoint, bool], None]
 class Tool(Enum):
     PAN = "Pan"
     SELECT = "Select rectangle"
+    ELLIPSE = "Select ellipse"
+    POLYGON = "Select polygon"
     INSPECT = "Explain pixel"
     LINE = "Line profile"
+
+
+_SELECTING = Tool.SELECT, Tool.ELLIPSE, Tool.POLYGON
 
 
 class Canvas(View):
     hovered = Signal(object, QPoint)
     """The pane under the pointer (None beside the picture), and the pixel."""
     picked = Signal()
+    region_moved = Signal(object)
+    """The region of the step in a dialog has been dragged."""
     line_drawn = Signal(bool)
     """Whether the drag has ended."""
 
@@ -85,6 +94,7 @@ class Canvas(View):
 
     def clear_marks(self) -> None:
         self.marks.point = self.marks.line = None
+        self.marks.corners = []
         self.picked.emit()
         self.line_drawn.emit(True)
 
@@ -117,6 +127,8 @@ class Canvas(View):
             return
         if left and self._on_divider(start):
             self._drag = self._move_divider
+        elif left and (region := self._movable_at(pane, start)):
+            self._drag = self._moving(region, pane, start)
         elif not left or self._pans:
             self._drag = self._panning(pane, start)
         else:
@@ -132,8 +144,13 @@ class Canvas(View):
             self._drag(position, False)
         elif self._on_divider(position):
             self.setCursor(Qt.CursorShape.SplitHCursor)
+        elif self._movable_at(pane, position):
+            self.setCursor(Qt.CursorShape.SizeAllCursor)
         else:
             self.setCursor(Qt.CursorShape.OpenHandCursor if self._pans else Qt.CursorShape.CrossCursor)
+        if self.marks.corners:
+            self.marks.next_corner = self._pixel(pane, position, clamp=True)
+            self.update()
         self._pointer = position
         self._hover()
 
@@ -148,6 +165,9 @@ class Canvas(View):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Arrows move the explained pixel, or else the view; with Shift, the divider."""
+        if self.marks.corners and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._close_polygon()
+            return
         if event.key() not in _ARROWS or not (panes := self.panes()):
             super().keyPressEvent(event)
             return
@@ -202,9 +222,44 @@ class Canvas(View):
 
         return drag
 
+    def _movable_at(self, pane: Pane, position: QPointF) -> Region | None:
+        """A dialog's region can be dragged with any tool but a gesture, and the selection with a selecting tool."""
+        region = self.marks.region or (self.workspace.selection if self.tool in _SELECTING else None)
+        pixel, is_free = (
+            self._pixel(pane, position),
+            not (self.gesture or self.marks.corners or self.tool is Tool.INSPECT),
+        )
+        return region if region and is_free and region.holds(pixel.x(), pixel.y()) else None
+
+    def _moving(self, region: Region, pane: Pane, start: QPointF) -> Callable[[QPointF, bool], None]:
+        first = self._pixel(pane, start)
+
+        def drag(position: QPointF, ended: bool) -> None:
+            shift = self._pixel(pane, position, clamp=True) - first
+            if self.marks.region:
+                self.region_moved.emit(region.moved(shift.x(), shift.y()))
+            else:
+                self.workspace.select(None if ended and position == start else region.moved(shift.x(), shift.y()))
+
+        return drag
+
+    def _add_corner(self, corner: QPoint, ended: bool) -> None:
+        self.marks.next_corner = corner
+        if ended and ends_polygon(self.marks.corners, corner, 8 / self.viewport.zoom):
+            self._close_polygon()
+        elif ended and corner not in self.marks.corners[-1:]:
+            self.marks.corners.append(corner)
+            self.workspace.said.emit("Click each corner. A double click, or a click on the first, closes the polygon.")
+
+    def _close_polygon(self) -> None:
+        corners, self.marks.corners = self.marks.corners, []
+        self.workspace.select(closed(corners))
+
     def _use_tool(self, first: QPoint, last: QPoint, ended: bool) -> None:
-        if self.tool is Tool.SELECT:
-            self.workspace.select(QRect.span(first, last) if first != last else None)
+        if self.tool is Tool.POLYGON:
+            self._add_corner(last, ended)
+        elif self.tool in _SELECTING:
+            self.workspace.select(spanned("rectangle" if self.tool is Tool.SELECT else "ellipse", first, last))
         elif self.tool is Tool.LINE:
             self.marks.line = QLine(first, last) if first != last else None
             self.line_drawn.emit(ended)

@@ -1,14 +1,15 @@
 """Marks over the picture. They are drawn in screen pixels, so they stay sharp at any zoom."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from PySide6.QtCore import QLine, QPoint, QPointF, QRect, QRectF, Qt
+from PySide6.QtCore import QLine, QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QTransform
 
 from app.canvas.painting import Placement
+from imgcore.framework.regions import Region
 
-_YELLOW, _CYAN, _WHITE = QColor("#ffd43b"), QColor("#3ee0f0"), QColor("#ffffff")
+_YELLOW, _CYAN, _WHITE, _ORANGE = map(QColor, ("#ffd43b", "#3ee0f0", "#ffffff", "#ff9d2e"))
 
 
 @dataclass
@@ -19,10 +20,15 @@ class Marks:
     """Of what was found, with (0, 0) the centre of the top left pixel."""
     chosen: QPainterPath | None = None
     seeds: Sequence[tuple[float, float]] = ()
+    region: Region | None = None
+    """That of the step in a dialog."""
+    corners: list[QPoint] = field(default_factory=list)
+    """Of a polygon that is being drawn."""
+    next_corner: QPoint = field(default_factory=QPoint)
     patches: Sequence[tuple[int, int, int]] = ()
     """Squares as (x, y, side), the first being the explained pixel's own."""
 
-    def paint(self, painter: QPainter, place: Placement, selection: QRect | None) -> None:
+    def paint(self, painter: QPainter, place: Placement, selection: Region | None) -> None:
         def centre(x: float, y: float) -> QPointF:
             return place.point(x + 0.5, y + 0.5)
 
@@ -47,11 +53,15 @@ class Marks:
             path = QPainterPath()
             path.addRect(place.rectangle(x, y, x + side, y + side))
             stroke(path, _CYAN if index else _YELLOW, 1)
-        if selection:
+        if selection and selection != self.region:
+            stroke(_outline(selection, place, seen), _WHITE, dashed=True)
+        if self.region:
+            stroke(_outline(self.region, place, seen), _ORANGE, 2)
+        if self.corners:
             path = QPainterPath()
-            area = place.rectangle(selection.left(), selection.top(), selection.right() + 1, selection.bottom() + 1)
-            path.addRect(area & painter.clipBoundingRect().adjusted(-9, -9, 9, 9))
-            stroke(path, _WHITE, dashed=True)
+            path.addPolygon([centre(each.x(), each.y()) for each in (*self.corners, self.next_corner)])
+            path.addEllipse(centre(self.corners[0].x(), self.corners[0].y()), 4 * place.ratio, 4 * place.ratio)
+            stroke(path, _WHITE)
         if self.line:
             start, end = centre(self.line.x1(), self.line.y1()), centre(self.line.x2(), self.line.y2())
             path = QPainterPath(start)
@@ -64,6 +74,21 @@ class Marks:
             path.addRect(QRectF(middle - half, middle + half))
             stroke(path, _YELLOW, 2)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+
+def _outline(region: Region, place: Placement, seen: QRectF) -> QPainterPath:
+    path, numbers = QPainterPath(), region.numbers
+    if region.kind == "polygon":
+        path.addPolygon(list(map(place.point, numbers[::2], numbers[1::2])))
+        path.closeSubpath()
+    else:
+        area = place.rectangle(numbers[0], numbers[1], numbers[0] + numbers[2], numbers[1] + numbers[3])
+        (path.addEllipse if region.kind == "ellipse" else path.addRect)(area)
+    if (bounds := path.boundingRect()).width() + bounds.height() < 4 * (seen.width() + seen.height()):
+        return path
+    frame = QPainterPath()  # at a high zoom, dashing all of it would take long
+    frame.addRect(seen.adjusted(-9, -9, 9, 9))
+    return path & frame
 
 
 def paint_caption(painter: QPainter, text: str, area: QRectF, right: bool) -> None:

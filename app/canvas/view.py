@@ -185,6 +185,8 @@ class View(QWidget):
         is_reference = name == "reference"
         before_icc = request.reference.picture.metadata.icc if request.reference and is_reference else icc
         title = request.steps[request.focus].operation.title if request.steps else "no steps yet"
+        if request.steps and (region := request.steps[request.focus].region):
+            title += f", inside the {region.kind}"
         caption = f"{'Preview' if document.preview else 'After'}: {title}{', still being computed…' if awaited else ''}"
         return (
             Pane(before, f"Before: {name}", area, area, self._spans(frame)[0], before_icc),

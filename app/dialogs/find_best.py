@@ -6,12 +6,13 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QPushButton
 
 from app.model.document import Document
+from app.model.selection import cropped
 from app.model.worker import Worker
 from app.widgets.basics import tooltip
 from app.widgets.form import Form
 from imgcore.editing import recipes
 from imgcore.framework.parameters import Value
-from imgcore.framework.registry import Menu, Operation
+from imgcore.framework.registry import REGION, Menu, Operation
 from imgcore.framework.steps import Step
 from imgcore.framework.words import caption
 from imgcore.lab.judges import Judge, Referee
@@ -67,6 +68,9 @@ class FindBest(QPushButton):
         reference, convention = document.frame.clean, document.convention
         step, parameter = document.preview[0][index], self._operation.parameters[name]
         later = [each.step for each in document.frame.replay.outcomes[index + 1 :] if reference and not each.problem]
+
+        if step.region and not reference:  # an estimate is made on sample tiles, where a region has no place
+            pixels, step = cropped(pixels, step.region), Step(step.op, {**step.params, REGION: None})
 
         def result(source: Pixels, value: Value) -> Pixels:
             return recipes.run(Step(step.op, {**step.params, name: value}).run(source), later)

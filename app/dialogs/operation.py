@@ -12,11 +12,12 @@ from app.canvas.canvas import Canvas
 from app.dialogs.aids import aids_for
 from app.dialogs.aids.aid import Context
 from app.dialogs.find_best import FindBest
+from app.dialogs.region_bar import RegionBar
 from app.dialogs.stages import REMOVED
 from app.dialogs.tool_dialog import ToolDialog
 from app.model.frames import Steps
+from app.model.selection import crop_params
 from app.model.worker import Worker
-from app.model.workspace import crop_params
 from app.widgets.basics import button, formula, label, row, tooltip
 from app.widgets.form import Form
 from app.widgets.offer import Offer
@@ -24,7 +25,7 @@ from app.widgets.prompts import buttons
 from imgcore import Error
 from imgcore.algorithms.display import removed
 from imgcore.framework.parameters import Value
-from imgcore.framework.registry import Menu, Operation
+from imgcore.framework.registry import REGION, Menu, Operation
 from imgcore.framework.steps import Step
 from imgcore.lab.deblurring import deblurring_trials
 from imgcore.pixels import Pixels, peak
@@ -69,6 +70,10 @@ class OperationDialog(ToolDialog):
             self._memory += "/{:.2g}..{:.2g}".format(*self.form.used)
         self.form.set_values(self.form.defaults | dict(self._first_values()))
         self.caution = Offer()
+        own = self._steps[index].region if index < len(self._steps) else None
+        self.inside = (
+            RegionBar(canvas, self._steps[:index], own, index == len(self._steps)) if operation.takes_region else None
+        )
         self.aids = aids_for(Context(operation, self.form, pixels, canvas, self.worker, self.complain))
         self.yielding = next((aid.yielding for aid in self.aids if aid.yielding), None)
         self.numbers = label(wrap=True)
@@ -84,12 +89,14 @@ class OperationDialog(ToolDialog):
         choices = buttons(self)
         self.ok = choices.buttons()[0]
         self.arrange(
-            summary, *_formula(operation, pixels), *self.aids, self.form, self.stages,
+            summary, *_formula(operation, pixels), *filter(None, [self.inside]), *self.aids, self.form, self.stages,
             self.numbers, self.caution, self.problem, self.progress, row(reset, self.best, None, choices),
         )  # fmt: skip
         self.best.setVisible(self.best.is_useful)
         next(iter(self.form.fields.values()), self.ok).setFocus()
         self.form.edited.connect(self._preview)
+        if self.inside:
+            self.inside.changed.connect(self.form.edited)
         self.document.rendered.connect(self._rendered)
         self.document.preview_failed.connect(self._failed)
         self._preview()
@@ -101,8 +108,9 @@ class OperationDialog(ToolDialog):
         self.document.rendered.disconnect(self._rendered)
         self.document.preview_failed.disconnect(self._failed)
         self.details.close()
-        for aid in self.aids:
-            aid.finish()
+        for part in *self.aids, self.inside:
+            if part:
+                part.finish()
         if steps:
             step, is_new = steps[self._index], self._index == len(self._steps)
             last = {name: value for name, value in step.params.items() if _travels(self.operation, name)}
@@ -121,17 +129,20 @@ class OperationDialog(ToolDialog):
             return self.workspace.drafts.pop(self._draft)
         if self._index < len(self._steps):
             given = self._steps[self._index].params
-            return self.operation.resolve({}, self._pixels) | dict(given)
+            return self.operation.resolve({}, self._pixels) | {name: given[name] for name in given if name != REGION}
         if self.operation.id == "crop":  # another picture's rectangle would be of no use
             area = self.workspace.selection
-            return crop_params(area) if area else {}
+            return crop_params(self._pixels, area) if area else {}
         with suppress(Error):
             return self.operation.check(self.workspace.settings.get(self._memory, {}))
         return {}
 
     def _edited_steps(self) -> Steps | None:
         try:
-            step = Step(self.operation.id, self.form.values())
+            step = Step(
+                self.operation.id,
+                self.form.values() | (self.inside.params if self.inside else {}),
+            )
         except Error as error:
             self._refuse(str(error))
             return None
@@ -142,7 +153,11 @@ class OperationDialog(ToolDialog):
         self.details.cancel()
         if steps := self._edited_steps():
             self._refuse("")
-            self.document.show_preview(steps, self._index)
+            # A region can only be shown on pixels that no later step has moved.
+            moved = steps[self._index].region and any(
+                each.operation.menu is Menu.GEOMETRY for each in steps[self._index :]
+            )
+            self.document.show_preview(steps[: self._index + 1] if moved else steps, self._index)
         else:
             self.document.end_preview()
 
@@ -167,11 +182,12 @@ class OperationDialog(ToolDialog):
         extra = {REMOVED: lambda: removed(pixels, history.replay(steps).pixels)} if self._denoises else {}
 
         def work() -> None:
-            source, plan = steps[-1].operation.plan(pixels, steps[-1].params)
+            source, plan, _ = steps[-1].operation.own_plan(pixels, steps[-1].params)
             post(offer, {**plan.stages, **extra})
             post(self._warn, plan.caution() if plan.caution else "")
             if plan.figures:
-                post(self._show_numbers, plan.figures(history.replay(steps).pixels))
+                result = history.replay(steps).pixels if source.shape[:2] == pixels.shape[:2] else plan.run(source)
+                post(self._show_numbers, plan.figures(result))
             for aid in aids:
                 post(aid.prepare(source, plan, steps[-1].params))
 

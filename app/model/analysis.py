@@ -4,19 +4,21 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, QRect, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from app.model.frames import Frame, Layer
+from app.model.selection import cropped, inside, samples
 from app.model.worker import Worker
 from app.model.workspace import Workspace
 from imgcore import ImageError, Noise, Scores, estimate_noise
 from imgcore.algorithms.display import Span
 from imgcore.editing.history import History, Replay
+from imgcore.framework.regions import Region
 from imgcore.job import checkpoint
 from imgcore.measure.metrics import Convention, check_same_size
 from imgcore.measure.moments import Moments, describe
 from imgcore.measure.statistics import Distribution, distributions
-from imgcore.pixels import Pixels, grey, peak
+from imgcore.pixels import grey, peak
 
 Result = TypeVar("Result")
 _REMEMBERED = 4000
@@ -27,14 +29,6 @@ class Histograms:
     after: dict[str, Distribution]
     before: dict[str, Distribution] | None
     moments: dict[str, Moments] | None
-
-
-def cropped(pixels: Pixels, selection: QRect | None) -> Pixels:
-    return (
-        pixels[selection.top() : selection.bottom() + 1, selection.left() : selection.right() + 1]
-        if selection
-        else pixels
-    )
 
 
 class Analysis(QObject):
@@ -114,34 +108,35 @@ class Analysis(QObject):
         result: Result = self._memory[key]
         return result
 
-    def _histograms(self, frame: Frame, selection: QRect | None) -> Histograms:
+    def _histograms(self, frame: Frame, selection: Region | None) -> Histograms:
         def of(layer: Layer) -> dict[str, Distribution]:
             span: Span = layer.span[0] * peak(layer.pixels), layer.span[1] * peak(layer.pixels)
-            key = layer.key, selection and selection.getRect()
-            return self._remembered(key, lambda: distributions(cropped(layer.pixels, selection), span))
+            key = layer.key, selection
+            return self._remembered(key, lambda: distributions(samples(layer.pixels, selection), span))
 
         old, new = frame.baseline.pixels, frame.after.pixels
         comparable = old is not new and old.dtype == new.dtype and (not selection or old.shape[:2] == new.shape[:2])
         after, moments = of(frame.after), None
         if self._workspace.more_moments:
-            part = cropped(new, selection)
+            part = samples(new, selection)
             moments = dict(zip(after, describe(part) + (describe(grey(part)) if len(after) > 1 else []), strict=True))
         return Histograms(after, of(frame.baseline) if comparable else None, moments)
 
-    def _noise(self, layer: Layer, selection: QRect | None) -> Noise:
+    def _noise(self, layer: Layer, selection: Region | None) -> Noise:
         checkpoint()
         part = cropped(layer.pixels, selection)
-        key = "noise", layer.key, selection and selection.getRect()
+        key = "noise", layer.key, selection
         return self._remembered(key, lambda: estimate_noise(part if part.size else layer.pixels))
 
-    def _scores(self, reference: Replay, layer: Layer, selection: QRect | None, convention: Convention) -> Scores | str:
+    def _scores(
+        self, reference: Replay, layer: Layer, selection: Region | None, convention: Convention
+    ) -> Scores | str:
         clean = reference.pixels
         try:
             check_same_size(clean, layer.pixels)
-            key = layer.key, selection and selection.getRect(), reference.key, convention
-            return self._remembered(
-                key, lambda: convention.compare(cropped(clean, selection), cropped(layer.pixels, selection))
-            )
+            key = layer.key, selection, reference.key, convention
+            parts = cropped(clean, selection), cropped(layer.pixels, selection)
+            return self._remembered(key, lambda: convention.compare(*parts, inside=inside(clean, selection)))
         except ImageError as error:
             return str(error)
 

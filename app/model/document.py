@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QRect, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from app.model.frames import Before, Frame, Layer, Request, Steps, render
@@ -20,6 +20,7 @@ from imgcore.editing.references import Reference
 from imgcore.editing.work import Work
 from imgcore.files.picture import Calibration
 from imgcore.framework.plans import Watch
+from imgcore.framework.regions import Region
 from imgcore.framework.steps import Step
 from imgcore.measure.metrics import Convention
 from imgcore.pixels import Pixels
@@ -71,7 +72,7 @@ class Document(QObject):
         """What another program had done to its file, when that was last looked at."""
         self._saved = work if saved else None
         self.viewport = Viewport()
-        self._selected: tuple[QRect, Steps] | None = None
+        self._selected: tuple[Region, Steps] | None = None
         self.preview: tuple[Steps, int] | None = None
         self.frame: Frame | None = None
         self.worker = Worker()
@@ -107,12 +108,12 @@ class Document(QObject):
         return self.links.source
 
     @property
-    def selection(self) -> QRect | None:
+    def selection(self) -> Region | None:
         """None while the pixels on screen have moved from under it."""
         return self._selected[0] if self._selected and self.frame and self._selected[1] == self.frame.moves else None
 
-    def select(self, rectangle: QRect | None) -> None:
-        self._selected = (rectangle, self.frame.moves) if rectangle and self.frame else None
+    def select(self, region: Region | None) -> None:
+        self._selected = (region, self.frame.moves) if region and self.frame else None
 
     @property
     def planned(self) -> Steps:

@@ -4,11 +4,12 @@ import gc
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QRect, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from app.model.document import Document
 from app.model.frames import Before, Frame
 from app.model.links import Links
+from app.model.selection import cropped
 from app.model.storage import Settings
 from app.model.worker import Worker
 from imgcore import Picture
@@ -16,12 +17,9 @@ from imgcore.editing.history import DEFAULT_BUDGET, Cache
 from imgcore.editing.references import Reference
 from imgcore.editing.work import Work
 from imgcore.framework.parameters import Value
+from imgcore.framework.regions import Region
 from imgcore.framework.steps import Step
 from imgcore.measure.metrics import Convention
-
-
-def crop_params(area: QRect) -> dict[str, int]:
-    return {"x": area.x(), "y": area.y(), "width": area.width(), "height": area.height()}
 
 
 class Workspace(QObject):
@@ -87,13 +85,10 @@ class Workspace(QObject):
         return self.current.convention if self.current else Convention()
 
     @property
-    def selection(self) -> QRect | None:
-        """The part of the selected rectangle that lies on the shown picture."""
-        if not (self.current and self.current.selection and self.frame):
-            return None
-        height, width = self.frame.after.pixels.shape[:2]
-        inside = self.current.selection & QRect(0, 0, width, height)
-        return None if inside.isEmpty() else inside
+    def selection(self) -> Region | None:
+        """None also if it lies beside the shown picture."""
+        region = self.current and self.current.selection
+        return region if region and self.frame and cropped(self.frame.after.pixels, region).size else None
 
     def open(
         self,
@@ -164,8 +159,8 @@ class Workspace(QObject):
             write, lambda _: self.said.emit(f"Saved {path.name}."), self.failed.emit, f"Saving {path.name}"
         )
 
-    def select(self, rectangle: QRect | None) -> None:
-        self.document.select(rectangle)
+    def select(self, region: Region | None) -> None:
+        self.document.select(region)
         self.selection_changed.emit()
         self.changed.emit()
 

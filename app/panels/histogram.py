@@ -76,7 +76,7 @@ class HistogramPanel(Panel):
         self.plot.mark_levels(edges[0], edges[-1])
         area = self.workspace.selection
         notes = [
-            f"Selection, {area.width()}×{area.height()}" if area else "Whole picture",
+            f"Selected {area.kind}" if area else "Whole picture",
             *["shaded: before"] * bool(before),
             *(
                 [f"{missing:,} NaN left out"]

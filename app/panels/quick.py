@@ -26,7 +26,7 @@ def _last(steps: Steps, op: str) -> int | None:
         (
             index
             for index, step in enumerate(steps)
-            if step.op == op and step.enabled and not isinstance(step, Unusable)
+            if step.op == op and step.enabled and not step.region and not isinstance(step, Unusable)
         ),
         default=None,
     )
@@ -93,7 +93,9 @@ class QuickPanel(Panel):
 
     def _without_own(self, steps: Steps) -> Steps:
         return tuple(
-            step for step in steps if not (step.enabled and step.op in _SLIDERS) and step not in (_BLUR, _SHARPEN)
+            step
+            for step in steps
+            if not (step.enabled and step.op in _SLIDERS and not step.region) and step not in (_BLUR, _SHARPEN)
         )
 
     def _reset(self) -> None:

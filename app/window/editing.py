@@ -6,8 +6,8 @@ from app.canvas.canvas import Canvas
 from app.dialogs.operation import OperationDialog
 from app.dialogs.restore import RestoreDialog
 from app.dialogs.tool_dialog import ToolDialog
+from app.model.selection import crop_params
 from app.model.worker import Worker
-from app.model.workspace import crop_params
 from imgcore.framework.registry import Operation
 from imgcore.framework.steps import Step, Unusable
 from imgcore.pixels import Pixels
@@ -22,7 +22,7 @@ class Editing:
         index = len(self._workspace.document.planned)
         if operation.id == "restore":
             self._open(index, lambda pixels: RestoreDialog(self._canvas, pixels))
-        elif operation.parameters:
+        elif operation.parameters or (self._workspace.selection and operation.takes_region):
             self._open(index, lambda pixels: OperationDialog(self._canvas, operation, index, pixels))
         else:
             self._workspace.document.add(Step(operation.id))
@@ -39,10 +39,10 @@ class Editing:
         self._open(len(self._workspace.document.planned), lambda pixels: finder(self._canvas, pixels))
 
     def crop(self) -> None:
-        area = self._workspace.selection
-        assert area
+        area, frame = self._workspace.selection, self._workspace.frame
+        assert area and frame
         self._workspace.select(None)
-        self._workspace.document.add(Step("crop", crop_params(area)))
+        self._workspace.document.add(Step("crop", crop_params(frame.after.pixels, area)))
 
     def back_out(self) -> None:
         """Stop the work in hand; or else end the preview; or else clear the canvas's marks."""

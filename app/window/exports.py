@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication
 
 from app.canvas.canvas import Canvas
 from app.canvas.painting import to_pixels
-from app.model.analysis import cropped
 from app.model.frames import Steps
+from app.model.selection import cropped
 from app.widgets.prompts import RECIPES, choose_files, choose_target
 from app.window import clipboard
 from imgcore import write

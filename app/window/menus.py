@@ -331,6 +331,8 @@ class Menus:
             None,
             self._tool(Tool.PAN, "H", "pan", "hand move"),
             self._tool(Tool.SELECT, "S", "select", "selection region"),
+            self._tool(Tool.ELLIPSE, "E", "ellipse", "selection region circle oval"),
+            self._tool(Tool.POLYGON, "P", "polygon", "selection region lasso"),
             self._tool(Tool.INSPECT, "I", "inspect", "inspector arithmetic"),
             self._tool(Tool.LINE, "L", "profile", "plot"),
         ]

@@ -15,7 +15,7 @@ from imgcore.framework.parameters import Parameter, Range
 _GROUPS = [
     ["Open", "Save"],
     ["Undo", "Redo"],
-    ["Pan", "Select rectangle", "Explain pixel", "Line profile"],
+    ["Pan", "Select rectangle", "Select ellipse", "Select polygon", "Explain pixel", "Line profile"],
     ["Zoom out", "Zoom in", "Fit in window", "Actual pixels"],
     [mode.value for mode in Mode],
 ]

@@ -18,7 +18,8 @@ class Viewing(QObject):
         QApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
 
     def set_tool(self, tool: Tool) -> None:
-        self._canvas.tool = tool
+        self._canvas.tool, self._canvas.marks.corners = tool, []
+        self._canvas.update()
         self._canvas.setFocus()
         if tool in _TOOL_PANELS:
             self._docks.reveal(_TOOL_PANELS[tool])

@@ -92,10 +92,14 @@ class Convention:
         if not _within(self.background, -1e30):
             raise ParameterError(f"background must be a level, not {quote(self.background)}.")
 
-    def compare(self, reference: Pixels, image: Pixels, ssim: bool = True) -> Scores:
+    def compare(self, reference: Pixels, image: Pixels, ssim: bool = True, inside: Values | None = None) -> Scores:
+        """`inside` marks the pixels that count. SSIM then takes the windows that lie wholly among them."""
         reference, image = px.checked(reference), px.checked(image)
         clean, other = _matched(reference, image, self.as_stored)
-        top, colour = self.top(reference), max(clean.ndim, other.ndim) == 3
+        top, colour = (
+            self.top(reference if inside is None else reference[inside][:, None]),
+            max(clean.ndim, other.ndim) == 3,
+        )
         found = list(remarks.on_ranges(reference, image, None if self.peak == "max" else top, self.as_stored))
         if self.background is None:
             found += remarks.on_alpha(reference, image)
@@ -105,13 +109,17 @@ class Convention:
         if self.channels != "rgb":
             clean, other = (_grey(each, reference, self.channels == "y_studio") for each in (clean, other))
             colour = False
+        greys = [_grey(each, reference) for each in (clean, other) if ssim]
+        if inside is not None:
+            greys = [np.where(inside, each, np.nan) for each in greys]
+            clean, other = clean[inside][:, None], other[inside][:, None]
         sums, energy, largest = _error_sums(*(px.as_rgb(each) if colour else each for each in (clean, other)))
         if missing := clean.shape[0] * clean.shape[1] * len(sums) - int(sums[:, 2].sum()):
             found.append(Remark(px.left_out_text(missing)))
         whole = _errors(sums, top)
         return Scores(
             **vars(whole),
-            ssim=similarity(_grey(clean, reference), _grey(other, reference), top) if ssim else None,
+            ssim=similarity(greys[0], greys[1], top) if ssim else None,
             per_channel={name: _errors(sums[c : c + 1], top) for c, name in enumerate("RGB" if colour else "Y")},
             convention=words,
             snr=_decibels(energy / max(sums[:, 2].sum(), 1), whole.mse),

@@ -8,6 +8,7 @@ from typing import TypeAlias, TypeVar
 from PySide6.QtWidgets import QWidget
 
 from app.canvas.canvas import Canvas
+from app.model.selection import cropped
 from app.model.worker import Worker
 from app.widgets.form import Form
 from imgcore import ParameterError
@@ -31,6 +32,18 @@ class Context:
     canvas: Canvas
     worker: Worker
     complain: Callable[[str], object]
+
+    @property
+    def source(self) -> Pixels:
+        """What an operation without a window works on: the box of the step's region."""
+        return cropped(self.pixels, self.canvas.marks.region)
+
+    @property
+    def origin(self) -> Point:
+        """Where that lies."""
+        region = self.canvas.marks.region
+        rows, columns = region.box(self.pixels.shape) if region else (slice(0, 0),) * 2
+        return columns.start, rows.start
 
     def compute(self, work: Callable[[], Result], done: Callable[[Result], object], label: str) -> None:
         self.worker.submit(work, done, self.complain, label)

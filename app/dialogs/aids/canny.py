@@ -21,8 +21,8 @@ class CannyThresholds(Aid):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._histograms: dict[Value, tuple[Values, Values]] = {}
-        self._drawn: Value = None
+        self._histograms: dict[object, tuple[Values, Values]] = {}
+        self._drawn: object = None
         self.plot = Plot("Histogram of the maxima", 130, y_axis=False)
         self.plot.setFixedHeight(130)
         self.lines = {"low": self._line("low", "orange", 0.65), "high": self._line("high", "B", 0.88)}
@@ -35,13 +35,13 @@ class CannyThresholds(Aid):
     def prepare(self, source: Pixels, plan: Plan, params: Mapping[str, Value]) -> Draw:
         passes = params["passes"]
         assert isinstance(passes, int)
-        if passes not in self._histograms:
-            self._histograms[passes] = maxima_histogram(source, passes)
-        edges, counts = self._histograms[passes]
+        if (key := (passes, params.get("region"))) not in self._histograms:
+            self._histograms[key] = maxima_histogram(source, passes)
+        edges, counts = self._histograms[key]
 
         def draw() -> None:
-            if passes != self._drawn:  # the scale must hold still under a drag
-                self._drawn = passes
+            if key != self._drawn:  # the scale must hold still under a drag
+                self._drawn = key
                 self._follow()
                 for item in self.plot.plotItem.listDataItems():
                     self.plot.removeItem(item)
@@ -66,7 +66,7 @@ class CannyThresholds(Aid):
             line.setValue(self.form.number(name))
 
     def _automatic(self) -> None:
-        passes, pixels = round(self.form.number("passes")), self.context.pixels
+        passes, pixels = round(self.form.number("passes")), self.context.source
 
         def found(pair: tuple[float, float]) -> None:
             self.form.enter({name: float(f"{value:.3g}") for name, value in zip(self.lines, pair, strict=True)})

@@ -26,7 +26,7 @@ class TransferCurve(Aid):
         self.plot = Plot("Transfer curve over the input's histogram", 170)
         self.plot.setFixedHeight(170)
         self.yielding = self.plot
-        self._histogram: Distribution | None = None
+        self._histograms: dict[Value, Distribution] = {}
         self.key = label("Output against input level, over the input's histogram", quiet=True, scale=0.9)
         column(self.plot, self.key, on=self)
 
@@ -38,7 +38,9 @@ class TransferCurve(Aid):
             min(low, 0),
             max(high, levels[-1] if high > peak(source) or levels[-1] < peak(source) else peak(source)),
         )
-        histogram = self._histogram = self._histogram or distributions(source, (levels[0], levels[-1]))["Y"]
+        if (region := params.get("region")) not in self._histograms:
+            self._histograms[region] = distributions(source, (levels[0], levels[-1]))["Y"]
+        histogram = self._histograms[region]
 
         def draw() -> None:
             self.plot.clear()

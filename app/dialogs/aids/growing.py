@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, QPointF
 
 from app.dialogs.aids.aid import Aid, Context, Draw
 from app.widgets.basics import button, label, row
@@ -23,11 +23,13 @@ class Seeds(Aid):
         self.context.canvas.marks.seeds = ()
 
     def _mark(self) -> None:
-        self.context.canvas.marks.seeds = self.points("seeds")
+        left, top = self.context.origin
+        self.context.canvas.marks.seeds = [(left + x, top + y) for x, y in self.points("seeds")]
         self.context.canvas.update()
 
     def _clicked(self, first: QPoint, last: QPoint, ended: bool) -> None:
         if ended:
+            last = last - QPointF(*self.context.origin).toPoint()
             seeds, near = self.points("seeds"), 5 / self.context.canvas.viewport.zoom
             kept = [(x, y) for x, y in seeds if max(abs(x - last.x()), abs(y - last.y())) > near]
             self.enter_points("seeds", kept if kept != seeds else [*seeds, (last.x(), last.y())])

@@ -38,7 +38,7 @@ class TransferFunction(Aid):
         self.outline.setPen(pg.mkPen(_YELLOW, width=1.5))
         for item in self.veil, self.outline:
             self.view.box.addItem(item, ignoreBounds=True)
-        self._spectra: dict[Value, Shown] = {}
+        self._last: dict[object, Shown] = {}
         self.caption = label(self.advice, quiet=True, scale=0.9)
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.beneath = row(self.caption)
@@ -49,18 +49,18 @@ class TransferFunction(Aid):
 
     def prepare(self, source: Pixels, plan: Plan, params: Mapping[str, Value]) -> Draw:
         assert isinstance(plan, Spectral)
-        spectra, padding = self._spectra, params["padding"]
-        if padding not in spectra:
-            spectra[padding] = Shown.of(view_spectrum(source, padding=cast(Padding, padding), side=CELLS))
+        key = params["padding"], params.get("region")
+        shown = self._last.get(key) or Shown.of(view_spectrum(source, padding=cast(Padding, key[0]), side=CELLS))
+        self._last = {key: shown}
         gains = np.abs(plan.response(768))
         veil = np.empty((*gains.shape, 4), np.uint8)
         veil[..., :3], veil[..., 3] = _VEIL, 130 * np.clip(1 - gains / max(gains.max(), 1), 0, 1)
 
         def draw() -> None:
             is_first = self.view.shown is None
-            self.view.show_spectrum(spectra[padding])
+            self.view.show_spectrum(shown)
             self.veil.setImage(veil, levels=(0, 255))
-            self.veil.setRect(spectra[padding].area)
+            self.veil.setRect(shown.area)
             self._outline()
             self.drawn(plan, is_first)
 
@@ -170,7 +170,7 @@ class Notches(TransferFunction):
         self.enter_points("points", kept if kept != points else [*points, self.view.shown.strongest_near(at, reach)])
 
     def _find(self) -> None:
-        pixels, padding = self.context.pixels, cast(Padding, self.form.fields["padding"].value())
+        pixels, padding = self.context.source, cast(Padding, self.form.fields["padding"].value())
 
         def found(points: list[tuple[float, float]]) -> None:
             self.enter_points("points", points)

@@ -6,9 +6,9 @@ from functools import cache, partial
 from pathlib import Path
 
 from app.dialogs.lab_setup import Setup
-from app.model.analysis import cropped
 from app.model.document import Document
 from app.model.frames import Steps
+from app.model.selection import cropped
 from app.model.workspace import Workspace
 from imgcore import ImageError, Picture, Trial, read
 from imgcore.editing.history import Cache, History
@@ -95,7 +95,7 @@ class LabRun:
 
         def noted(row: Trial) -> None:
             if self.area and row.basis:
-                row.basis += f" Within the selection of {self.area.width()}×{self.area.height()}."
+                row.basis += f" Within the selection's box: {self.area.brief}."
             on_row(row)
 
         clean = self.clean()

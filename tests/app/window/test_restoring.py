@@ -6,12 +6,13 @@ import threading
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from PySide6.QtCore import QRect, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 import imgcore
 from app.canvas.painting import to_pixels
 from imgcore import apply
+from imgcore.framework.regions import Region
 from imgcore.framework.steps import Step
 from tests.app.driver import LEFT
 
@@ -137,7 +138,7 @@ def test_the_lab_follows_the_convention_and_knows_when_it_is_out_of_date(scored,
 
 def test_the_lab_scores_the_selection_until_asked_for_all(scored, clean, noisy):
     lab = scored.window.lab
-    scored.workspace.select(QRect(10, 20, 40, 30))
+    scored.workspace.select(Region("rectangle", (10, 20, 40, 30)))
     scored.sweep(0)
     assert lab.run.rows[0].scores.mse == imgcore.compare(clean[20:50, 10:50], noisy[20:50, 10:50]).mse
     assert "selection" in lab.basis.text()

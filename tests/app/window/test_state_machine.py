@@ -7,13 +7,14 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_state_machine_as_test
 from numpy.testing import assert_array_equal
-from PySide6.QtCore import QRect, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import imgcore
 from app.dialogs.operation import OperationDialog
 from imgcore.editing.documents import read_result
+from imgcore.framework.regions import Region
 from imgcore.framework.steps import Step
 from tests.support import picture
 
@@ -113,7 +114,7 @@ def test_the_window_always_shows_a_fresh_replay(editor, tmp_path):
 
         @rule(x=st.integers(0, 3))
         def select(self, x):
-            editor.workspace.select(QRect(x, 1, 4, 4))
+            editor.workspace.select(Region("ellipse" if x % 2 else "rectangle", (x, 1, 4, 4)))
 
         @rule(name=st.sampled_from(["a.tif", "a.rasterlab"]), reopen=st.booleans())
         def save(self, name, reopen):

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from PySide6.QtCore import QMimeData, QRect, Qt
+from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import imgcore
 from app.canvas.painting import to_image, to_pixels
+from imgcore.framework.regions import Region
 
 TYPED = [
     ("Impulse noise", "share", {"10": None, "10%": 0.1, "1e-3": 0.001, "0,25": 0.25, "1/": None, "": None}),
@@ -62,7 +63,7 @@ def test_spreadsheet_cells_are_pasted_as_numbers(editor, clean):
 
 @pytest.mark.parametrize(("command", "values"), [("Crop", {}), ("Resize", {"scale": 2}), ("Flip", {})])
 def test_a_selection_does_not_outlive_its_pixels(scored, command, values):
-    scored.workspace.select(area := QRect(5, 5, 30, 20))
+    scored.workspace.select(area := Region("rectangle", (5, 5, 30, 20)))
     scored.run(command)
     scored.press("Cancel")
     assert scored.workspace.selection == area

@@ -1,0 +1,32 @@
+"""The part of a picture that a selection stands for. With none, that is all of it."""
+
+from imgcore.framework.regions import Region
+from imgcore.pixels import Pixels, Values
+
+
+def cropped(pixels: Pixels, selection: Region | None) -> Pixels:
+    """Its bounding box."""
+    return pixels[selection.box(pixels.shape)] if selection else pixels
+
+
+def inside(pixels: Pixels, selection: Region | None) -> Values | None:
+    """Which pixels of that box belong to it; None if all do, or none."""
+    if not selection or selection.kind == "rectangle":
+        return None
+    return mask if (mask := selection.mask(pixels.shape)).any() else None
+
+
+def samples(pixels: Pixels, selection: Region | None) -> Pixels:
+    """Its own pixels, in a single column if they do not fill the box."""
+    box, mask = cropped(pixels, selection), inside(pixels, selection)
+    return box if mask is None else box[mask][:, None]
+
+
+def crop_params(pixels: Pixels, selection: Region) -> dict[str, int]:
+    rows, columns = selection.box(pixels.shape)
+    return {
+        "x": columns.start,
+        "y": rows.start,
+        "width": columns.stop - columns.start,
+        "height": rows.stop - rows.start,
+    }
