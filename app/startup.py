@@ -28,12 +28,14 @@ def open_editor(images: Sequence[str], reference: str | None, raw: str | None = 
         print(f"rasterlab: {problem}", file=sys.stderr)
         return 1
     gc.disable()
-    from PySide6.QtWidgets import QApplication
+    from PySide6.QtCore import QTimer
 
+    from app.model.compiling import Compiling
     from app.model.worker import explain_failure
+    from app.window.application import Application
     from app.window.main_window import MainWindow
 
-    application = QApplication(sys.argv[:1])
+    application = Application(sys.argv[:1])
     prepare(application)
     start_log()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # unsaved work is then offered back, as after any kill
@@ -43,6 +45,10 @@ def open_editor(images: Sequence[str], reference: str | None, raw: str | None = 
     gc.freeze()
     window.opening.open([Path(image) for image in images], Path(reference) if reference else None, raw=raw)
     window.opening.offer_recovery(window.recovery)
+    application.file_opened.connect(lambda path: window.opening.open([path]))
+    compiling = Compiling(window, window.workspace.settings)
+    QTimer.singleShot(1000, compiling, compiling.start_if_needed)
+    application.aboutToQuit.connect(compiling.stop)
     return application.exec()
 
 

@@ -112,10 +112,10 @@ def run_batch(
     return parallel(process, pairs, _PICTURES_AT_ONCE)
 
 
-def save_scores(results: Sequence[Result]) -> str:
+def save_scores(results: Sequence[Result], decimal: str = ".") -> str:
     """Write the table beside the outputs, under another name if its own is taken, and say where it is."""
     rows = [[str(each.source), str(each.target), *score_cells(each.scores), each.problem] for each in results]
-    text = as_csv(Sheet(["Input", "Output", *METRICS.values(), "Problem"], rows))
+    text = as_csv(Sheet(["Input", "Output", *METRICS.values(), "Problem"], rows), decimal)
     path = results[0].target.with_name(TABLE_NAME)
     try:
         write_text(path, text)

@@ -6,7 +6,7 @@ from enum import Enum
 from typing import TypeAlias
 
 from PySide6.QtCore import QEvent, QLine, QObject, QPoint, QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from app.canvas.selecting import closed, ends_polygon, spanned
@@ -114,8 +114,24 @@ class Canvas(View):
             self.update()
         return False
 
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QNativeGestureEvent) and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+            if pane := self._pane_at(event.position()):
+                anchor = event.position() * self.devicePixelRatioF() - pane.area.center()
+                self.zoom_to(self.viewport.zoom * (1 + event.value()), anchor)
+            return True
+        return super().event(event)
+
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if pane := self._pane_at(event.position()):
+        if not (pane := self._pane_at(event.position())):
+            return
+        is_held = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        if event.phase() != Qt.ScrollPhase.NoScrollPhase and not is_held:  # two fingers on a touchpad
+            height, width = pane.layer.pixels.shape[:2]
+            moved = QPointF(event.pixelDelta()) if event.hasPixelDelta() else QPointF(event.angleDelta()) / 2
+            self.viewport.pan(moved * self.devicePixelRatioF(), width, height)
+            self.update()
+        else:
             notches = event.angleDelta().y() / 120
             whole = abs(notches) == 1  # a wheel; a touchpad sends fractions
             zoom = self.viewport.next_stop(int(notches)) if whole else self.viewport.zoom * 1.4**notches

@@ -1,5 +1,10 @@
 """The `rasterlab` command: this entry point, and the commands that need no window. Only the editor imports Qt."""
 
+import difflib
+import re
+from pathlib import Path
+from app import __version__
+from app.cli import shell
 import argparse
 import io
 import os
@@ -20,31 +25,48 @@ COMMANDS = ("ops", "apply", "info", "compare", "circles", "objects", "lines", "s
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if argv is None else argv)
-    for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no σ
-            stream.reconfigure(errors="replace")
+    shell.prepare_streams()
+    arguments = shell.expanded(list(sys.argv[1:] if argv is None else argv))
     try:
         if arguments and arguments[0] in COMMANDS:
             from app.cli.commands import run
 
-            return run(arguments[0], arguments[1:])
-        parser = argparse.ArgumentParser(
-            "rasterlab",
-            description="Classic image processing: exact formulas, editable steps, scored results.\n"
-            "Without a command, the desktop editor opens.",
-            epilog=EPILOG,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-        )
-        parser.add_argument("images", nargs="*", metavar="IMAGE", help="pictures to open")
-        parser.add_argument("--reference", metavar="CLEAN", help="a picture to score them against")
-        parser.add_argument("--raw", metavar="WxH[xC][:DEPTH]", help="the size of headerless files")
-        options = parser.parse_intermixed_args(arguments)
-        from app.startup import open_editor
-
-        return open_editor(options.images, options.reference, options.raw)
+            status = run(arguments[0], arguments[1:])
+            sys.stdout.flush()  # here, where a closed pipe can still be caught
+            return status
+        return _without_command(arguments)
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
+    except OSError as error:
+        if not shell.is_closed_pipe(error):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+
+
+def _without_command(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        "rasterlab",
+        description="Classic image processing: exact formulas, editable steps, scored results.\n"
+        "Without a command, the desktop editor opens.",
+        epilog=EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("images", nargs="*", metavar="IMAGE", help="pictures to open")
+    parser.add_argument("--reference", metavar="CLEAN", help="a picture to score them against")
+    parser.add_argument("--raw", metavar="WxH[xC][:DEPTH]", help="the size of headerless files")
+    parser.add_argument("--version", action="version", version=f"RasterLab {__version__}")
+    parser.add_argument("--compile", action="store_true", help=argparse.SUPPRESS)
+    if arguments and re.fullmatch(r"[^\W\d][\w-]*", word := arguments[0]) and not Path(word).exists():
+        close = difflib.get_close_matches(word.lower(), COMMANDS, n=1)
+        advice = f"Did you mean '{close[0]}'?" if close else f"The commands are {', '.join(COMMANDS)}."
+        parser.error(f"'{word}' is neither a command nor a file. {advice}")
+    options = parser.parse_intermixed_args(arguments)
+    if options.compile:
+        from imgcore.lab.rehearsal import rehearse
+
+        rehearse()
+        return 0
+    from app.startup import open_editor
+
+    return open_editor(options.images, options.reference, options.raw)

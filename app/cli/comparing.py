@@ -1,5 +1,6 @@
 """Scoring pictures against a reference, or a folder against a folder."""
 
+from app.cli.console import add_decimal
 from pathlib import Path
 
 import imgcore
@@ -27,6 +28,7 @@ def compare_command(parser: Parser, arguments: list[str]) -> int:
     parser.add_argument("reference", metavar="REFERENCE", help="a picture or a folder")
     parser.add_argument("images", nargs="+", metavar="IMAGE", help="pictures, or a folder")
     add_convention(parser)
+    add_decimal(parser)
     parser.add_argument("--crop", type=int, default=0, metavar="N", help="leave out a rim of N pixels")
     add_more(parser)
     add_raw(parser)
@@ -64,7 +66,7 @@ def compare_command(parser: Parser, arguments: list[str]) -> int:
     elif scored:
         print(tables.as_text(sheet))
     if options.report and scored:
-        pages.save_sheet(options.report, f"Scores against {options.reference}", sheet)
+        pages.save_sheet(options.report, f"Scores against {options.reference}", sheet, options.decimal)
     return int(len(scored) < len(pairs))
 
 

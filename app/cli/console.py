@@ -37,6 +37,11 @@ def add_convention(parser: Parser) -> None:
     parser.add_argument("--background", type=float, metavar="LEVEL", help="lay both pictures over this level")
 
 
+def add_decimal(parser: Parser) -> None:
+    text = "write CSV with decimal commas and semicolons"
+    parser.add_argument("--decimal-comma", dest="decimal", action="store_const", const=",", default=".", help=text)
+
+
 def add_more(parser: Parser) -> None:
     parser.add_argument("--more", action="store_true", help="also give SNR, PMSE and the largest difference")
 

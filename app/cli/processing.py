@@ -1,5 +1,6 @@
 """The commands that list operations and run them on files."""
 
+from app.cli.console import add_decimal
 import dataclasses
 import sys
 from pathlib import Path
@@ -77,6 +78,7 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
     )
     parser.add_argument("--format", metavar="EXTENSION", help="such as png (default: each input's own)")
     add_convention(parser)
+    add_decimal(parser)
     add_raw(parser)
     parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
     options = parser.parse_intermixed_args(arguments)
@@ -101,5 +103,5 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
     results = batch.run_batch(
         steps, pairs, pairing=pairing, convention=rules, raw=options.raw, overwrite=options.overwrite, on_result=report
     )
-    print(batch.summary(results), *([batch.save_scores(results)] if options.reference_dir else []))
+    print(batch.summary(results), *([batch.save_scores(results, options.decimal)] if options.reference_dir else []))
     return int(any(result.problem for result in results))

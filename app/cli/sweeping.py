@@ -1,5 +1,6 @@
 """The filter lab on the command line."""
 
+from app.cli.console import add_decimal
 import functools
 
 import imgcore
@@ -42,6 +43,7 @@ def sweep_command(parser: Parser, arguments: list[str]) -> int:
         "--metric", choices=list(ALL_METRICS), default="psnr", help="what picks the best (default psnr)"
     )
     add_convention(parser)
+    add_decimal(parser)
     add_more(parser)
     add_raw(parser)
     parser.add_argument("--json", action="store_true")
@@ -71,7 +73,7 @@ def sweep_command(parser: Parser, arguments: list[str]) -> int:
         files = {
             path: functools.partial(lambda path: read_result(path, raw=options.raw).pixels, path) for path in paths
         }
-        pages.save_sweep(options.report, rows, reference, files, options.metric, options.more)
+        pages.save_sweep(options.report, rows, reference, files, options.metric, options.more, options.decimal)
     return int(any(row.problem for row in rows))
 
 

@@ -1,5 +1,6 @@
 """Run a recipe over files and folders."""
 
+from app.model.workspace import Workspace
 from collections.abc import Callable
 from pathlib import Path
 
@@ -20,12 +21,12 @@ from imgcore.reports.tables import Number, score_cells
 
 
 class BatchDialog(QDialog):
-    def __init__(self, parent: QWidget, steps: Steps, convention: Convention) -> None:
+    def __init__(self, parent: QWidget, steps: Steps, workspace: Workspace) -> None:
         super().__init__(parent)
         self.setWindowTitle("Batch")
         self.resize(720, 560)
         self._steps, self.worker = steps, Worker()
-        self._convention, self._rule = convention, ""
+        self._convention, self._decimal, self._rule = workspace.convention, workspace.decimal, ""
         self._finished: list[Result] = []
         self._scored = self._stopping = False
         current = f"The current history: {', '.join(step.operation.title for step in steps if step.enabled)}"
@@ -151,7 +152,7 @@ class BatchDialog(QDialog):
         scored, self._stopping = self._scored, True
 
         def work() -> str:
-            scores = f"{self._rule} {save_scores(results)}" if scored and results else ""
+            scores = f"{self._rule} {save_scores(results, self._decimal)}" if scored and results else ""
             return f"{lead}{summary(results)} {scores}".strip()
 
         self.worker.submit(work, self._rest, self._failed)

@@ -1,5 +1,6 @@
 """Dialogs that only tell: Image info, the log and About."""
 
+from app import __version__
 from contextlib import suppress
 
 from PySide6.QtCore import Qt
@@ -58,15 +59,13 @@ def show_log(parent: QWidget) -> None:
 
 
 def show_about(parent: QWidget) -> None:
-    from importlib import metadata  # slow to import
-
     dialog, credits = QDialog(parent), QTextBrowser()
     dialog.setWindowTitle("About RasterLab")
     dialog.resize(640, 580)
     credits.setAccessibleName("Credits")
     credits.setMarkdown((RESOURCES / "CREDITS.md").read_text(encoding="utf-8"))
     heading = column(
-        label(f"RasterLab {metadata.version('rasterlab')}", bold=True, scale=1.4),
+        label(f"RasterLab {__version__}", bold=True, scale=1.4),
         label("Classic image processing, exact to the formula. Free software under the MIT licence.", wrap=True),
     )
     column(row(logo(56), heading), credits, buttons(dialog, None, "Close"), on=dialog, margin=14)

@@ -17,13 +17,17 @@ def show_preferences(parent: QWidget, workspace: Workspace) -> None:
     dialog.setWindowTitle("Preferences")
     why = "Results of steps are kept up to this size, for all tabs together. Beyond it, undo recomputes them."
     size = Parameter("history_cache", "int", workspace.cache_megabytes, why, Range(0, 10**6, (0, 8192), "MB"))
-    form, choices = Form([size], np.zeros((1, 1), np.uint8), workspace), buttons(dialog)
+    marks, stored = ("system", "point", "comma"), workspace.settings.get("decimal_mark", "system")
+    about = "In CSV files and copied tables. With a comma, semicolons part the cells."
+    mark = Parameter("decimal_mark", "choice", stored if stored in marks else "system", about, choices=marks)
+    form, choices = Form([mark, size], np.zeros((1, 1), np.uint8), workspace), buttons(dialog)
     column(
         form, label(why, quiet=True, wrap=True), form.guard(choices.buttons()[0]), None, choices, on=dialog, margin=14
     )
 
     def accepted() -> None:
         workspace.settings.set("cache_megabytes", megabytes := round(form.number(size.name)))
+        workspace.settings.set("decimal_mark", form.values()[mark.name])
         workspace.cache.set_budget(megabytes * 2**20)
 
     dialog.accepted.connect(accepted)

@@ -4,7 +4,7 @@ import gc
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QLocale, QObject, QTimer, Signal
 
 from app.model.document import Document
 from app.model.frames import Before, Frame
@@ -64,6 +64,13 @@ class Workspace(QObject):
     @property
     def cache_megabytes(self) -> int:
         return self.settings.get("cache_megabytes", DEFAULT_BUDGET // 2**20)
+
+    @property
+    def decimal(self) -> str:
+        """The decimal mark of tables for a spreadsheet."""
+        system = "comma" if QLocale.system().decimalPoint() == "," else "point"
+        chosen = self.settings.get("decimal_mark", "system")
+        return "," if (system if chosen == "system" else chosen) == "comma" else "."
 
     @property
     def frame(self) -> Frame | None:

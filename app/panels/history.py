@@ -44,7 +44,9 @@ class HistoryPanel(Panel):
         self.up = icon_button("up", "Move up (Alt+Up)", lambda: self._move(-1))
         self.down = icon_button("down", "Move down (Alt+Down)", lambda: self._move(1))
         self.delete = icon_button("delete", "Delete the step (Del)", self._delete)
-        for keys, control in ("Alt+Up", self.up), ("Alt+Down", self.down), ("Del", self.delete):
+        # On macOS, Return activates no item, and the key marked Delete is Backspace.
+        controls = {"Alt+Up": self.up, "Alt+Down": self.down, "Del": self.delete, "Backspace": self.delete}
+        for keys, control in (controls | {"Return": self.edit, "Enter": self.edit}).items():
             QShortcut(QKeySequence(keys), self.list, control.click, context=Qt.ShortcutContext.WidgetShortcut)
         self._advice = label("Add a step from the menus, or find one with Ctrl+K.", quiet=True, wrap=True)
         self.arrange(self.list, self._advice, row(self.edit, self.up, self.down, None, self.delete))

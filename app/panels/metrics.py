@@ -216,6 +216,6 @@ class MetricsPanel(Panel):
             rows: list[list[Cell]] = [
                 [title, *(Number(value, "") for value in (old, new))] for title, _, old, new in self._pairs()
             ]
-            table = as_spreadsheet_text(Sheet(["Metric", "Before", "After"], rows))
+            table = as_spreadsheet_text(Sheet(["Metric", "Before", "After"], rows), self.workspace.decimal)
             QApplication.clipboard().setText(f"{table}{self.convention.text()}\n")
             self.workspace.said.emit("Copied the figures.")

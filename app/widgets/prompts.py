@@ -109,6 +109,7 @@ def choose_target(parent: QWidget, title: str, name: str, filters: Filters, chos
 
 def _box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
     box = QMessageBox(icon, "RasterLab", text, parent=parent)
+    box.setOption(QMessageBox.Option.DontUseNativeDialog)  # macOS's own cannot take a further problem once it is up
     box.setTextFormat(Qt.TextFormat.PlainText)
     return box
 

@@ -1,5 +1,6 @@
 """Commands that add or change steps."""
 
+from imgcore.framework.regions import Region
 from collections.abc import Callable
 
 from app.canvas.canvas import Canvas
@@ -43,6 +44,11 @@ class Editing:
         assert area and frame
         self._workspace.select(None)
         self._workspace.document.add(Step("crop", crop_params(frame.after.pixels, area)))
+
+    def select_all(self) -> None:
+        assert self._workspace.frame
+        height, width = self._workspace.frame.after.pixels.shape[:2]
+        self._workspace.select(Region("rectangle", (0, 0, width, height)))
 
     def back_out(self) -> None:
         """Stop the work in hand; or else end the preview; or else clear the canvas's marks."""

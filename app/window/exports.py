@@ -1,5 +1,6 @@
 """Recipes, reports and the clipboard."""
 
+from imgcore.editing.shells import POWERSHELL_ONLY
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -75,7 +76,8 @@ class Exports:
         self._copy(lambda pixels: clipboard.packed(pixels, span), lambda packed: clipboard.put(*packed), note)
 
     def copy_numbers(self) -> None:
-        self._copy(pixels_as_text, QApplication.clipboard().setText)
+        decimal = self._workspace.decimal
+        self._copy(lambda pixels: pixels_as_text(pixels).replace(".", decimal), QApplication.clipboard().setText)
 
     def _export(self, kind: str, ending: str, save: Callable[[Path], object]) -> None:
         name, filters = f"{Path(self._workspace.document.name).stem} {ending}", {kind: [Path(ending).suffix]}
@@ -100,9 +102,10 @@ class Exports:
             steps, note = steps[len(baked) :], f" It leaves out the steps that have been saved into {path.name}."
         if any(not held.path for step in steps for held in step.held):
             note += " A second picture that came from a tab must be saved under its name."
-        QApplication.clipboard().setText(
-            spell(steps, str(path), target, 0 if baked else document.picture.metadata.page, document.links.raw)
-        )
+        text = spell(steps, str(path), target, 0 if baked else document.picture.metadata.page, document.links.raw)
+        if text.startswith(POWERSHELL_ONLY):
+            note += " It is for PowerShell: cmd.exe would misread a name in it."
+        QApplication.clipboard().setText(text)
         self._workspace.said.emit(f"Copied the history as {what}.{note}")
 
     def _copy(self, convert: Callable[[Pixels], Copied], put: Callable[[Copied], object], note: str = "") -> None:

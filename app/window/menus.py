@@ -1,5 +1,6 @@
 """Every command of the editor, in the order of the menu bar."""
 
+import sys
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -164,7 +165,7 @@ class Menus:
             Submenu("Rec&ipe", recipe, editable),
             Command(
                 "&Batch…",
-                lambda: present(BatchDialog(window, exports.steps(), workspace.convention)),
+                lambda: present(BatchDialog(window, exports.steps(), workspace)),
                 self._free,
                 synonyms="folder many files",
             ),
@@ -177,6 +178,8 @@ class Menus:
 
     def _edit(self) -> list[Item]:
         window, workspace, editable, editing = self.window, self._workspace, self._editable, self.editing
+        # macOS's file dialogs get their editing keys only through entries named just Cut, Copy, Paste and Select all.
+        is_mac = sys.platform == "darwin"
         return [
             Command(
                 "&Undo",
@@ -196,13 +199,15 @@ class Menus:
                 "&Edit last step…", lambda: editing.edit(len(workspace.document.planned) - 1), self._has_steps, "Ctrl+E"
             ),
             None,
+            *([Command("Cu&t", lambda: None, lambda: False, Key.Cut)] if is_mac else []),
             Command("&Copy", self.exports.copy_picture, editable, Key.Copy, "copy"),
             Command(
                 "Copy as &numbers", self.exports.copy_numbers, editable, "Ctrl+Shift+C", synonyms="matrix selection"
             ),
-            Command("&Paste as new picture", self.opening.paste, self._free, Key.Paste),
+            Command("&Paste" if is_mac else "&Paste as new picture", self.opening.paste, self._free, Key.Paste),
             Command("&Duplicate tab", self.opening.duplicate, editable, "Ctrl+D"),
             None,
+            Command("Select &all", editing.select_all, self._shown, Key.SelectAll),
             Command("Deselect or &stop", editing.back_out, editable, "Esc", synonyms="cancel end preview"),
             None,
             Command("Pre&ferences…", lambda: show_preferences(window, workspace), synonyms="settings cache memory"),
@@ -339,6 +344,7 @@ class Menus:
 
     def _panels(self) -> list[Item]:
         docks, tabs = self.docks, self.tabs
+        control = "Meta" if sys.platform == "darwin" else "Ctrl"  # there, Qt's Ctrl is Command, and Cmd+Tab the system's
 
         def panel(title: str) -> Command:
             return Command(f"{title} panel", partial(docks.toggle, title), checked=lambda: docks.is_open(title))
@@ -346,9 +352,9 @@ class Menus:
         return [
             *map(panel, docks.titles),
             None,
-            Command("&Next tab", lambda: tabs.step(1), lambda: tabs.count() > 1, ["Ctrl+Tab", "Ctrl+PgDown"]),
+            Command("&Next tab", lambda: tabs.step(1), lambda: tabs.count() > 1, [f"{control}+Tab", "Ctrl+PgDown"]),
             Command(
-                "&Previous tab", lambda: tabs.step(-1), lambda: tabs.count() > 1, ["Ctrl+Shift+Backtab", "Ctrl+PgUp"]
+                "&Previous tab", lambda: tabs.step(-1), lambda: tabs.count() > 1, [f"{control}+Shift+Backtab", "Ctrl+PgUp"]
             ),
             None,
             Command("&Reset layout", docks.reset),

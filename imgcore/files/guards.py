@@ -1,5 +1,6 @@
 """What a decoder checks from the header, before it spends time or memory."""
 
+import math
 import os
 import re
 from pathlib import Path
@@ -63,6 +64,14 @@ def _memory_for(needed: int) -> bool:
     # Linux promises memory that it does not have, and kills the process that then uses it.
     try:
         free = re.findall(r"(?:MemAvailable|SwapFree):\s*(\d+) kB", Path("/proc/meminfo").read_text())
-    except OSError:
-        return True
+    except OSError:  # macOS promises as much, and would swap for minutes. Windows has refused above.
+        return needed <= _installed_memory()
     return len(free) < 2 or needed <= 1024 * sum(map(int, free))
+
+
+def _installed_memory() -> float:
+    try:
+        installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):
+        return math.inf
+    return installed if installed > 0 else math.inf

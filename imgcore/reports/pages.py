@@ -20,7 +20,7 @@ from imgcore.pixels import Pixels, describe, grey
 from imgcore.reports import figures
 from imgcore.reports.tables import (
     MOMENTS,
-    WRITERS,
+    writers,
     Cell,
     Sheet,
     as_html,
@@ -30,7 +30,7 @@ from imgcore.reports.tables import (
     write_text,
 )
 
-SUFFIXES = (".html", ".htm", *WRITERS)
+SUFFIXES = (".html", ".htm", *writers())
 _RUNNERS_UP = 2
 
 _STYLE = """
@@ -67,8 +67,8 @@ def check_suffix(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
-def save_sheet(path: str | os.PathLike[str], title: str, sheet: Sheet) -> None:
-    writer = WRITERS.get(check_suffix(path))
+def save_sheet(path: str | os.PathLike[str], title: str, sheet: Sheet, decimal: str = ".") -> None:
+    writer = writers(decimal).get(check_suffix(path))
     write_text(path, writer(sheet) if writer else _page(title, sheet.note, [as_html(sheet)]))
 
 
@@ -79,9 +79,10 @@ def save_sweep(
     pictures: Mapping[str, Source],
     metric: str = "psnr",
     more: bool = False,
+    decimal: str = ".",
 ) -> None:
     """Write a table or a page, as the extension says."""
-    writer = WRITERS.get(check_suffix(path))
+    writer = writers(decimal).get(check_suffix(path))
     write_text(
         path,
         writer(sweep_sheet(rows, metric, more)) if writer else _sweep_page(rows, reference, pictures, metric, more),

@@ -1,5 +1,6 @@
 """One table, written as CSV, spreadsheet text, Markdown, LaTeX, HTML or aligned text."""
 
+from functools import partial
 import csv
 import html
 import io
@@ -116,10 +117,13 @@ def circles_sheet(circles: Sequence["Circle"]) -> Sheet:
     return Sheet(["x", "y", "radius", "score"], rows)
 
 
-def as_csv(sheet: Sheet, delimiter: str = ",") -> str:
+def as_csv(sheet: Sheet, decimal: str = ".", delimiter: str = "") -> str:
+    """A spreadsheet that has a decimal comma expects semicolons between the cells."""
+    delimiter = delimiter or ("," if decimal == "." else ";")
+
     def field(cell: Cell) -> str:
         if isinstance(cell, Number):
-            return "" if cell.value is None else repr(cell.value)
+            return "" if cell.value is None else repr(cell.value).replace(".", decimal)
         text = cell_text(cell)
         return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text  # or a spreadsheet would run it
 
@@ -130,8 +134,8 @@ def as_csv(sheet: Sheet, delimiter: str = ",") -> str:
     return out.getvalue()
 
 
-def as_spreadsheet_text(sheet: Sheet) -> str:
-    return as_csv(sheet, "\t")
+def as_spreadsheet_text(sheet: Sheet, decimal: str = ".") -> str:
+    return as_csv(sheet, decimal, "\t")
 
 
 def _marked(sheet: Sheet, escape: Callable[[str], str], stress: str) -> list[list[str]]:
@@ -192,7 +196,8 @@ def as_text(sheet: Sheet) -> str:
     return "\n".join([*lines, "", sheet.note]).rstrip()
 
 
-WRITERS: dict[str, Callable[[Sheet], str]] = {".csv": as_csv, ".md": as_markdown, ".tex": as_latex}
+def writers(decimal: str = ".") -> dict[str, Callable[[Sheet], str]]:
+    return {".csv": partial(as_csv, decimal=decimal), ".md": as_markdown, ".tex": as_latex}
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:

@@ -137,7 +137,7 @@ class Finder(ToolDialog, Generic[Search, Found]):
             self.canvas.reveal(chosen.boundingRect())
 
     def _export(self) -> None:
-        text, workspace = as_csv(self.sheet(self.found)), self.workspace
+        text, workspace = as_csv(self.sheet(self.found), self.workspace.decimal), self.workspace
         name = f"{Path(self.document.name).stem} {self.noun}s.csv"
         choose_target(
             self,

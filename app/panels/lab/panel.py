@@ -259,7 +259,7 @@ class LabPanel(Panel):
         assert self.run
         self.run.used = True
         sheet = sweep_sheet(self.run.rows, self.ranking.currentData(), self.workspace.more_figures)
-        QApplication.clipboard().setText(as_spreadsheet_text(sheet))
+        QApplication.clipboard().setText(as_spreadsheet_text(sheet, self.workspace.decimal))
         self.workspace.said.emit("Copied the table.")
 
     def _export(self, kind: str) -> None:
@@ -267,7 +267,7 @@ class LabPanel(Panel):
         assert run
 
         def chosen(path: Path) -> None:
-            run.used = True
-            self.workspace.export(path, lambda: save_sweep(path, run.rows, run.clean(), run.sources, metric, more))
+            run.used, decimal = True, self.workspace.decimal
+            self.workspace.export(path, lambda: save_sweep(path, run.rows, run.clean(), run.sources, metric, more, decimal))
 
         choose_target(self, "Export results", f"filter comparison{_REPORTS[kind][0]}", _REPORTS, chosen)

@@ -1,0 +1,51 @@
+"""After the first start, another process compiles what Restore and the lab need. A thread would hold up the window."""
+
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QProcess, QProcessEnvironment
+
+import imgcore
+from app import __version__
+from app.model.storage import Settings
+
+_ROOT = Path(imgcore.__file__).parents[1]
+
+
+def _installation() -> str:
+    """Changes when the cache of kernels goes out of date."""
+    files = [*(_ROOT / "imgcore" / "algorithms" / "kernels").glob("*.py"), Path(sys.executable)]
+    return f"{__version__} {sys.version_info[:2]} {_ROOT} {max(each.stat().st_mtime_ns for each in files)}"
+
+
+class Compiling(QProcess):
+    def __init__(self, parent: QObject, settings: Settings) -> None:
+        super().__init__(parent)
+        self._settings = settings
+        variables = QProcessEnvironment.systemEnvironment()
+        variables.insert("PYTHONPATH", os.pathsep.join(filter(None, [str(_ROOT), variables.value("PYTHONPATH")])))
+        self.setProcessEnvironment(variables)
+        self.setProgram(sys.executable)
+        self.setArguments(["--compile"] if getattr(sys, "frozen", False) else ["-P", "-m", "app", "--compile"])
+        self.started.connect(self._give_way)
+        self.finished.connect(self._remember)
+
+    def start_if_needed(self) -> None:
+        if self._settings.get("compiled", "") != _installation():
+            self.start()
+
+    def stop(self) -> None:
+        """What is left is done after the next start."""
+        self.kill()
+        self.waitForFinished(2000)
+
+    def _give_way(self) -> None:
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, self.processId(), 15)
+
+    def _remember(self, status: int, how: QProcess.ExitStatus) -> None:
+        if status == 0 and how == QProcess.ExitStatus.NormalExit:
+            self._settings.set("compiled", _installation())
