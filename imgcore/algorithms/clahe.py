@@ -5,50 +5,54 @@ import numpy as np
 
 from imgcore.algorithms.histograms import level_counts
 from imgcore.job import parallel
-from imgcore.pixels import Pixels, Values, peak, quantize, rescale
+from imgcore.pixels import Pixels, Values, is_float, map_strips, used_range
 
 
-def equalize_tiles(plane: Pixels, tiles: int, clip_limit: float) -> Pixels:
-    counts = [min(tiles, side) for side in plane.shape]
-    height, width = (-(-side // count) for side, count in zip(plane.shape, counts, strict=True))
-    below, beside = counts[0] * height - plane.shape[0], counts[1] * width - plane.shape[1]
-    binned = cv2.copyMakeBorder(rescale(plane, np.uint8), 0, below, 0, beside, cv2.BORDER_REFLECT_101)
+def equalize_tiles(pixels: Pixels, tiles: int, clip_limit: float) -> Pixels:
+    from imgcore.algorithms.kernels.tile_curves import blend
+
+    sides, (low, high) = pixels.shape[:2], used_range(pixels)
+    counts = [min(tiles, side) for side in sides]
+    height, width = (-(-side // count) for side, count in zip(sides, counts, strict=True))
+
+    def binned(rows: slice) -> Values:
+        return (pixels[rows].astype(np.float64) - low) * 255 / (high - low)
+
+    def in_whole_tiles(samples: Pixels) -> Pixels:
+        below, beside = counts[0] * height - sides[0], counts[1] * width - sides[1]
+        return cv2.copyMakeBorder(samples, 0, below, 0, beside, cv2.BORDER_REFLECT_101) if below or beside else samples
+
+    bins = in_whole_tiles(pixels if pixels.dtype == np.uint8 else map_strips(binned, pixels.shape, np.uint8))
+    missing = in_whole_tiles(np.isnan(pixels).view(np.uint8)) if is_float(pixels) else None
 
     def curve(tile: tuple[int, ...]) -> Values:
-        found = level_counts(binned[tile[0] * height :, tile[1] * width :][:height, :width])[0] / (height * width)
-        clipped = np.minimum(found, clip_limit / 256)
-        return np.asarray(np.cumsum(clipped + (1 - clipped.sum()) / 256) * peak(plane), np.float32)
+        """A row for each channel. With no sample to count, it is a straight line."""
+        box = np.s_[tile[0] * height : (tile[0] + 1) * height, tile[1] * width : (tile[1] + 1) * width]
+        found = level_counts(bins[box])
+        if missing is not None:  # NaN went into the first bin
+            found[:, 0] -= level_counts(missing[box])[:, 1]
+        clipped = np.minimum(found / np.maximum(found.sum(axis=1, keepdims=True), 1), clip_limit / 256)
+        shares = clipped + (1 - clipped.sum(axis=1, keepdims=True)) / 256
+        return np.asarray(low + np.cumsum(shares, axis=1) * (high - low), np.float32)
 
-    curves = np.reshape(parallel(curve, list(np.ndindex(*counts))), (*counts, 256))
-    out = np.empty_like(plane)
+    curves = np.reshape(parallel(curve, list(np.ndindex(*counts))), (*counts, -1, 256))
+    source = pixels.reshape(*sides, -1)
+    out = np.empty_like(source)
 
     def cell(corner: tuple[int, ...]) -> None:
         """The pixels between four tile centres."""
-        (rows, upper, lower, down), (columns, left, right, along) = (
-            _between(index, size, count, side)
-            for index, size, count, side in zip(corner, (height, width), counts, plane.shape, strict=True)
-        )
-        block = plane[rows, columns]
-        if block.size:
-            a, b, c, d = (_mapped(block, curves[y, x]) for y in (upper, lower) for x in (left, right))
-            top, bottom = a + (b - a) * along, c + (d - c) * along
-            out[rows, columns] = quantize(top + (bottom - top) * down[:, None], plane.dtype)
+        (row, upper, lower, down), (column, left, right, along) = map(_between, corner, (height, width), counts, sides)
+        for channel in range(source.shape[2]):
+            four = tuple(curves[y, x, channel] for y in (upper, lower) for x in (left, right))
+            blend(source, (row, column, channel), (float(low), float(high)), four, along, down, out)
 
     parallel(cell, list(np.ndindex(counts[0] + 1, counts[1] + 1)))
-    return out
+    return out.reshape(pixels.shape)
 
 
-def _between(index: int, size: int, count: int, side: int) -> tuple[slice, int, int, Values]:
-    """Along one axis: the pixels between the centres of tiles index − 1 and index, those tiles, and the blend."""
-    start = index * size - size // 2
-    stretch = slice(max(start, 0), min(start + size, side))
-    blend = np.arange(stretch.start, stretch.stop, dtype=np.float32) / size + (0.5 - index)
-    return stretch, max(index - 1, 0), min(index, count - 1), blend
-
-
-def _mapped(block: Pixels, curve: Values) -> Values:
-    if block.dtype == np.uint8:
-        return cv2.LUT(block, curve)
-    position = np.fmin(np.fmax(block * np.float32(255 / peak(block)), 0), 255)
-    level = position.astype(np.uint8)
-    return np.asarray(cv2.LUT(level, curve) + (position - level) * cv2.LUT(level, np.diff(curve, append=curve[-1])))
+def _between(index: int, size: int, count: int, side: int) -> tuple[int, int, int, Values]:
+    """Along one axis: the first pixel between the centres of tiles index − 1 and index, those tiles, and the blend."""
+    centre = index * size - size // 2
+    start, stop = max(centre, 0), min(centre + size, side)
+    blend = np.arange(start, stop, dtype=np.float32) / size + (0.5 - index)
+    return start, max(index - 1, 0), min(index, count - 1), blend

@@ -16,7 +16,7 @@ from imgcore.framework.parameters import Auto, Level, Range, When
 from imgcore.framework.plans import Curve, Tone, Whole
 from imgcore.framework.registry import Menu, operation
 from imgcore.measure.statistics import histogram
-from imgcore.pixels import Pixels, Values, each_plane, grey, is_float, missing_text, peak, planes
+from imgcore.pixels import Pixels, Values, grey, is_float, missing_text, peak, planes
 from imgcore.text import number_text
 
 Channels: TypeAlias = Annotated[
@@ -166,7 +166,14 @@ def clahe(
     """Equalise tile by tile, with a limit on how far contrast, and so noise, is raised.
 
     Histograms have 256 bins at every depth, and deeper samples are interpolated within their bin, so a picture
-    looks the same at 8 and 16 bits; OpenCV's 16-bit CLAHE uses 65536 bins and hardly acts. Float samples are
-    taken as lying in 0..1. Where the tiles do not divide the picture, it is mirrored at the right and bottom.
+    looks the same at 8 and 16 bits; OpenCV's 16-bit CLAHE uses 65536 bins and hardly acts. The bins and the result
+    span the range that the samples use, such as 0..4095 for 12-bit counts, or the extremes of heights in metres.
+    NaN is not counted, and stays NaN. Where the tiles do not divide the picture, it is mirrored at the right and
+    bottom.
     """
-    return Whole(lambda: each_plane(lambda plane: equalize_tiles(plane, tiles, clip_limit), pixels))
+
+    def figures(_: Pixels) -> dict[str, str]:
+        missing = np.count_nonzero(np.isnan(pixels))
+        return {"NaN samples left out": str(missing)} if missing else {}
+
+    return Whole(lambda: equalize_tiles(pixels, tiles, clip_limit), figures=figures if is_float(pixels) else None)

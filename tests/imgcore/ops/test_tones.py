@@ -5,6 +5,7 @@ import cv2
 import numpy as np
 import pytest
 
+import imgcore
 from imgcore import ops
 from tests.support import BORDERS, DEPTHS, PEAK, assert_matches, exact, picture, windows
 
@@ -88,6 +89,32 @@ def test_clahe_agrees_with_opencv_and_across_depths():
     assert np.abs(out.astype(int) - cv2.createCLAHE(2, (4, 4)).apply(pixels)).max() <= 2
     for depth in DEPTHS[1:]:
         assert_matches(ops.convert(ops.clahe(ops.convert(pixels, depth=depth), tiles=4)), out, 1)
+
+
+@pytest.mark.parametrize(
+    ("depth", "low", "high"), [("uint16", 0, 4095), ("uint16", 0, 1023), ("float32", 0, 255), ("float32", -420, 2900)]
+)
+def test_clahe_follows_the_range_that_the_samples_use(depth, low, high):
+    pixels = ops.normalize(cv2.GaussianBlur(picture((200, 210)), (0, 0), 2))
+    values = low + pixels * ((high - low) / 255)
+    out = ops.clahe((np.rint(values) if depth == "uint16" else values).astype(depth), tiles=3)
+    assert np.abs((out.astype(float) - low) * 255 / (high - low) - ops.clahe(pixels, tiles=3)).max() < 1
+
+
+def test_clahe_of_a_12_bit_file(data):
+    deep, plain = (imgcore.read(data / "field" / name).pixels for name in ("noisy_12bit.tif", "noisy.png"))
+    for pixels in deep, plain.astype(np.float32), plain * np.float32(3.7) + 1200:
+        assert np.corrcoef(ops.clahe(pixels).ravel(), ops.clahe(plain).ravel())[0, 1] > 0.99
+
+
+def test_clahe_leaves_nan_out():
+    pixels = picture((40, 30, 3), "float32")
+    holed = np.concatenate([pixels, np.full_like(pixels, np.nan)])
+    out = ops.clahe(holed, tiles=1)
+    assert np.array_equal(out[:40], ops.clahe(pixels, tiles=1)) and np.isnan(out[40:]).all()
+    assert np.array_equal(np.isnan(ops.clahe(holed, tiles=7)), np.isnan(holed))
+    for each, figures in (holed, {"NaN samples left out": "3600"}), (pixels, {}):
+        assert imgcore.operations()["clahe"].plan(each, {})[1].figures(ops.clahe(each)) == figures
 
 
 @each_depth
