@@ -53,10 +53,6 @@ def rounds_exactly(pixels: Pixels, weights: Values, factor: Fraction) -> bool:
     return factor.denominator % 2 == 1 and 2 * largest * (weights.size + 2) < _EXACT_IN_FLOAT32
 
 
-def correlate_rounded(block: Pixels, weights: Values) -> Pixels:
-    return Reach.of(weights.shape[1], weights.shape[0]).inner(cv2.filter2D(block, -1, weights))
-
-
 def separable(block: Values, taps: Values, depth: int = cv2.CV_64F) -> Values:
     """The same odd row of weights along x and y. `depth` is the result's OpenCV type; −1 keeps the block's."""
     source = block.astype(np.float64, copy=False) if depth == cv2.CV_64F else block

@@ -12,7 +12,7 @@ import numpy as np
 from imgcore.framework.arithmetic import Line, Table, Working
 from imgcore.framework.parameters import Auto, Level, Range, When
 from imgcore.framework.plans import Box, Plan, Watch
-from imgcore.job import checkpoint, parallel, part, strips
+from imgcore.job import THREADS, checkpoint, parallel, part, strips
 from imgcore.limits import MAX_WINDOW
 from imgcore.pixels import Pixels, Values, extremes, is_float, mid, peak, planes, quantize, settled
 from imgcore.text import exact_text, number_text
@@ -86,6 +86,48 @@ def padded(pixels: Values, rows: slice, reach: Reach, border: Border, fill: floa
 
 
 @dataclass(frozen=True)
+class Direct:
+    """A window's `compute` that is one OpenCV call, whose result is pixels of the block's type.
+
+    The call can apply a border and write into the result itself, which spares two copies of each strip.
+    """
+
+    reach: Reach
+    call: Callable[..., Pixels]
+    """Takes the source, and perhaps `dst` and `borderType`."""
+
+    def __call__(self, block: Pixels) -> Pixels:
+        return self.reach.inner(self.call(block))
+
+    def suits(self, border: Border) -> bool:
+        """OpenCV's filters do not wrap, and a tall window would have more rows done twice than the copies cost."""
+        return border in ("mirror", "clamp") and self.reach.top + self.reach.bottom <= 24
+
+    def run(self, pixels: Pixels, border: Border, watch: Watch | None) -> Pixels:
+        out, height = np.empty_like(pixels), len(pixels)
+        above, below = self.reach.top, self.reach.bottom
+        call = functools.partial(self.call, borderType=_CV_BORDERS[border])
+
+        def strip(rows: slice) -> None:
+            call(pixels[rows], dst=out[rows])
+            # OpenCV took the cuts for edges of the picture, so the rows beside them are done again.
+            seams = [slice(rows.start, min(rows.start + above, rows.stop))] if rows.start else []
+            seams += [slice(max(rows.stop - below, rows.start), rows.stop)] if rows.stop < height else []
+            for seam in seams if above or below else []:
+                block = call(padded(pixels, seam, Reach(above, below, 0, 0), border))
+                out[seam] = block[above : len(block) - below]
+            if watch:
+                watch.strip_done(rows.start, out[rows])
+
+        # Tall strips have few seams, but must then come out even among the threads.
+        count = len(strips(pixels.shape, 200 + 25 * (above + below)))
+        count = min(-(-count // THREADS) * THREADS, len(strips(pixels.shape)))
+        pieces = [slice(height * index // count, height * (index + 1) // count) for index in range(count)]
+        parallel(strip, watch.visible_first(pieces) if watch else pieces)
+        return out
+
+
+@dataclass(frozen=True)
 class Window(Plan):
     """Each sample from its neighbours."""
 
@@ -101,6 +143,9 @@ class Window(Plan):
     """From one channel's window, as float64, to the same value, step by step."""
 
     def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
+        plain = self.scaling == "clip" and self.factor == 1
+        if plain and isinstance(self.compute, Direct) and self.compute.suits(self.border):
+            return self.compute.run(pixels, self.border, watch)
         pieces = self._strips(pixels)
         out = np.empty_like(pixels) if self.border != "keep" else pixels.copy()
         columns = slice(self.reach.left, pixels.shape[1] - self.reach.right) if self.border == "keep" else slice(None)
@@ -117,7 +162,7 @@ class Window(Plan):
 
         def strip(rows: slice) -> None:
             raw = self._raw(pixels, rows)
-            if raw.itemsize <= 2 and (self.factor != 1 or self.scaling != "clip"):
+            if raw.itemsize <= 2 and not plain:
                 out[rows, columns] = cv2.LUT(raw.view(f"u{raw.itemsize}"), table(raw.dtype))
             else:
                 out[rows, columns] = finished(raw)

@@ -3,23 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Annotated, TypeAlias
 
 import cv2
 import numpy as np
 
-from imgcore.algorithms.masks import (
-    correlate,
-    correlate_rounded,
-    gaussian_taps,
-    rounds_exactly,
-    separable,
-    whole_weights,
-)
+from imgcore.algorithms.masks import correlate, gaussian_taps, rounds_exactly, separable, whole_weights
 from imgcore.errors import ParameterError
 from imgcore.framework.arithmetic import Line, Table, Working
 from imgcore.framework.grids import Rows, parse_grid
-from imgcore.framework.neighbourhoods import Border, Fill, Gain, Reach, Scaling, Window, times
+from imgcore.framework.neighbourhoods import Border, Direct, Fill, Gain, Reach, Scaling, Window, times
 from imgcore.framework.parameters import Auto, Grid, Range
 from imgcore.framework.registry import Menu, operation
 from imgcore.ops.smooth import Sigma
@@ -83,8 +77,8 @@ def _masked(pixels: Pixels, rows: Rows, factor: Fraction, scaling: Scaling, bord
         return shown
 
     if scaling == "clip" and rounds_exactly(pixels, weights, factor * unit):
-        scaled = weights * float(factor * unit)
-        return Window(reach, lambda block: correlate_rounded(block, scaled), border, fill, working=working)
+        call = partial(cv2.filter2D, ddepth=-1, kernel=weights * float(factor * unit))
+        return Window(reach, Direct(reach, call), border, fill, working=working)
     return Window(
         reach, lambda block: times(correlate(block, weights), factor * unit), border, fill, scaling, working=working
     )

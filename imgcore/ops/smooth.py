@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Literal, TypeAlias
 
 import cv2
@@ -10,12 +11,14 @@ import numpy as np
 from imgcore.algorithms import order_statistics
 from imgcore.algorithms.masks import gaussian_taps, separable
 from imgcore.framework.arithmetic import Line, Table, Working
-from imgcore.framework.neighbourhoods import Border, Fill, Height, Reach, Repeated, Width, Window
+from imgcore.framework.neighbourhoods import Border, Direct, Fill, Height, Reach, Repeated, Width, Window
 from imgcore.framework.parameters import Level, Range
 from imgcore.framework.registry import Menu, operation
 from imgcore.job import checkpoint
 from imgcore.limits import MAX_WINDOW
-from imgcore.pixels import Pixels, Values, each_plane, is_float, peak
+from imgcore.pixels import Pixels, Values, is_float, peak, planes, quantize
+
+_TILE = 256
 
 Sigma: TypeAlias = Annotated[
     float, Range(0.01, MAX_WINDOW // 6, slider=(0.3, 10), unit="px"), "The Gaussian's standard deviation σ."
@@ -91,8 +94,11 @@ def gaussian(pixels: Pixels, *, sigma: Sigma = 1, border: Border = "mirror", fil
     The result is within one level of the formula. OpenCV's GaussianBlur rounds its weights to 8 bits and can be
     two levels off; MATLAB's imgaussfilt stops at 2σ.
     """
-    taps, depth = gaussian_taps(sigma), cv2.CV_64F if is_float(pixels) else -1
-    return Window(Reach.of(len(taps)), lambda block: separable(block, taps, depth), border, fill)
+    taps = gaussian_taps(sigma)
+    reach = Reach.of(len(taps))
+    if is_float(pixels):
+        return Window(reach, lambda block: separable(block, taps), border, fill)
+    return Window(reach, Direct(reach, partial(cv2.sepFilter2D, ddepth=-1, kernelX=taps, kernelY=taps)), border, fill)
 
 
 @operation(
@@ -150,21 +156,27 @@ def adaptive_median(
     return Window(Reach.of(max_size), compute, border, fill, working=working)
 
 
-def _by_likeness(penalties: Values, patch: int, scale: float, bias: float, border: Border, fill: float) -> Window:
-    """Average each sample with its neighbours, under the weights that `add_neighbours` defines."""
-    reach = Reach.of(len(penalties) + patch - 1)
+def _in_tiles(average: Callable[[Values, Values], None], side: int, border: Border, fill: float) -> Window:
+    """Run a kernel of `similarity` on pieces of each channel that are small enough for the processor's cache."""
+    reach = Reach.of(side)
 
-    def average(plane: Pixels) -> Values:
-        from imgcore.algorithms.kernels.similarity import add_neighbours
+    def compute(block: Pixels) -> Pixels:
+        from imgcore.algorithms.kernels.similarity import STEP
 
-        source = plane.astype(np.float32)
-        shifts, weights = np.zeros((2, *reach.inner(plane).shape), np.float32)
-        for dy, row in enumerate(penalties.astype(np.float32)):
-            checkpoint()
-            add_neighbours(source, dy, row, patch, scale, bias, shifts, weights)
-        return np.asarray(reach.inner(source) + shifts / weights)
+        out = np.empty_like(reach.inner(block))
+        for plane, result in zip(planes(block), planes(out), strict=True):
+            for left in range(0, out.shape[1], _TILE):
+                checkpoint()
+                target = result[:, left : left + _TILE]
+                height, width = target.shape
+                averages = np.empty((height, width + -width % STEP), np.float32)
+                tile = np.zeros((len(plane), averages.shape[1] + side - 1 + STEP), np.float32)
+                tile[:, : width + side - 1] = plane[:, left : left + width + side - 1]
+                average(tile, averages)
+                target[:] = quantize(averages[:, :width], out.dtype)
+        return out
 
-    return Window(reach, lambda block: each_plane(average, block), border, fill)
+    return Window(reach, compute, border, fill)
 
 
 @operation(
@@ -188,8 +200,15 @@ def bilateral(
     """
     radius = math.ceil(3 * sigma_space)
     squares = np.add.outer(*[np.arange(-radius, radius + 1) ** 2] * 2)
-    penalties = np.where(squares <= radius**2, squares / (2 * sigma_space**2), -1)
-    return _by_likeness(penalties, 1, 1 / (2 * sigma_range**2), 0.0, border, fill)
+    rows, columns = np.nonzero(squares <= radius**2)
+    penalties = squares[rows, columns] / (2 * sigma_space**2)
+
+    def average(tile: Values, out: Values) -> None:
+        from imgcore.algorithms.kernels.similarity import by_level
+
+        by_level(tile, radius, rows * tile.shape[1] + columns, penalties, 1 / (2 * sigma_range**2), out)
+
+    return _in_tiles(average, 2 * radius + 1, border, fill)
 
 
 @operation(
@@ -213,6 +232,10 @@ def nl_means(
     against them; OpenCV's fastNlMeansDenoising leaves that term out. Each channel has its own weights.
     """
     falloff = (0.6 * strength) ** 2
-    return _by_likeness(
-        np.zeros((search, search)), patch, 1 / (patch**2 * falloff), 2 * strength**2 / falloff, border, fill
-    )
+
+    def average(tile: Values, out: Values) -> None:
+        from imgcore.algorithms.kernels.similarity import by_patch
+
+        by_patch(tile, patch, search, 1 / (patch**2 * falloff), 2 * strength**2 / falloff, out)
+
+    return _in_tiles(average, search + patch - 1, border, fill)

@@ -114,6 +114,45 @@ def total(_: Any, lanes: Any) -> Typed:
     return types.float32(_LANES), emit
 
 
+@intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Typed:
+    """a·b + c"""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _add_product(builder, values[2], *values[:2])
+
+    return _LANES(_LANES, _LANES, _LANES), emit
+
+
+def _limited(builder: Any, values: Any, comparison: str, limit: float) -> Any:
+    """The values for which the comparison with the limit holds, and the limit for the rest, NaN included."""
+    limits = _FLOATS([limit] * LANES)
+    return builder.select(builder.fcmp_ordered(comparison, values, limits), values, limits)
+
+
+_POWER_OF_TWO = 0.0095828536, 0.055906426, 0.24024099, 0.69312419, 1.0
+"""2^x for |x| ≤ ½, highest power first: fitted for the least relative error, which is 3e-6, and exact at 0."""
+
+
+@intrinsic
+def weight(_: Any, exponent: Any) -> Typed:
+    """2^exponent, held between 2⁻⁵⁸ and 1; 1 for NaN. Smaller weights would make subnormal products, which are slow."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        x = _limited(builder, _limited(builder, values[0], "<", 0.0), ">", -58.0)
+        # Adding 1.5·2²³ rounds to a whole number, and leaves that number in the last bits.
+        shift = _FLOATS([1.5 * 2**23] * LANES)
+        shifted = builder.fadd(x, shift)
+        fraction = builder.fsub(x, builder.fsub(shifted, shift))
+        power, *rest = (_FLOATS([each] * LANES) for each in _POWER_OF_TWO)
+        for coefficient in rest:
+            power = _add_product(builder, coefficient, power, fraction)
+        whole = builder.shl(builder.bitcast(shifted, _INTS), _INTS([23] * LANES))
+        return builder.bitcast(builder.add(builder.bitcast(power, _INTS), whole), _FLOATS)
+
+    return _LANES(_LANES), emit
+
+
 def _define(symbol: Callable[..., Any], instruction: str) -> None:
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Typed:

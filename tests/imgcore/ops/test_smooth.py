@@ -8,7 +8,8 @@ from scipy import ndimage
 from skimage import data as samples
 
 import imgcore
-from imgcore import ops
+from imgcore import job, ops
+from imgcore.framework import neighbourhoods
 from tests.support import BORDERS, DEPTHS, PEAK, assert_matches, exact, picture, windows
 
 each_depth = pytest.mark.parametrize("depth", DEPTHS)
@@ -117,6 +118,41 @@ def test_nl_means(depth):
     assert_matches(
         ops.nl_means(pixels, strength=h, patch=3, search=5), windows(pixels.astype(float), formula, (3, 3)), 1
     )
+
+
+@each_depth
+@pytest.mark.parametrize("op", ["bilateral", "nl_means"])
+def test_likeness_does_not_depend_on_where_a_picture_is_cut(depth, op):
+    pixels = picture((30, 600), depth)
+    whole, part = imgcore.apply(pixels, op), imgcore.apply(pixels[:, 201:], op)
+    assert np.array_equal(whole[:, 214:], part[:, 13:])
+
+
+@pytest.mark.parametrize("patch", [1, 31])
+def test_nl_means_at_the_ends_of_its_patch_sizes(patch):
+    pixels, r = picture((5, 40)), patch // 2 + 1
+
+    def formula(w):
+        d = ((np.lib.stride_tricks.sliding_window_view(w, (patch, patch)) - w[1:-1, 1:-1]) ** 2).mean(axis=(2, 3))
+        return np.average(w[r - 1 : r + 2, r - 1 : r + 2], weights=np.exp(-np.maximum(d - 2 * 70**2, 0) / 42**2))
+
+    result = ops.nl_means(pixels, strength=70, patch=patch, search=3)
+    assert_matches(result, windows(pixels.astype(float), formula, (r, r)), 1)
+
+
+@pytest.mark.parametrize("depth", DEPTHS[:2])
+@pytest.mark.parametrize("border", ["mirror", "clamp"])
+@pytest.mark.parametrize("threads", [2, 7, 500])
+def test_strips_that_opencv_writes_leave_no_seam(depth, border, threads, monkeypatch):
+    """With 500 threads, a strip is shorter than the window."""
+    pixels = picture((450, 53, 3), depth)
+    steps = [("gaussian", {"sigma": 1}), ("gaussian", {"sigma": 4})]
+    steps += [("convolve", {"mask": mask}) for mask in ("sharpen_1", "1 2 1", "1; 2; 5")]
+    whole = [imgcore.apply(pixels, op, border=border, **params) for op, params in steps]
+    monkeypatch.setattr(job, "STRIP_SAMPLES", 1)
+    monkeypatch.setattr(neighbourhoods, "THREADS", threads)
+    for (op, params), expected in zip(steps, whole, strict=True):
+        assert np.array_equal(imgcore.apply(pixels, op, border=border, **params), expected)
 
 
 @pytest.mark.parametrize("name", ["camera", "coins", "moon"])
