@@ -5,12 +5,15 @@ import sys
 from pathlib import Path
 
 from PyInstaller.depend.bindepend import get_imports
-from PyInstaller.utils.hooks import copy_metadata
 
 ROOT = Path(SPECPATH).parent
-# imagecodecs imports its sixty codecs by name. These are the ones that PNG, AVIF and TIFF files use.
-CODECS = "imagecodecs _shared _shared_cython _imcd _png _avif _jpeg8 _ljpeg _tiff _ccitt _deflate _zlib _zstd _lzma"
-CODECS = [f"imagecodecs.{name}" for name in (CODECS + " _webp _jpeg2k _jpegxl _lerc").split()]
+sys.path[:0] = [str(ROOT), SPECPATH]
+
+import contents
+from app import __version__
+from imgcore.editing.documents import SUFFIX
+from imgcore.files.identifying import PICTURE_EXTENSIONS
+
 UNUSED_MODULES = """skimage matplotlib pytest hypothesis mypy setuptools tkinter yaml rich pygments PIL.ImageTk
     PIL.ImageQt PIL._imagingft pyqtgraph.opengl pyqtgraph.examples PySide6.QtNetwork PySide6.QtTest PySide6.QtDBus
     numba.np.ufunc.tbbpool numba.np.ufunc.omppool""".split()
@@ -22,9 +25,13 @@ UNUSED_FILES = re.compile(
 analysis = Analysis(
     [str(ROOT / "app" / "__main__.py")],
     pathex=[str(ROOT)],
-    datas=[(str(ROOT / "resources"), "app/resources"), *copy_metadata("rasterlab")],
-    hiddenimports=[*CODECS, "_pi_heif"],
-    excludes=UNUSED_MODULES,
+    datas=[
+        (str(ROOT / "resources"), "app/resources"),
+        (str(ROOT / "docs" / "*.md"), "app/manual"),
+        (str(ROOT / "docs" / "images"), "app/manual/images"),
+    ],
+    hiddenimports=[*contents.codecs(), "_pi_heif"],
+    excludes=[*UNUSED_MODULES, *contents.unused_scipy()],
     # Numba caches compiled code only for functions that have a source file.
     module_collection_mode={"imgcore.algorithms.kernels": "py"},
 )
@@ -37,6 +44,11 @@ if sys.platform == "linux":  # drop the system libraries, GTK among them, that o
     needed = {Path(name).name for source in roots for name, _ in get_imports(source)}
     binaries = [each for each in binaries if each[0] not in loose - needed]
 
+# As data, and not copied in afterwards, which would break the signature of a macOS application.
+sources = [source for _, source, kind in [*analysis.pure, *binaries] if kind != "SYMLINK"]
+datas += [(str(Path("licences", name)), str(path), "DATA") for name, path in contents.licences(sources)]
+datas.append((str(Path("licences", "RasterLab", "LICENSE")), str(ROOT / "LICENSE"), "DATA"))
+
 icon = None
 if sys.platform != "linux":  # there, the desktop entry names the icon
     from PySide6.QtGui import QImage
@@ -44,10 +56,38 @@ if sys.platform != "linux":  # there, the desktop entry names the icon
     icon = str(Path(workpath) / "icon.png")
     QImage(str(ROOT / "resources" / "icon.svg")).save(icon)
 
-program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="rasterlab", icon=icon)
-folder = Path(COLLECT(program, binaries, datas, name="rasterlab").name)
+# On Windows a program either opens a console or cannot print, so there are two. On macOS, one without a console
+# still prints to a terminal, and only such a one appears in the Dock.
+consoles = {"rasterlab": sys.platform != "darwin"} | ({"rasterlab-editor": False} if sys.platform == "win32" else {})
+modules = PYZ(analysis.pure)
+programs = [
+    EXE(modules, analysis.scripts, exclude_binaries=True, name=name, icon=icon, console=console)
+    for name, console in consoles.items()
+]
+collected = COLLECT(*programs, binaries, datas, name="rasterlab")
+folder = Path(collected.name)
 shutil.copy(ROOT / "LICENSE", folder)
 shutil.copy(ROOT / "resources" / "CREDITS.md", folder)
 if sys.platform == "linux":
     shutil.copy(ROOT / "packaging" / "rasterlab.desktop", folder)
     shutil.copy(ROOT / "resources" / "icon.svg", folder / "rasterlab.svg")
+if sys.platform == "darwin":
+    # Alternate: RasterLab is offered under Open With, and takes no picture from the user's usual viewer.
+    kinds = ("RasterLab document", [SUFFIX], "Owner"), ("Picture", PICTURE_EXTENSIONS, "Alternate")
+    types = [
+        {
+            "CFBundleTypeName": name,
+            "CFBundleTypeExtensions": [extension.lstrip(".") for extension in extensions],
+            "CFBundleTypeRole": "Editor",
+            "LSHandlerRank": rank,
+        }
+        for name, extensions, rank in kinds
+    ]
+    BUNDLE(
+        collected,
+        name="RasterLab.app",
+        icon=icon,
+        version=__version__,
+        bundle_identifier="org.rasterlab.RasterLab",
+        info_plist={"CFBundleDocumentTypes": types, "NSPrincipalClass": "NSApplication"},
+    )
