@@ -1,6 +1,7 @@
 # PyInstaller's description of the one-folder build. Run: python3 packaging/launch.py --bundle
 import re
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -71,6 +72,10 @@ shutil.copy(ROOT / "resources" / "CREDITS.md", folder)
 if sys.platform == "linux":
     shutil.copy(ROOT / "packaging" / "rasterlab.desktop", folder)
     shutil.copy(ROOT / "resources" / "icon.svg", folder / "rasterlab.svg")
+    # Most symbols are in these. Stripping all could break the libraries whose headers a wheel's tools have rewritten.
+    for pattern in "libpython*.so*", "lib-dynload/*.so", "libllvmlite.so":
+        for library in folder.rglob(pattern):
+            subprocess.run(["strip", library], check=True)
 if sys.platform == "darwin":
     # Alternate: RasterLab is offered under Open With, and takes no picture from the user's usual viewer.
     kinds = ("RasterLab document", [SUFFIX], "Owner"), ("Picture", PICTURE_EXTENSIONS, "Alternate")
