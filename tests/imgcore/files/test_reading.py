@@ -1,4 +1,5 @@
 import contextlib
+import importlib.util
 import io
 import json
 import os
@@ -40,6 +41,8 @@ def python(code, *arguments):
 def test_real_files():
     fault = runpy.run_path(str(SHARED / "checks/files.py"))["fault"]
     wanted = json.loads((SHARED / "data/files.json").read_text())
+    if not importlib.util.find_spec("pi_heif"):
+        wanted = {name: want for name, want in wanted.items() if not name.endswith(".heic")}
     faults = {name: fault(read(SHARED / "data" / name).pixels, want) for name, want in wanted.items()}
     assert {name: found for name, found in faults.items() if found} == {}
 
