@@ -26,6 +26,8 @@ _INSTALL = (
 def open_editor(images: Sequence[str], reference: str | None, raw: str | None = None) -> int:
     if problem := qt_problem():
         print(f"rasterlab: {problem}", file=sys.stderr)
+        if sys.platform == "win32" and sys.__stderr__ is None:  # there is no console to read that in
+            ctypes.windll.user32.MessageBoxW(None, problem, "RasterLab", 0x10)
         return 1
     gc.disable()
     from PySide6.QtCore import QTimer
@@ -58,7 +60,8 @@ def qt_problem() -> str:
         import PySide6.QtWidgets  # noqa: F401
         from PySide6.QtCore import QLibraryInfo
     except ImportError as error:
-        return f"Qt cannot be loaded: {error}\n{_INSTALL}"
+        remedy = _INSTALL if sys.platform == "linux" else "Install RasterLab again."
+        return f"Qt cannot be loaded: {error}\n{remedy}"
     platform = os.environ.get("QT_QPA_PLATFORM") or ("wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb")
     if not sys.platform.startswith("linux") or platform != "xcb":
         return ""

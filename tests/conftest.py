@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 from app.startup import qt_problem
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["PYTHONPATH"] = str(Path(__file__).parents[1])  # for the commands that tests start
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -1,15 +1,15 @@
 """The `rasterlab` command: this entry point, and the commands that need no window. Only the editor imports Qt."""
 
-import difflib
-import re
-from pathlib import Path
-from app import __version__
-from app.cli import shell
 import argparse
-import io
+import difflib
 import os
+import re
 import sys
 from collections.abc import Sequence
+from pathlib import Path
+
+from app import __version__
+from app.cli import shell
 
 EPILOG = """commands (each has its own --help):
   rasterlab ops [ID]                        list the operations, or describe one

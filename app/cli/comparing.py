@@ -1,12 +1,12 @@
 """Scoring pictures against a reference, or a folder against a folder."""
 
-from app.cli.console import add_decimal
 from pathlib import Path
 
 import imgcore
 from app.cli.console import (
     Parser,
     add_convention,
+    add_decimal,
     add_more,
     add_raw,
     convention,

@@ -1,12 +1,11 @@
 """The commands that list operations and run them on files."""
 
-from app.cli.console import add_decimal
 import dataclasses
 import sys
 from pathlib import Path
 
 import imgcore
-from app.cli.console import Parser, add_convention, add_raw, convention, progress, read, say, say_about
+from app.cli.console import Parser, add_convention, add_decimal, add_raw, convention, progress, read, say, say_about
 from imgcore import batch
 from imgcore.editing import documents, recipes
 from imgcore.editing.work import Work

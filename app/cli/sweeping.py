@@ -1,12 +1,12 @@
 """The filter lab on the command line."""
 
-from app.cli.console import add_decimal
 import functools
 
 import imgcore
 from app.cli.console import (
     Parser,
     add_convention,
+    add_decimal,
     add_more,
     add_raw,
     convention,

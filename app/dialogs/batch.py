@@ -1,6 +1,5 @@
 """Run a recipe over files and folders."""
 
-from app.model.workspace import Workspace
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLayout, QLineEdi
 
 from app.model.frames import Steps
 from app.model.worker import Worker
+from app.model.workspace import Workspace
 from app.widgets.basics import boxed, button, column, combo, label, row, show_problem
 from app.widgets.progress import Progress
 from app.widgets.prompts import PICTURES, RECIPES, buttons, choose_files, choose_folder
@@ -16,7 +16,6 @@ from imgcore.batch import Result, find_references, pair_up, run_batch, save_scor
 from imgcore.editing import recipes
 from imgcore.files import WRITE_FORMATS
 from imgcore.framework.steps import Step
-from imgcore.measure.metrics import Convention
 from imgcore.reports.tables import Number, score_cells
 
 

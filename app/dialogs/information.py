@@ -1,11 +1,11 @@
 """Dialogs that only tell: Image info, the log and About."""
 
-from app import __version__
 from contextlib import suppress
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFormLayout, QPlainTextEdit, QTextBrowser, QWidget
 
+from app import __version__
 from app.model.document import Document
 from app.model.storage import RESOURCES, log_path
 from app.widgets.basics import column, label, logo, row

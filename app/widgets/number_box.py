@@ -69,7 +69,9 @@ class NumberBox(QAbstractSpinBox):
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
             # Letters stay free for the canvas's keys, but for those of 1e-3 and 5 px, and Undo for the history.
-            is_letter = event.text().strip("eEp").isalpha() and not event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            is_letter = (
+                event.text().strip("eEp").isalpha() and not event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            )
             if is_letter or any(map(event.matches, _PASSED_ON)) or event.text() == "\x19":
                 return False
         return super().event(event)

@@ -1,6 +1,5 @@
 """Commands that add or change steps."""
 
-from imgcore.framework.regions import Region
 from collections.abc import Callable
 
 from app.canvas.canvas import Canvas
@@ -9,6 +8,7 @@ from app.dialogs.restore import RestoreDialog
 from app.dialogs.tool_dialog import ToolDialog
 from app.model.selection import crop_params
 from app.model.worker import Worker
+from imgcore.framework.regions import Region
 from imgcore.framework.registry import Operation
 from imgcore.framework.steps import Step, Unusable
 from imgcore.pixels import Pixels

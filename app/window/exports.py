@@ -1,6 +1,5 @@
 """Recipes, reports and the clipboard."""
 
-from imgcore.editing.shells import POWERSHELL_ONLY
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -15,6 +14,7 @@ from app.widgets.prompts import RECIPES, choose_files, choose_target
 from app.window import clipboard
 from imgcore import write
 from imgcore.editing import recipes
+from imgcore.editing.shells import POWERSHELL_ONLY
 from imgcore.framework.grids import pixels_as_text
 from imgcore.framework.steps import Step
 from imgcore.pixels import Pixels

@@ -344,7 +344,9 @@ class Menus:
 
     def _panels(self) -> list[Item]:
         docks, tabs = self.docks, self.tabs
-        control = "Meta" if sys.platform == "darwin" else "Ctrl"  # there, Qt's Ctrl is Command, and Cmd+Tab the system's
+        control = (
+            "Meta" if sys.platform == "darwin" else "Ctrl"
+        )  # there, Qt's Ctrl is Command, and Cmd+Tab the system's
 
         def panel(title: str) -> Command:
             return Command(f"{title} panel", partial(docks.toggle, title), checked=lambda: docks.is_open(title))
@@ -354,7 +356,10 @@ class Menus:
             None,
             Command("&Next tab", lambda: tabs.step(1), lambda: tabs.count() > 1, [f"{control}+Tab", "Ctrl+PgDown"]),
             Command(
-                "&Previous tab", lambda: tabs.step(-1), lambda: tabs.count() > 1, [f"{control}+Shift+Backtab", "Ctrl+PgUp"]
+                "&Previous tab",
+                lambda: tabs.step(-1),
+                lambda: tabs.count() > 1,
+                [f"{control}+Shift+Backtab", "Ctrl+PgUp"],
             ),
             None,
             Command("&Reset layout", docks.reset),

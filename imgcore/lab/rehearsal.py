@@ -4,16 +4,18 @@ import numpy as np
 
 from imgcore import ops
 from imgcore.lab.sweeps import sweep
+from imgcore.pixels import Pixels
 
 
 def rehearse() -> None:
     """In the order in which they are most likely to be wanted."""
     y, x = np.mgrid[:96, :96]
     colour = np.dstack([60 + x, 80 + y, 70 + (x + y) // 2]).astype(np.uint8)
-    pictures = {}
+    pictures: dict[str, Pixels] = {}
     for clean in colour, ops.grayscale(colour):
         for noisy in ops.normal_noise(clean, sigma=20), ops.impulse_noise(clean, share=0.1):
             ops.restore(noisy)
             pictures[str(len(pictures))] = noisy
         ops.camera_denoise(clean)
     sweep(None, pictures)
+    ops.clahe(colour)

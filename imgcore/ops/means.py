@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Annotated
 
 import cv2
@@ -11,7 +12,7 @@ from imgcore.algorithms import order_statistics
 from imgcore.algorithms.masks import window_sums
 from imgcore.errors import ParameterError
 from imgcore.framework.arithmetic import Line, Table, Working
-from imgcore.framework.neighbourhoods import Border, Fill, Height, Reach, Width, Window
+from imgcore.framework.neighbourhoods import Border, Direct, Fill, Height, Reach, Width, Window
 from imgcore.framework.parameters import Range
 from imgcore.framework.registry import Menu, operation
 from imgcore.limits import MAX_WINDOW
@@ -41,7 +42,7 @@ def mean(
 
     # An odd count has no ties, and up to this one OpenCV's float32 division cannot cross a half.
     if pixels.dtype == np.uint8 and count < 20_000:
-        return Window(reach, lambda block: reach.inner(cv2.blur(block, shape)), border, fill, working=working)
+        return Window(reach, Direct(reach, partial(cv2.blur, ksize=shape)), border, fill, working=working)
     return Window(reach, lambda block: sums(block) / count, border, fill, working=working)
 
 

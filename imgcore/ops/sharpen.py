@@ -1,10 +1,10 @@
 """Masks, the Laplacian and sharpening."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Annotated, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import cv2
 import numpy as np
@@ -84,11 +84,18 @@ def _masked(pixels: Pixels, rows: Rows, factor: Fraction, scaling: Scaling, bord
     )
 
 
+def _averages(values: Mapping[str, Any]) -> bool:
+    weights = [weight for row in MASKS.rows(values["mask"]) for weight in row]
+    is_plain = values["gain"] == 1 and values["scaling"] == "clip" and values["divisor"] in (None, sum(weights))
+    return is_plain and min(weights) >= 0 and any(weights)
+
+
 @operation(
     "Convolve",
     Menu.SHARPEN,
     "gain·Σ mask·window / divisor",
     synonyms="mask, kernel, custom filter, correlation, high-pass, low-pass, line detection, emboss",
+    blurs=_averages,
 )
 def convolve(
     pixels: Pixels,

@@ -70,7 +70,9 @@ def maximum(
     return _statistic(order_statistics.maximum, "maximum", 1, (size, height or size), border, fill)
 
 
-@operation("Binomial blur", Menu.SMOOTH, "[1 2 1]ᵀ[1 2 1]/16, applied passes times", synonyms="low-pass, smooth")
+@operation(
+    "Binomial blur", Menu.SMOOTH, "[1 2 1]ᵀ[1 2 1]/16, applied passes times", synonyms="low-pass, smooth", blurs=True
+)
 def binomial(
     pixels: Pixels,
     *,
@@ -87,7 +89,13 @@ def binomial(
     return Repeated(Reach.of(3), lambda block: separable(block, taps, depth), border, fill, passes=passes)
 
 
-@operation("Gaussian blur", Menu.SMOOTH, "weights ∝ exp(−(x² + y²)/2σ²), out to ceil(3σ)", synonyms="low-pass, smooth")
+@operation(
+    "Gaussian blur",
+    Menu.SMOOTH,
+    "weights ∝ exp(−(x² + y²)/2σ²), out to ceil(3σ)",
+    synonyms="low-pass, smooth",
+    blurs=True,
+)
 def gaussian(pixels: Pixels, *, sigma: Sigma = 1, border: Border = "mirror", fill: Fill = 0) -> Window:
     """Blur smoothly and alike in all directions.
 

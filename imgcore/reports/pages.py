@@ -20,7 +20,6 @@ from imgcore.pixels import Pixels, describe, grey
 from imgcore.reports import figures
 from imgcore.reports.tables import (
     MOMENTS,
-    writers,
     Cell,
     Sheet,
     as_html,
@@ -28,6 +27,7 @@ from imgcore.reports.tables import (
     score_cells,
     sweep_sheet,
     write_text,
+    writers,
 )
 
 SUFFIXES = (".html", ".htm", *writers())

@@ -1,6 +1,5 @@
 """One table, written as CSV, spreadsheet text, Markdown, LaTeX, HTML or aligned text."""
 
-from functools import partial
 import csv
 import html
 import io
@@ -8,6 +7,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from imgcore.files import atomic_write

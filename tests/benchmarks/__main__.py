@@ -8,6 +8,7 @@ import tempfile
 
 SECTIONS = {
     "peers": "engine.peers",
+    "slowest": "slowest.rows",
     "restoration": "restoration.rows",
     "quality": "restoration.quality",
     "fourier": "fourier.rows",

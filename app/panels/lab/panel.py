@@ -268,6 +268,8 @@ class LabPanel(Panel):
 
         def chosen(path: Path) -> None:
             run.used, decimal = True, self.workspace.decimal
-            self.workspace.export(path, lambda: save_sweep(path, run.rows, run.clean(), run.sources, metric, more, decimal))
+            self.workspace.export(
+                path, lambda: save_sweep(path, run.rows, run.clean(), run.sources, metric, more, decimal)
+            )
 
         choose_target(self, "Export results", f"filter comparison{_REPORTS[kind][0]}", _REPORTS, chosen)

@@ -13,7 +13,10 @@ def decode(file: BinaryIO, page: int) -> Decoded:
     try:
         import pi_heif
     except ImportError as error:
-        raise Unreadable("HEIC files need the package pi-heif. Install it with: pip install pi-heif") from error
+        raise Unreadable(
+            "HEIC files need the package pi-heif, which is not installed. It does not exist for Python 3.15 or later, "
+            "or for Windows on ARM. Save the picture as JPEG or PNG, or use an older Python"
+        ) from error
 
     container = pi_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     images = sorted(container, key=lambda image: not image.info["primary"])

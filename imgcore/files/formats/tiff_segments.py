@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 _FAX_RUNS, _FAX3, _FAX4, _JPEG, _YCBCR = 2, 3, 4, 7, 6
 _OF_BYTES = (5, 8, 32773, 32946, 34925, 50000)  # LZW, Deflate, PackBits, Deflate again, LZMA, Zstandard
+_WITHOUT_CHECKSUM = 5, 32773
+"""LZW and PackBits just end early. Newer releases of tifffile then fill in zeros, where older ones raise."""
 _END_OF_FAX4 = np.unpackbits(np.array([0x00, 0x10, 0x01], np.uint8))
 # The first is a row of one white and one black pixel, so that even a blank page changes.
 _FAX_FILLERS = (b"\x23\xaf" + b"\xff" * 64, random.Random(0).randbytes(64))
@@ -30,7 +32,7 @@ def note_short_segments(file: BinaryIO, page: "TiffPage", notes: list[str], *, s
         checkpoint()
         if not offset or not count:
             short += bool(offset) or not sparse
-        elif page.compression in (_FAX_RUNS, _FAX3, _FAX4, _JPEG) or page.photometric == _YCBCR:
+        elif page.compression in (_FAX_RUNS, _FAX3, _FAX4, _JPEG, *_WITHOUT_CHECKSUM) or page.photometric == _YCBCR:
             file.seek(offset)
             short += _is_short(file.read(count), index, page)
     if short:
@@ -47,6 +49,11 @@ def _is_short(data: bytes, index: int, page: "TiffPage") -> bool:
         rows, width = min(page.rowsperstrip, page.imagelength - top), page.imagewidth
     if page.compression == _JPEG:
         return END not in data and _depends_on_end([data + end for end in (END, *FILLERS)], index, page)
+    if page.compression in _WITHOUT_CHECKSUM and page.photometric != _YCBCR:
+        if not isinstance(depth := page.bitspersample, int) or page.fillorder != 1:  # too rare to judge
+            return False
+        size = -(-width * depth * (page.samplesperpixel if page.planarconfig == 1 else 1) // 8) * rows
+        return len(tifffile.TIFF.DECOMPRESSORS[page.compression](data, out=size)) < size
     if page.compression in _OF_BYTES:
         across, down = page.subsampling or (2, 2)
         size = -(-width // across) * -(-rows // down) * (across * down + 2)

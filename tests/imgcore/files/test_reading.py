@@ -265,7 +265,7 @@ def test_flawed_exif_gives_no_warning(noise):
 
 def test_heic_without_its_package_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "pi_heif", None)
-    with pytest.raises(FileError, match="pip install pi-heif"):
+    with pytest.raises(FileError, match="pi-heif, which is not installed"):
         read(DEEP_HEIC)
 
 

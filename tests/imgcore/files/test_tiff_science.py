@@ -100,6 +100,11 @@ def test_a_stack_behind_one_directory(noise, tmp_path, options):
     assert "pages may be missing" in read(path).notes[0]
 
 
+def of_imagej(lines):
+    """Written as it stands: some releases of tifffile would escape the backslash."""
+    return {"description": f"ImageJ=1.54\n{lines}\n", "metadata": None, "resolution": (5, 4), "resolutionunit": 1}
+
+
 def of_map(*keys):
     directory = [1, 1, 0, len(keys), *(number for key, value in keys for number in (key, 0, 1, value))]
     return {"extratags": [(33550, "d", 3, (30, 10, 0)), (34735, "H", len(directory), directory)]}
@@ -109,8 +114,8 @@ def of_map(*keys):
     ("options", "wanted"),
     [
         ({"imagej": True, "resolution": (5, 4), "metadata": {"unit": "micron"}}, (5, 4, "µm")),
-        ({"imagej": True, "resolution": (5, 4), "metadata": {"unit": "\\u00B5m", "yunit": "nm"}}, (5, 4000, "µm")),
-        ({"imagej": True, "resolution": (5, 4), "metadata": {"unit": "\\u00C5"}}, (5, 4, "Å")),
+        (of_imagej("unit=\\u00B5m\nyunit=nm"), (5, 4000, "µm")),
+        (of_imagej("unit=\\u00C5"), (5, 4, "Å")),
         ({"imagej": True, "resolution": (5, 4), "metadata": {"unit": "pixel"}}, None),
         ({"ome": True, "metadata": {"PhysicalSizeX": 0.25, "PhysicalSizeY": 0.5}}, (4, 2, "µm")),
         ({"ome": True, "metadata": {"PhysicalSizeX": 2, "PhysicalSizeXUnit": "nm"}}, (0.5, 0.5, "nm")),

@@ -80,7 +80,18 @@ def test_alpha_is_remarked_on_and_laid_over_a_level():
     assert scores.mse == pytest.approx(np.mean((a - b) ** 2)) and scores.notes == ()
 
 
-@pytest.mark.parametrize("step", ["mean:size=5", "blur_model:psf=defocus", "resize:scale=0.7", "rotate:angle=20"])
+@pytest.mark.parametrize(
+    "step",
+    [
+        "mean:size=5",
+        "gaussian",
+        "binomial",
+        "convolve",
+        "blur_model:psf=defocus",
+        "resize:scale=0.7",
+        "rotate:angle=20",
+    ],
+)
 def test_hidden_colour_never_shows(step):
     pixels = np.full((30, 30, 4), (255, 0, 0, 0), np.uint8)
     pixels[8:20, 9:22] = 255
