@@ -87,6 +87,11 @@ def use_own_threads_only() -> None:
     cv2.setNumThreads(1)
 
 
+def in_job() -> bool:
+    """Whether the work in hand could be cancelled."""
+    return _job.get() is not None
+
+
 def checkpoint(done: float | None = None) -> None:
     """Stop here if the job was cancelled; `done` is the finished share of the current part."""
     job, span = _job.get(), _span.get()

@@ -67,7 +67,8 @@ def in_any_case(word: object, known: Collection[str]) -> str | None:
     """The known word that this one is, in whatever letter case."""
     if not isinstance(word, str):
         return None
-    return word if word in known else next((each for each in known if each.casefold() == word.casefold()), None)
+    folded = word.strip().casefold()
+    return word if word in known else next((each for each in known if each.casefold() == folded), None)
 
 
 def rational(value: float) -> Fraction:

@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import os
 import time
 from collections import defaultdict
 from collections.abc import Callable
@@ -11,24 +10,23 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
-from PySide6.QtCore import QStandardPaths
-
 from imgcore import FileError
 from imgcore.files import atomic_write
+from imgcore.plugins import places
 
 Stored = TypeVar("Stored")
 
 _PACKAGE = Path(__file__).parents[1]
 RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
 """Inside the package once installed; beside it in a checkout."""
+MANUAL = _PACKAGE / "manual" if (_PACKAGE / "manual").is_dir() else _PACKAGE.parent / "docs"
 SETTINGS_FORMAT = 1
 _Change = Callable[[dict[str, Any]], None]
 _TRIES = 3
 
 
 def home() -> Path:
-    shared = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
-    return Path(os.environ.get("RASTERLAB_HOME") or Path(shared) / "RasterLab")
+    return places.home()
 
 
 def log_path() -> Path:

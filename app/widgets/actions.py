@@ -1,5 +1,6 @@
 """Commands as data, and the Qt actions and menus that are made from them."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -50,7 +51,7 @@ class Entry:
 
 
 def plain(text: str) -> str:
-    return text.replace("&", "").removesuffix("…")
+    return re.sub("&(.)", r"\1", text).removesuffix("…")
 
 
 class Actions:
@@ -59,10 +60,16 @@ class Actions:
         self._owner, self._before = owner, before
         self._groups: dict[str, QActionGroup] = {}
         self._submenus: list[tuple[Submenu, QMenu]] = []
-        self.entries: list[Entry] = []
+        self._fixed: list[Entry] = []
+        self._added: list[Entry] = []
 
     def __getitem__(self, name: str) -> QAction:
-        return {entry.name: entry.action for entry in self.entries}[name]
+        """The editor's own command, even if a plugin has the same title."""
+        return {entry.name: entry.action for entry in [*self._added, *self._fixed]}[name]
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [*self._fixed, *self._added]
 
     def submenu(self, title: str) -> QMenu:
         return {plain(submenu.title): menu for submenu, menu in self._submenus}[title]
@@ -80,9 +87,21 @@ class Actions:
             elif isinstance(item, Submenu):
                 menu.addMenu(self.build(item, path))
             else:
-                self.entries.append(Entry(item, self._action(item), path))
-                menu.addAction(self.entries[-1].action)
+                self._fixed.append(Entry(item, self._action(item), path))
+                menu.addAction(self._fixed[-1].action)
         return menu
+
+    def lead(self, title: str, commands: Sequence[Command]) -> None:
+        """Put these at the head of a menu, in the place of those that were put there before."""
+        menu = self.submenu(title)
+        # An open palette may still hold the old actions, so they are switched off and not deleted.
+        for entry in (each for each in self._added if each.path == title):
+            menu.removeAction(entry.action)
+            entry.action.setEnabled(False)
+        added = [Entry(each, self._action(each), title) for each in commands]
+        menu.insertActions(menu.actions()[0], [entry.action for entry in added])
+        self._added = [*(each for each in self._added if each.path != title), *added]
+        self.refresh()
 
     def refresh(self) -> None:
         for entry in self.entries:

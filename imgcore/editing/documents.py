@@ -78,8 +78,8 @@ def load(path: FilePath) -> Work:
 def result(work: Work) -> Picture:
     """What the editor shows, with a note for each step that it skips. A step that is unknown here is an error."""
     for number, step in enumerate(work.steps, 1):
-        if isinstance(step, Unusable) and step.enabled:
-            raise FileError(f"Step {number} cannot be run. {step.reason}")
+        if step.enabled and (obstacle := step.reason if isinstance(step, Unusable) else step.operation.obstacle):
+            raise FileError(f"Step {number} cannot be run. {obstacle}")
     history = History(work.picture.pixels, Cache(0))
     replay = history.replay(work.steps)
     notes = [f"Step {n} is skipped: {each.problem}" for n, each in enumerate(replay.outcomes, 1) if each.problem]

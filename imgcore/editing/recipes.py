@@ -12,7 +12,7 @@ from imgcore.editing.calibration import carried
 from imgcore.errors import Cancelled, Error, FileError, ParameterError
 from imgcore.files import Picture, atomic_write, write
 from imgcore.framework.held import Held
-from imgcore.framework.registry import REGION, find
+from imgcore.framework.registry import REGION, SCRIPT, find
 from imgcore.framework.steps import Step, Unusable
 from imgcore.job import part
 from imgcore.pixels import Pixels
@@ -127,17 +127,26 @@ def as_command(steps: Sequence[Step], source: str, target: str, page: int = 0, r
     """A `rasterlab apply` line, quoted for a POSIX shell or, on Windows, for PowerShell."""
     paths = [f"./{path}" if path.startswith("-") else path for path in (source, target)]
     words = [*paths, *(step.text for step in steps if step.enabled), *(["--raw", raw] if raw else [])]
+    words += [word for origin in _origins(steps) if Path(origin).is_absolute() for word in ("--plugin", origin)]
     quoted = ["'" + word.replace("'", "''") + "'" if os.name == "nt" else shlex.quote(word) for word in words]
     return " ".join(["rasterlab apply", *quoted, *([f"--page {page + 1}"] if page else [])])
 
 
 def as_python(steps: Sequence[Step], source: str, target: str, page: int = 0, raw: str | None = None) -> str:
     options = "".join(f", {name}={value!r}" for name, value in (("page", page), ("raw", raw)) if value)
-    lines = ["import imgcore", "", f"pixels = imgcore.read({source!r}{options}).pixels"]
+    loads = [
+        f"imgcore.load_plugin({each!r})" if Path(each).is_absolute() else f"import {each}" for each in _origins(steps)
+    ]
+    lines = ["import imgcore", *sorted(loads, reverse=True), "", f"pixels = imgcore.read({source!r}{options}).pixels"]
     for step in filter(lambda step: step.enabled, steps):
         arguments = "".join(f", {name}={value!r}" for name, value in to_data([step])["steps"][0]["params"].items())
         lines.append(f"pixels = imgcore.apply(pixels, {step.op!r}{arguments})")
     return "\n".join([*lines, f"imgcore.write({target!r}, pixels)", ""])
+
+
+def _origins(steps: Sequence[Step]) -> list[str]:
+    """The files and modules of the plugins that these steps use."""
+    return sorted({step.operation.origin for step in steps if step.enabled} - {"", SCRIPT})
 
 
 def _step(entry: object, fetch: Fetch, keep_unusable: bool) -> Step:

@@ -215,8 +215,8 @@ class Parameter:
         if isinstance(value, bool | np.bool_):
             if self.kind == "bool":
                 return bool(value)
-        elif isinstance(value, str):
-            if (choice := in_any_case(value, self.choices)) is not None:
+        elif isinstance(value, str) or self.choices:  # a plugin's choices may be numbers
+            if (choice := in_any_case(str(value), self.choices)) is not None:
                 return choice
         elif (
             self.is_number

@@ -2,9 +2,10 @@
 
 import functools
 import inspect
+import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from types import MappingProxyType
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeAlias, TypeVar
@@ -12,7 +13,7 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeAlias, TypeVar
 import cv2
 import numpy as np
 
-from imgcore.errors import ParameterError
+from imgcore.errors import ImageError, ParameterError
 from imgcore.framework.held import Held
 from imgcore.framework.inside import Inside
 from imgcore.framework.neighbourhoods import Window
@@ -31,6 +32,8 @@ Blurs: TypeAlias = bool | Callable[[Mapping[str, Any]], bool]
 """Whether an operation, with these values, is a weighted average. Colours then count as much as they show."""
 REGION = "region"
 """Given along with the parameters, but not one of them: no operation declares it."""
+SCRIPT = "this program"
+"""The origin of an operation that was declared outside any plugin."""
 _SEE_BEYOND = Window, Tiled
 
 
@@ -58,6 +61,7 @@ class Menu(Enum):
     SEGMENT = "Thresholds and regions"
     COMBINE = "Two pictures"
     DRAW = "Draw"
+    PLUGINS = "Plugins"
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,16 @@ class Operation:
     blurs: Blurs = False
     takes_region: bool = True
     """It keeps the picture's size and depth."""
+    origin: str = ""
+    """For a user's own: its file's path, its module's name, or SCRIPT."""
+    version: str = ""
+    """For a user's own: new at each loading, so that no result of other code is ever taken for its own."""
+    obstacle: str = ""
+    """Why it cannot be run at all."""
+
+    def disabled(self, reason: str) -> "Operation":
+        """The same, but running it gives the reason."""
+        return replace(self, version=uuid.uuid4().hex, obstacle=reason)
 
     @property
     def is_tone(self) -> bool:
@@ -124,6 +138,8 @@ class Operation:
 
     def plan(self, pixels: Pixels, params: Mapping[str, object]) -> tuple[Pixels, Plan]:
         """The channels that the operation works on, and what it will do to them."""
+        if self.obstacle:
+            raise ImageError(self.obstacle)
         pixels, given = checked(pixels), self.check(params)
         source, plan, box = self.own_plan(pixels, given)
         if REGION not in given:
@@ -184,6 +200,8 @@ class Operation:
         alpha = None if self.with_alpha else split_alpha(pixels)[1]
         out = plan.run(source, watch if watch is None or alpha is None else _with_alpha(watch, alpha))
         if alpha is not None:
+            if out.shape[:2] != alpha.shape:
+                raise ImageError(f"{self.id} changes the picture's size, so its alpha channel would no longer fit.")
             return map_strips(
                 lambda rows: cv2.merge([out[rows], alpha[rows]]), (*alpha.shape, channel_count(out) + 1), out.dtype
             )
@@ -204,6 +222,8 @@ def _with_alpha(watch: Watch, alpha: Pixels) -> Watch:
 
 
 _operations: dict[str, Operation] = {}
+_retired: dict[str, Operation] = {}
+"""Users' operations that have gone. Steps and a sweep's rows still need their titles."""
 _aliases = {"uolis": "wallis"}
 
 
@@ -259,8 +279,20 @@ def stand_in(op: str, reason: str) -> Operation:
     def body(pixels: Pixels) -> Plan:
         raise ParameterError(reason)
 
-    known = _operations.get(op)
-    return Operation(op, known.title if known else op, Menu.DRAW, "", reason, "", (), {}, body, with_alpha=False)
+    title = known.title if (known := _operations.get(op)) else op
+    return Operation(op, title, Menu.DRAW, "", reason, "", (), {}, body, with_alpha=False, obstacle=reason)
+
+
+def add_custom(added: Iterable[Operation]) -> None:
+    global _operations
+    _operations = _operations | {each.id: each for each in added}  # a new one: other threads may be reading the old
+
+
+def retire(operation: Operation) -> None:
+    """Take a user's operation off the list. `find` gives this one until another has its id."""
+    global _operations, _retired
+    _retired = _retired | {operation.id: operation}
+    _operations = {op: each for op, each in _operations.items() if op != operation.id}
 
 
 def operations() -> Mapping[str, Operation]:
@@ -270,10 +302,10 @@ def operations() -> Mapping[str, Operation]:
 
 def find(op: str) -> Operation | None:
     """By its id or an older one, in any letter case."""
-    if isinstance(op, str) and op in _operations:
-        return _operations[op]
-    name = in_any_case(op, [*_operations, *_aliases]) or ""
-    return _operations.get(_aliases.get(name, name))
+    if isinstance(op, str) and (found := _operations.get(op)):
+        return found
+    name = in_any_case(op, [*_operations, *_aliases]) or in_any_case(op, _retired) or ""
+    return _operations.get(_aliases.get(name, name)) or _retired.get(name)
 
 
 def lookup(op: str) -> Operation:

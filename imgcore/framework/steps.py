@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,7 +11,7 @@ from imgcore.framework.held import Held
 from imgcore.framework.parameters import Value
 from imgcore.framework.plans import Watch
 from imgcore.framework.regions import Region
-from imgcore.framework.registry import REGION, Operation, lookup, stand_in
+from imgcore.framework.registry import REGION, Operation, find, lookup, stand_in
 from imgcore.pixels import Pixels
 from imgcore.text import number_text, quote
 
@@ -22,10 +23,18 @@ class Step:
     op: str
     params: Mapping[str, Value] = field(default_factory=dict)
     enabled: bool = True
+    was_checked: bool = field(default=False, compare=False, repr=False, kw_only=True)
+    """A plugin's parameters may change under a step. It is then kept as it is, and fails only when it is run."""
 
     def __post_init__(self) -> None:
         operation = lookup(self.op)
-        given = operation.check(self.params)
+        try:
+            given = operation.check(self.params)
+        except ParameterError:
+            if self.was_checked and operation.origin:
+                return
+            raise
+        object.__setattr__(self, "was_checked", True)
         object.__setattr__(self, "op", operation.id)
         names = *operation.parameters, REGION
         object.__setattr__(self, "params", {name: given[name] for name in names if name in given})
@@ -48,16 +57,25 @@ class Step:
         pairs = ",".join(f"{name}={value_text(value)}" for name, value in self.params.items())
         return f"{self.op}:{pairs}" if pairs else self.op
 
-    @cached_property
+    @property
     def key(self) -> str:
-        """Equal for steps that do the same. A path would not do: its file may change."""
-        return " ".join([self.text, *(each.digest for each in self.held)])
+        """Equal for steps that do the same. A path would not do: its file may change, and so may a plugin's code."""
+        return " ".join([self.text, *(each.digest for each in self.held), self.operation.version]).rstrip()
+
+    @property
+    def fitting(self) -> dict[str, Value]:
+        """Those of its values that the operation still takes, for editing a step whose plugin has changed."""
+        found: dict[str, Value] = {}
+        for name, value in self.params.items():
+            with suppress(ParameterError):
+                found |= self.operation.check({name: value})
+        return found
 
     @property
     def held(self) -> list[Held]:
         return [value for value in self.params.values() if isinstance(value, Held)]
 
-    @cached_property
+    @property
     def settings(self) -> str:
         """For people: the first parameter, and the others where they matter and are not at their defaults."""
         parameters = self.operation.parameters
@@ -80,7 +98,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Unusable(Step):
-    """A stored step that this RasterLab cannot run. It is kept as it was found, for one that can."""
+    """A stored step that this RasterLab cannot run. It is kept as it was found, for one that can.
+
+    Once a plugin has its operation, it is a step like any other.
+    """
 
     reason: str = field(default="", compare=False)
 
@@ -89,10 +110,12 @@ class Unusable(Step):
 
     @property
     def operation(self) -> Operation:
-        return stand_in(self.op, self.reason)
+        return found if (found := find(self.op)) and found.origin else stand_in(self.op, self.reason)
 
     def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
-        raise ParameterError(self.reason)
+        if not self.operation.origin:
+            raise ParameterError(self.reason)
+        return super().run(pixels, watch)
 
 
 def value_text(value: Value) -> str:

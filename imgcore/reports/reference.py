@@ -62,13 +62,13 @@ def description(operation: Operation) -> str:
     parts = [f"{operation.id}: {operation.title}", operation.summary, f"    {operation.formula}", operation.details]
     for each in operation.parameters.values():
         presets = f"\n    Presets: {', '.join(each.grid.presets)}" if each.grid and each.grid.presets else ""
-        parts.append(f"{each.name}: {each.allowed()}; default {_default(each)}\n    {each.help}{presets}")
+        parts.append(f"{each.name}: {each.allowed()}; default {_default(each)}\n    {each.help}{presets}".rstrip())
     return "\n\n".join(filter(None, parts))
 
 
 def manual() -> str:
     parts = [_CONVENTIONS]
-    for menu in Menu:
+    for menu in (each for each in Menu if each is not Menu.PLUGINS):
         parts.append(f"## {menu.value}\n")
         for operation in (each for each in operations().values() if each.menu is menu):
             parts.append(f"### `{operation.id}`: {operation.title}\n\n{operation.summary}\n\n`{operation.formula}`\n")
@@ -77,7 +77,7 @@ def manual() -> str:
             listed = dict(operation.parameters)
             shared = [listed.pop(name) for name in ("scaling", "border") if name in listed]
             if "border" in operation.parameters:
-                del listed["fill"]
+                listed.pop("fill", None)
             if listed:
                 rows = [[each.name, each.allowed(), _default(each), each.help] for each in listed.values()]
                 parts.append(as_markdown(Sheet(["Parameter", "Values", "Default", "Meaning"], rows)))

@@ -1,0 +1,1 @@
+"""Operations that users write: declaring, finding, loading, running and checking them."""
