@@ -95,7 +95,7 @@ class CheckDialog(ToolDialog):
         self.yours.ask(self.yours.operation.parameters, last.fitting if last else {})
         self.verdict, self.findings = label(bold=True, scale=1.25), label(wrap=True)
         self.times, self.sums = label(quiet=True, wrap=True), scrolling()
-        self.sums.setFixedHeight(13 * self.fontMetrics().height())
+        self.sums.setFixedHeight(15 * self.fontMetrics().height())
         self.sums.hide()
         self._tool, canvas.tool = canvas.tool, Tool.INSPECT
         self.arrange(

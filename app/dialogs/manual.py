@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QKeySequence, QPalette, QShortcut, QTextCursor, QTextDocument
+from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QDialog, QLineEdit, QSplitter, QTreeWidget, QTreeWidgetItem, QWidget
 
 from app.model.storage import MANUAL
@@ -49,9 +49,6 @@ class Manual(QDialog):
         self.contents.setFrameShape(QTreeWidget.Shape.NoFrame)
         self.contents.setIndentation(14)
         self.contents.setRootIsDecorated(False)
-        self.contents.setViewportMargins(8, 6, 0, 0)
-        self.contents.setBackgroundRole(QPalette.ColorRole.Base)
-        self.contents.setAutoFillBackground(True)
         self._pages = {path.name: self._listed(path) for path in sorted(MANUAL.glob("*.md"), key=_order)}
         self.back = button("‹ Back", self._go_back)
         self.query, self.said = (
