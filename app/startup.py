@@ -23,7 +23,9 @@ _INSTALL = (
 )
 
 
-def open_editor(images: Sequence[str], reference: str | None, raw: str | None = None) -> int:
+def open_editor(
+    images: Sequence[str], reference: str | None, raw: str | None = None, plugins: Sequence[str] = ()
+) -> int:
     if problem := qt_problem():
         print(f"rasterlab: {problem}", file=sys.stderr)
         if sys.platform == "win32" and sys.__stderr__ is None:  # there is no console to read that in
@@ -45,6 +47,7 @@ def open_editor(images: Sequence[str], reference: str | None, raw: str | None = 
     sys.excepthook = lambda kind, error, trace: window.workspace.failed.emit(explain_failure(error))
     window.show()
     gc.freeze()
+    window.plugins.load([Path(each) for each in plugins])
     window.opening.open([Path(image) for image in images], Path(reference) if reference else None, raw=raw)
     window.opening.offer_recovery(window.recovery)
     application.file_opened.connect(lambda path: window.opening.open([path]))

@@ -13,6 +13,8 @@ from imgcore.measure.moments import Moments, describe
 from imgcore.measure.noise import Noise, estimate_noise
 from imgcore.measure.objects import Blob, find_objects
 from imgcore.measure.statistics import histogram
+from imgcore.plugins.declaring import custom
+from imgcore.plugins.loading import load_plugin
 
 __all__ = [
     "Blob",
@@ -30,12 +32,14 @@ __all__ = [
     "Trial",
     "apply",
     "compare",
+    "custom",
     "describe",
     "estimate_noise",
     "find_circles",
     "find_lines",
     "find_objects",
     "histogram",
+    "load_plugin",
     "operations",
     "ops",
     "read",

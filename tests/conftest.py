@@ -1,4 +1,5 @@
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ from app.startup import qt_problem
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTHONPATH"] = str(Path(__file__).parents[1])  # for the commands that tests start
+_HOME = tempfile.TemporaryDirectory()  # or commands would load the developer's own plugins
+os.environ["RASTERLAB_HOME"] = _HOME.name
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

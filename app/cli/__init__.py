@@ -55,6 +55,7 @@ def _without_command(arguments: list[str]) -> int:
     parser.add_argument("images", nargs="*", metavar="IMAGE", help="pictures to open")
     parser.add_argument("--reference", metavar="CLEAN", help="a picture to score them against")
     parser.add_argument("--raw", metavar="WxH[xC][:DEPTH]", help="the size of headerless files")
+    parser.add_argument("--plugin", action="append", default=[], metavar="FILE.py", help="load your own operations")
     parser.add_argument("--version", action="version", version=f"RasterLab {__version__}")
     parser.add_argument("--compile", action="store_true", help=argparse.SUPPRESS)
     if arguments and re.fullmatch(r"[^\W\d][\w-]*", word := arguments[0]) and not Path(word).exists():
@@ -69,4 +70,4 @@ def _without_command(arguments: list[str]) -> int:
         return 0
     from app.startup import open_editor
 
-    return open_editor(options.images, options.reference, options.raw)
+    return open_editor(options.images, options.reference, options.raw, options.plugin)

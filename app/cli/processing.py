@@ -11,7 +11,7 @@ from imgcore.editing import documents, recipes
 from imgcore.editing.work import Work
 from imgcore.files import losses
 from imgcore.files.writing import SUBSAMPLINGS
-from imgcore.framework.registry import lookup
+from imgcore.framework.registry import find, lookup
 from imgcore.framework.steps import Step, Unusable, parse_step
 from imgcore.reports import reference
 
@@ -81,7 +81,7 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
     add_raw(parser)
     parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
     options = parser.parse_intermixed_args(arguments)
-    is_step = options.recipe.partition(":")[0] in imgcore.operations() and not Path(options.recipe).is_file()
+    is_step = find(options.recipe.partition(":")[0]) and not Path(options.recipe).is_file()
     steps = [parse_step(options.recipe)] if is_step else recipes.load(options.recipe)
     pairs = batch.pair_up(options.inputs, options.out_dir, options.format, options.raw)
     rules = convention(options)

@@ -6,19 +6,21 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from app.canvas.canvas import Canvas
 from app.dialogs.aids import aids_for
 from app.dialogs.aids.aid import Context
 from app.dialogs.find_best import FindBest
+from app.dialogs.manual import show_operation_help
 from app.dialogs.region_bar import RegionBar
 from app.dialogs.stages import REMOVED
 from app.dialogs.tool_dialog import ToolDialog
 from app.model.frames import Steps
 from app.model.selection import crop_params
 from app.model.worker import Worker
-from app.widgets.basics import button, formula, label, row, tooltip
+from app.widgets.basics import button, formula, icon_button, label, row, tooltip
 from app.widgets.form import Form
 from app.widgets.offer import Offer
 from app.widgets.prompts import buttons
@@ -82,6 +84,12 @@ class OperationDialog(ToolDialog):
         if index < len(self._steps) and not self._steps[index].enabled:
             summary.setText(f"{operation.summary}\nThis step is switched off, and stays so after OK.")
         summary.setToolTip(operation.details and tooltip(operation.details))
+        self.help = icon_button(
+            "help", "Help on this operation", partial(show_operation_help, canvas.window(), operation)
+        )
+        heading = row(summary, self.help)
+        heading.setStretch(0, 1)
+        heading.setAlignment(self.help, Qt.AlignmentFlag.AlignTop)
         reset = button("Reset", lambda: self.form.enter(self.form.defaults), "Back to the defaults")
         self.best = FindBest(self.document, operation, self.form, index, pixels, self.worker, self.complain)
         if operation.id == "deconvolve" and index == len(self._steps):
@@ -89,7 +97,7 @@ class OperationDialog(ToolDialog):
         choices = buttons(self)
         self.ok = choices.buttons()[0]
         self.arrange(
-            summary, *_formula(operation, pixels), *filter(None, [self.inside]), *self.aids, self.form, self.stages,
+            heading, *_formula(operation, pixels), *filter(None, [self.inside]), *self.aids, self.form, self.stages,
             self.numbers, self.caution, self.problem, self.progress, row(reset, self.best, None, choices),
         )  # fmt: skip
         self.best.setVisible(self.best.is_useful)
@@ -128,7 +136,7 @@ class OperationDialog(ToolDialog):
         if self._draft in self.workspace.drafts:
             return self.workspace.drafts.pop(self._draft)
         if self._index < len(self._steps):
-            given = self._steps[self._index].params
+            given = self._steps[self._index].fitting
             return self.operation.resolve({}, self._pixels) | {name: given[name] for name in given if name != REGION}
         if self.operation.id == "crop":  # another picture's rectangle would be of no use
             area = self.workspace.selection
@@ -154,9 +162,8 @@ class OperationDialog(ToolDialog):
         if steps := self._edited_steps():
             self._refuse("")
             # A region can only be shown on pixels that no later step has moved.
-            moved = steps[self._index].region and any(
-                each.operation.menu is Menu.GEOMETRY for each in steps[self._index :]
-            )
+            later = steps[self._index + 1 :] if steps[self._index].region else ()
+            moved = any(each.operation.menu is Menu.GEOMETRY and not each.region for each in later)
             self.document.show_preview(steps[: self._index + 1] if moved else steps, self._index)
         else:
             self.document.end_preview()

@@ -222,7 +222,8 @@ class Document(QObject):
         steps = self.preview[0] if self.preview else self.planned
         last = max((index for index, step in enumerate(steps) if step.enabled), default=0)
         before, difference = self._comparison
-        request = Request(steps, self.preview[1] if self.preview else last, before, self.reference, difference)
+        focus, versions = self.preview[1] if self.preview else last, tuple(step.operation.version for step in steps)
+        request = Request(steps, focus, before, self.reference, difference, versions)
         if self.frame and request == self.frame.request:  # so OK reuses the finished preview
             self.worker.cancel()
             self._arrived(self.frame)

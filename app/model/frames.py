@@ -41,6 +41,8 @@ class Request:
     before: Before
     reference: Reference | None
     difference: bool
+    versions: tuple[str, ...] = ()
+    """Of the steps' code: the same steps give another picture once a plugin has been loaded again."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from app.model.selection import crop_params
 from app.model.worker import Worker
 from imgcore.framework.regions import Region
 from imgcore.framework.registry import Operation
-from imgcore.framework.steps import Step, Unusable
+from imgcore.framework.steps import Step
 from imgcore.pixels import Pixels
 
 
@@ -30,8 +30,8 @@ class Editing:
 
     def edit(self, index: int) -> None:
         step = self._workspace.document.planned[index]
-        if isinstance(step, Unusable):
-            self._workspace.failed.emit(f"This step cannot be edited here, but it is kept. {step.reason}")
+        if step.operation.obstacle:
+            self._workspace.failed.emit(f"This step cannot be edited here, but it is kept. {step.operation.obstacle}")
             return
         operation = step.operation
         self._open(index, lambda pixels: OperationDialog(self._canvas, operation, index, pixels))

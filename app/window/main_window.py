@@ -28,6 +28,7 @@ from app.window.editing import Editing
 from app.window.exports import Exports
 from app.window.menus import Menus
 from app.window.opening import UNSCORED, Opening, local_files
+from app.window.plugins import PluginCommands
 from app.window.saving import Saving
 from app.window.status import Status
 from app.window.tabs import Tabs
@@ -45,6 +46,7 @@ class MainWindow(QMainWindow):
         self.opening, self.notice = Opening(self, workspace), Offer(wide=True)
         self.editing, self.exports = Editing(self.canvas), Exports(self.canvas)
         self.recovery, self.commands = Recovery(workspace), Actions(self, workspace.typing_ends.emit)
+        self.plugins = PluginCommands(self.canvas, self.commands, self.editing.start)
         restore = partial(self.opening.open_example, UNSCORED, lambda: self.commands["Restore"].trigger())
         self.welcome = Welcome(self.opening.choose, self.opening.open_example, restore)
         self._pages, editor = QStackedWidget(), column(self.tabs, self.notice, self.canvas)
@@ -52,13 +54,16 @@ class MainWindow(QMainWindow):
         editor.setStretch(2, 1)
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(boxed(editor))
-        self.setCentralWidget(self._pages)
+        centre = column(self._pages, self.plugins.notice)
+        centre.setSpacing(0)
+        centre.setStretch(0, 1)
+        self.setCentralWidget(boxed(centre))
         references = QMenu(self)
         self._make_panels(references)
         self.saving = Saving(self, workspace, self.opening.reload, self.lab.at_stake)
         menus = Menus(
             self, self.canvas, self.docks, self.tabs, self.commands,
-            self.opening, self.saving, self.editing, self.exports, Viewing(self.canvas, self.docks),
+            self.opening, self.saving, self.editing, self.exports, Viewing(self.canvas, self.docks), self.plugins,
         )  # fmt: skip
         for submenu in menus.all():
             self.menuBar().addMenu(self.commands.build(submenu))
@@ -110,6 +115,7 @@ class MainWindow(QMainWindow):
         for dialog in self.findChildren(QDialog):
             if dialog.isVisible():
                 dialog.reject()
+        workspace.disk.cancel()  # it may be waiting for a plugin that never returns
         for worker in (
             self.analysis.worker,
             self.editing.worker,
@@ -119,6 +125,7 @@ class MainWindow(QMainWindow):
             workspace.writer,
         ):
             worker.close()
+        self.plugins.finish()
         self.lab.finish()
         self.recovery.finish()
 

@@ -16,6 +16,7 @@ from app.dialogs.finders.circles import CirclesDialog
 from app.dialogs.finders.lines import LinesDialog
 from app.dialogs.finders.objects import ObjectsDialog
 from app.dialogs.information import show_about, show_image_info, show_log
+from app.dialogs.manual import show_manual
 from app.dialogs.numbers import NumbersDialog
 from app.dialogs.palette import Palette
 from app.dialogs.preferences import show_display_range, show_preferences
@@ -28,6 +29,7 @@ from app.window.docks import Docks
 from app.window.editing import Editing
 from app.window.exports import Exports
 from app.window.opening import SAMPLES, Opening
+from app.window.plugins import PluginCommands
 from app.window.saving import Saving
 from app.window.tabs import Tabs
 from app.window.viewing import Viewing
@@ -52,6 +54,7 @@ class Menus:
     editing: Editing
     exports: Exports
     viewing: Viewing
+    plugins: PluginCommands
 
     @property
     def _workspace(self) -> Workspace:
@@ -71,6 +74,7 @@ class Menus:
             Submenu("&Morphology", family(Menu.MORPHOLOGY)),
             Submenu("&Segment", family(Menu.SEGMENT)),
             Submenu("A&nalyse", self._analyse()),
+            self.plugins.menu(),
             Submenu("&Window", self._panels()),
             Submenu("&Help", self._help()),
         ]
@@ -368,6 +372,7 @@ class Menus:
     def _help(self) -> list[Item]:
         window = self.window
         return [
+            Command("User &guide", lambda: show_manual(window), keys="F1", synonyms="help manual documentation"),
             Command(
                 "&Find a command…",
                 lambda: present(Palette(window, self.commands.entries)),

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from app.dialogs.save_options import Agreement, confirm_save
 from app.model.document import Document
 from app.model.links import Stamp, stamp
+from app.model.plugins import unfinished
 from app.model.workspace import Workspace
 from app.widgets.prompts import ask, choose_target
 from imgcore import Picture, write
@@ -157,5 +158,11 @@ class Saving:
 
         if documents.is_document(path):
             submit(partial(documents.save, path, work), None)
+            return
+        go_on = partial(confirm_save, self._window, workspace, path, picture, confirmed, agreed)
+        if title := unfinished(document):
+            text = f"{title} has not finished, so there are no pixels to save yet. A document is saved at once."
+            keep = partial(self.save_as, document, then, with_steps=True)
+            ask(self._window, text, {"Save as document…": keep, "Wait for it": go_on})
         else:
-            confirm_save(self._window, workspace, path, picture, confirmed, agreed)
+            go_on()

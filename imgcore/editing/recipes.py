@@ -2,13 +2,13 @@
 
 import json
 import os
-import shlex
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from imgcore.editing.calibration import carried
+from imgcore.editing.shells import command_line
 from imgcore.errors import Cancelled, Error, FileError, ParameterError
 from imgcore.files import Picture, atomic_write, write
 from imgcore.framework.held import Held
@@ -124,12 +124,11 @@ def processed(picture: Picture, steps: Sequence[Step], figures: bool = False) ->
 
 
 def as_command(steps: Sequence[Step], source: str, target: str, page: int = 0, raw: str | None = None) -> str:
-    """A `rasterlab apply` line, quoted for a POSIX shell or, on Windows, for PowerShell."""
+    """A `rasterlab apply` line for this system's shells."""
     paths = [f"./{path}" if path.startswith("-") else path for path in (source, target)]
     words = [*paths, *(step.text for step in steps if step.enabled), *(["--raw", raw] if raw else [])]
     words += [word for origin in _origins(steps) if Path(origin).is_absolute() for word in ("--plugin", origin)]
-    quoted = ["'" + word.replace("'", "''") + "'" if os.name == "nt" else shlex.quote(word) for word in words]
-    return " ".join(["rasterlab apply", *quoted, *([f"--page {page + 1}"] if page else [])])
+    return command_line(["rasterlab", "apply", *words, *(["--page", str(page + 1)] if page else [])])
 
 
 def as_python(steps: Sequence[Step], source: str, target: str, page: int = 0, raw: str | None = None) -> str:

@@ -179,8 +179,13 @@ class Window(Plan):
         return max(self.reach)
 
     def within(self, pixels: Pixels, box: Box) -> Pixels:
-        if self.border == "wrap" or self.scaling == "stretch":
+        if self.scaling == "stretch":
             return super().within(pixels, box)
+        if self.border == "wrap":
+            ys, xs = (np.arange(cut.start - self.sight, cut.stop + self.sight) for cut in box)
+            if ys.size * xs.size >= pixels.shape[0] * pixels.shape[1]:
+                return super().within(pixels, box)
+            return Reach.of(2 * self.sight + 1).inner(self.run(pixels[np.ix_(ys % len(pixels), xs % pixels.shape[1])]))
         around = tuple(slice(max(cut.start - self.sight, 0), cut.stop + self.sight) for cut in box)
         inside = tuple(slice(a.start - b.start, a.stop - b.start) for a, b in zip(box, around, strict=True))
         return self.run(np.ascontiguousarray(pixels[around]))[inside]

@@ -8,10 +8,11 @@ from functools import cached_property
 
 from imgcore.errors import ParameterError
 from imgcore.framework.held import Held
-from imgcore.framework.parameters import Value
+from imgcore.framework.parameters import Parameter, Value
 from imgcore.framework.plans import Watch
 from imgcore.framework.regions import Region
 from imgcore.framework.registry import REGION, Operation, find, lookup, stand_in
+from imgcore.framework.words import words
 from imgcore.pixels import Pixels
 from imgcore.text import number_text, quote
 
@@ -77,14 +78,14 @@ class Step:
 
     @property
     def settings(self) -> str:
-        """For people: the first parameter, and the others where they matter and are not at their defaults."""
+        """For people: the first parameter and the method, and the others where they matter and are not at their defaults."""
         parameters = self.operation.parameters
         values = {name: each.default for name, each in parameters.items()} | dict(self.params)
         shown = [
-            f"{name.replace('_', ' ')} {_brief(value)}"
+            _brief(each, value)
             for index, (name, each) in enumerate(parameters.items())
             if name in self.params and each.applies(values) and (value := values[name]) is not None
-            if index == 0 or value != each.default
+            if index == 0 or name == "method" or value != each.default
         ]
         return ", ".join([*shown, f"in {self.region.brief}"] if self.region else shown)
 
@@ -126,10 +127,19 @@ def value_text(value: Value) -> str:
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _brief(value: Value) -> str:
+def _brief(parameter: Parameter, value: Value) -> str:
+    name, grid = words(parameter.name) if len(parameter.name) > 1 else parameter.name, parameter.grid
     if isinstance(value, Held):
-        return value.name
-    return number_text(value, 4) if isinstance(value, float) else value_text(value)
+        return f"with {value.name}"
+    if value in parameter.choices or (grid and value in grid.presets):
+        text = words(str(value))
+        return text if text.startswith(name) or name in ("method", "how", "name") else f"{name} {text}"
+    if isinstance(value, bool):
+        return name if value else f"not {name}"
+    if grid and len(text := str(value)) > 40:
+        rows = text.split(";")
+        return f"{len(rows)} {name}" if grid.width and not grid.height else f"{name} {len(rows[0].split())}×{len(rows)}"
+    return f"{name} {number_text(value, 4) if isinstance(value, float) else value_text(value) or 'none'}"
 
 
 def split_step(text: str) -> tuple[Operation, dict[str, str]]:

@@ -174,8 +174,8 @@ def judge_for(
     steps: Sequence[Step],
 ) -> Judge:
     """`steps` are those to be judged, where they are known."""
-    # On sample tiles, frequencies and long blurs would not be those of the picture.
-    quick = quick and not any(step.operation.menu in (Menu.FOURIER, Menu.DEBLUR) for step in steps)
+    # On sample tiles, regions, frequencies and long blurs would not be those of the picture.
+    quick = quick and not any(step.region or step.operation.menu in (Menu.FOURIER, Menu.DEBLUR) for step in steps)
     if reference is not None:
         return Referee(reference, pixels, convention, quick)
     if deblurring := next((step for step in steps if step.op == "deconvolve"), None):

@@ -32,7 +32,7 @@ class Trial:
 
     @property
     def step(self) -> Step | None:
-        return Step(self.op, self.params) if self.op else None
+        return Step(self.op, self.params, was_checked=True) if self.op else None
 
     @property
     def label(self) -> str:

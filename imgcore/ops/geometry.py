@@ -107,7 +107,9 @@ def resize(
     return Whole(compute)
 
 
-@operation("Flip", Menu.GEOMETRY, "x → W − 1 − x, or y → H − 1 − y", synonyms="mirror", with_alpha=True)
+@operation(
+    "Flip", Menu.GEOMETRY, "x → W − 1 − x, or y → H − 1 − y", synonyms="mirror", with_alpha=True, takes_region=True
+)
 def flip(
     pixels: Pixels,
     *,

@@ -33,6 +33,7 @@ MATRICES = Grid(
     "(x, y) → matrix·(x, y, 1)",
     synonyms="shear, shift, translate, skew, warp",
     with_alpha=True,
+    takes_region=True,
 )
 def affine(
     pixels: Pixels,

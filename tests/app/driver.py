@@ -64,6 +64,7 @@ class Editor:
         appearing = self.workspace.dialog_open and not dialogs
         return (
             appearing
+            or window.plugins.model.busy
             or window.analysis.busy
             or window.spectrum.busy
             or window.lab.busy
