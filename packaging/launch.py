@@ -21,7 +21,7 @@ ENVIRONMENT = ROOT / ".venv"
 STAMP = ENVIRONMENT / "installed.json"
 """Which kind of Python the libraries were installed for, and which requirements they met."""
 TASKS = {
-    "--test": ("test", ["pytest", "--numprocesses=auto", "--maxprocesses=4"]),
+    "--test": ("test", ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]),
     "--benchmark": ("test", ["tests.benchmarks"]),
     "--bundle": ("bundle", ["PyInstaller", "--noconfirm", "packaging/rasterlab.spec"]),
 }

@@ -42,10 +42,10 @@ class _Side(QWidget):
 
     def __init__(self, name: str, dialog: "CheckDialog", pixels: Pixels) -> None:
         super().__init__()
-        self._pixels, self._settings, self._edited = pixels, dialog.workspace.settings, dialog.run
+        self._pixels, self._workspace, self._edited = pixels, dialog.workspace, dialog.run
         self.box, self.name = combo(name, ()), label(name, bold=True)
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.form = Form([], pixels, self._settings)
+        self.form = Form([], pixels, self._workspace)
         heading = row(self.name, self.box)
         heading.setStretch(1, 1)
         self._column = column(heading, self.form, on=self)
@@ -69,7 +69,7 @@ class _Side(QWidget):
     def ask(self, parameters: Mapping[str, Parameter], values: Mapping[str, Value]) -> None:
         if parameters == self.form.parameters:
             return
-        old, self.form = self.form, Form(parameters.values(), self._pixels, self._settings)
+        old, self.form = self.form, Form(parameters.values(), self._pixels, self._workspace)
         for name, parameter in parameters.items():
             with suppress(Error, KeyError):
                 self.form.set_values({name: parameter.check((old.values() | dict(values))[name])})

@@ -1,5 +1,6 @@
 """Commands as data, and the Qt actions and menus that are made from them."""
 
+import functools
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -50,6 +51,7 @@ class Entry:
         return plain(self.command.text)
 
 
+@functools.cache
 def plain(text: str) -> str:
     return re.sub("&(.)", r"\1", text).removesuffix("…")
 

@@ -78,7 +78,7 @@ class Step:
 
     @property
     def settings(self) -> str:
-        """For people: the first parameter and the method, and the others where they matter and are not at their defaults."""
+        """For people: the first parameter and the method, and others that matter and are not at their defaults."""
         parameters = self.operation.parameters
         values = {name: each.default for name, each in parameters.items()} | dict(self.params)
         shown = [

@@ -98,7 +98,7 @@ def _unlikeness(values: Values, lag: int) -> float:
     """The logarithm of 1 − r, for the correlation r between samples that lie `lag` apart."""
     if lag >= len(values):
         return 0
-    at = np.random.default_rng(0).integers(len(values) - lag, size=_PAIRS)
+    at = np.random.default_rng(0).integers(len(values) - lag, size=min(_PAIRS, len(values) // 2 + 64))
     with np.errstate(invalid="ignore"):
         a, b = (np.nan_to_num(values[at + step].astype(np.float64), posinf=0, neginf=0) for step in (0, lag))
     spread = a.var() + b.var()

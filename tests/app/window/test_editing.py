@@ -41,7 +41,7 @@ def test_the_course_example_from_opening_to_the_saved_file(editor, data, tmp_pat
     assert round(json.loads(capsys.readouterr().out)[0]["mse"], 2) == 22.99
 
 
-@pytest.mark.parametrize(("turn", "depth"), enumerate(["uint8", "uint16", "float32"]))
+@pytest.mark.parametrize(("turn", "depth"), [(0, "uint8"), (1, "uint16"), (2, "float32")])
 def test_every_operation_runs_from_its_menu_entry(editor, clean, turn, depth):
     """Each at one depth: the engine's contract tests have them all."""
     pixels = apply(clean[:24, :32], "convert", depth=depth)

@@ -106,12 +106,13 @@ def test_a_second_picture_is_held_as_it_was_chosen(editor, tmp_path, grey):
 
 @pytest.mark.parametrize("scored", [True, False])
 def test_a_streak_sets_the_motion_and_the_lab_compares_the_methods(editor, grey, scored):
+    grey = grey[16:64, 24:88]
     blurred = apply(apply(grey, "blur_model", psf="motion", dx=7, dy=3), "normal_noise", sigma=2)
     editor.show(blurred, grey if scored else None)
     dialog = editor.run("Deconvolve")
     editor.fill(method="wiener", weight=1)
     editor.press("Measure a streak")
-    editor.drag(editor.at(80, 20), editor.at(87, 23))
+    editor.drag(editor.at(45, 10), editor.at(52, 13))
     assert [dialog.form.values()[name] for name in ("psf", "dx", "dy")] == ["motion", 7, 3]
     editor.pick(f"Weight, by {'PSNR' if scored else 'an estimate'}", dialog.best)
     assert imgcore.compare(grey, editor.shown).psnr > imgcore.compare(grey, blurred).psnr + 1

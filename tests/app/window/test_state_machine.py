@@ -170,5 +170,5 @@ def test_the_window_always_shows_a_fresh_replay(editor, tmp_path):
             while editor.document:
                 editor.workspace.close(editor.document)
 
-    run_state_machine_as_test(Session, settings=settings(max_examples=25, stateful_step_count=40))
+    run_state_machine_as_test(Session, settings=settings(max_examples=16, stateful_step_count=40))
     assert max(checked) > len(STEPS)

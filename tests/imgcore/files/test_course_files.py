@@ -41,12 +41,12 @@ def test_a_raw_file_s_layout_is_found_and_read(noise, tmp_path, layout, dtype, c
     smooth = ndimage.gaussian_filter(noise(channels, "f4", (64, 90)), 2, axes=(0, 1))
     pixels = ((smooth - smooth.min()) / np.ptp(smooth) * (255 if dtype == "u1" else 4095)).astype(dtype)
     pixels.tofile(path := tmp_path / "a.raw")
-    assert raw_layouts(path)[0] == layout
+    assert (layouts := raw_layouts(path))[0] == layout
     assert_array_equal(read(path, raw=layout).pixels, pixels)
     for wrong in None, "45x64", "0x0", "large", "90x64:uint12":
         with pytest.raises(RawSizeNeeded, match=f"likeliest first: {layout},") as refusal:
             read(path, raw=wrong)
-        assert refusal.value.layouts == raw_layouts(path)
+        assert refusal.value.layouts == layouts
 
 
 def test_raw_names_spellings_and_chance_signatures(tmp_path):

@@ -12,6 +12,7 @@ from imgcore import job
 from imgcore.editing import recipes
 from imgcore.editing.explain import explain
 from imgcore.framework.steps import Step, parse_step
+from imgcore.pixels import peak
 from imgcore.reports.reference import manual
 from tests.support import BORDERS, DEPTHS, picture
 
@@ -38,7 +39,7 @@ def lively(op, pixels):
         name: each.check(round(value) if each.kind == "int" else value)
         for name, each in list(op.parameters.items())[:1]
         if each.is_number and not each.range.odd and op.id != "crop"
-        for value in [0.37 * each.slider(pixels)[0] + 0.63 * each.slider(pixels)[1]]
+        for value in [np.dot([0.37, 0.63], each.slider(pixels, (0, peak(pixels))))]
     }
 
 
@@ -219,7 +220,9 @@ def test_cancelling_stops_between_strips():
 
 def test_the_reference_page_is_current():
     page = Path(__file__).parents[3] / "docs" / "operations.md"
-    assert page.read_text(encoding="utf-8") == manual(), "run: rasterlab ops --markdown > docs/operations.md"
+    assert page.read_text(encoding="utf-8") == manual(), (
+        "run: python3 packaging/launch.py ops --markdown > docs/operations.md"
+    )
 
 
 @pytest.mark.parametrize(

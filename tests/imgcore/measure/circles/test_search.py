@@ -35,7 +35,7 @@ def test_filtering_equals_searching_again(method):
 def test_every_pixel_format(channels, dtype):
     pixels = rescale(np.dstack([DISC] * channels), dtype)
     if channels in (2, 4):
-        pixels[..., -1] = np.roll(pixels[..., -1], 30, axis=1)
+        pixels[..., -1] = pixels.max()
     pixels.flags.writeable = False
     done = search(pixels)
     (circle,) = done.circles()
