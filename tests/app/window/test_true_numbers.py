@@ -61,7 +61,7 @@ def test_spreadsheet_cells_are_pasted_as_numbers(editor, clean):
     assert editor.shown.tolist() == [[1, 2], [3, 4]]
 
 
-@pytest.mark.parametrize(("command", "values"), [("Crop", {}), ("Resize", {"scale": 2}), ("Flip", {})])
+@pytest.mark.parametrize(("command", "values"), [("Crop", {}), ("Resize", {"scale": 2}), ("Rotate", {"angle": 180})])
 def test_a_selection_does_not_outlive_its_pixels(scored, command, values):
     scored.workspace.select(area := Region("rectangle", (5, 5, 30, 20)))
     scored.run(command)
