@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,12 +27,13 @@ _INSTALL = (
 def open_editor(
     images: Sequence[str], reference: str | None, raw: str | None = None, plugins: Sequence[str] = ()
 ) -> int:
+    gc.disable()
+    import_module("imgcore")  # first: once Qt is loaded, it reads the source of each module that is imported
     if problem := qt_problem():
         print(f"rasterlab: {problem}", file=sys.stderr)
         if sys.platform == "win32" and sys.__stderr__ is None:  # there is no console to read that in
             ctypes.windll.user32.MessageBoxW(None, problem, "RasterLab", 0x10)
         return 1
-    gc.disable()
     from PySide6.QtCore import QTimer
 
     from app.model.compiling import Compiling
@@ -50,6 +52,7 @@ def open_editor(
     window.plugins.load([Path(each) for each in plugins])
     window.opening.open([Path(image) for image in images], Path(reference) if reference else None, raw=raw)
     window.opening.offer_recovery(window.recovery)
+    QTimer.singleShot(50, window, window.prepare_plots)
     application.file_opened.connect(lambda path: window.opening.open([path]))
     compiling = Compiling(window, window.workspace.settings)
     QTimer.singleShot(1000, compiling, compiling.start_if_needed)

@@ -1,5 +1,7 @@
 """Light and dark palettes, and icons in the colour of the text."""
 
+import functools
+
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
@@ -82,16 +84,24 @@ def ink(name: str) -> QColor:
     return QColor(_INKS[name][QApplication.palette().window().color().lightness() < 128])
 
 
+def faded(name: str, opacity: float) -> QColor:
+    colour = ink(name)
+    colour.setAlphaF(opacity)
+    return colour
+
+
 def set_icon(owner: QAction | QAbstractButton, name: str) -> None:
     """Give an icon that will follow changes of theme."""
-    drawing, icon = (RESOURCES / "icons" / f"{name}.svg").read_bytes(), QIcon()
-    for mode, colour in (
-        (QIcon.Mode.Normal, QApplication.palette().text().color()),
-        (QIcon.Mode.Disabled, ink("disabled")),
-    ):
-        icon.addPixmap(rendered(drawing.replace(b"currentColor", colour.name().encode()), 60), mode)
     owner.setProperty("icon_name", name)
-    owner.setIcon(icon)
+    owner.setIcon(_icon(name, QApplication.palette().text().color().name(), ink("disabled").name()))
+
+
+@functools.cache
+def _icon(name: str, normal: str, disabled: str) -> QIcon:
+    drawing, icon = (RESOURCES / "icons" / f"{name}.svg").read_bytes(), QIcon()
+    for mode, colour in (QIcon.Mode.Normal, normal), (QIcon.Mode.Disabled, disabled):
+        icon.addPixmap(rendered(drawing.replace(b"currentColor", colour.encode()), 60), mode)
+    return icon
 
 
 def logo(side: int) -> QPixmap:

@@ -1,7 +1,11 @@
 """What import-linter cannot see."""
 
 import ast
+import subprocess
+import sys
 from pathlib import Path
+
+import pytest
 
 import imgcore
 
@@ -25,3 +29,9 @@ def test_every_folder_says_what_belongs_there():
 
 def test_ops_offers_the_operations_and_no_helper():
     assert {name for name, each in vars(imgcore.ops).items() if callable(each)} == set(imgcore.operations())
+
+
+def test_the_first_window_needs_no_slow_library():
+    code = "import sys, app.window.main_window; print(*{'pyqtgraph', 'numba', 'scipy', 'PIL'} & set(sys.modules))"
+    pytest.importorskip("PySide6.QtWidgets")
+    assert not subprocess.check_output([sys.executable, "-c", code]).strip()

@@ -10,8 +10,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from app.canvas.canvas import Canvas
-from app.dialogs.aids import aids_for
-from app.dialogs.aids.aid import Context
 from app.dialogs.find_best import FindBest
 from app.dialogs.manual import show_operation_help
 from app.dialogs.region_bar import RegionBar
@@ -59,6 +57,9 @@ class OperationDialog(ToolDialog):
     """Edits step `index` of the current document, or adds one there if that is the end. `pixels` is its input."""
 
     def __init__(self, canvas: Canvas, operation: Operation, index: int, pixels: Pixels) -> None:
+        from app.dialogs.aids import aids_for  # pyqtgraph must not hold up the start
+        from app.dialogs.aids.aid import Context
+
         super().__init__(canvas, operation.title)
         self.operation, self._index, self._pixels = operation, index, pixels
         self._steps, self._denoises = self.document.planned, operation.menu in (Menu.SMOOTH, Menu.RESTORE)

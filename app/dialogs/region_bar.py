@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from app.canvas.canvas import Canvas
 from app.model.frames import Steps
+from app.theme import faded
 from app.widgets.basics import label, row, tooltip
-from app.widgets.plot import faded
 from imgcore.framework.parameters import Value
 from imgcore.framework.regions import Region
 from imgcore.framework.registry import REGION

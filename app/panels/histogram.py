@@ -1,19 +1,23 @@
 """The histogram of what is on screen, with "before" faintly behind it."""
 
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtWidgets import QCheckBox
 
 from app import theme
 from app.model.analysis import Analysis, Histograms
 from app.model.workspace import Workspace
 from app.panels.panel import Figures, Panel
-from app.widgets.basics import combo, label, row, tooltip
-from app.widgets.plot import Plot, faded
+from app.widgets.basics import column, combo, label, row, tooltip
 from imgcore.measure.statistics import Distribution
 from imgcore.pixels import Values
 from imgcore.reports.tables import MOMENTS
 from imgcore.text import number_text
+
+if TYPE_CHECKING:
+    from app.widgets.plot import Plot
 
 _CHANNELS = [("All", "RGBY"), ("RGB", "RGB"), ("Red", "R"), ("Green", "G"), ("Blue", "B"), ("Luminance", "Y")]
 
@@ -24,24 +28,34 @@ class HistogramPanel(Panel):
         self.histograms: Histograms | None = None
         self.channels = combo("Channels", _CHANNELS)
         self.log, self.cumulative = QCheckBox("Log"), QCheckBox("Cumulative")
-        self.plot = Plot("Histogram", y_axis=False)
+        self._place = column()
         self.figures = Figures(0.9)
         self.figures.setToolTip(tooltip("Y is luminance. Clipped is the share of samples at 0 or at the peak."))
         self.scope = label(quiet=True, scale=0.9, wrap=True)
         self.more = QCheckBox("More")
         self.more.setToolTip(tooltip("Add the histogram's moments and its entropy."))
         self.more.toggled.connect(analysis.set_with_moments)
-        self.curves = {(side, name): pg.PlotCurveItem() for side in ("before", "after") for name in "RGBY"}
-        for curve in self.curves.values():
-            self.plot.addItem(curve)
         scope = row(self.scope, self.more)
         scope.setStretch(0, 1)
-        self.arrange(row(self.channels, None, self.log, self.cumulative), self.plot, scope, self.figures)
-        for signal in self.channels.currentIndexChanged, self.log.toggled, self.cumulative.toggled, self.plot.restyled:
+        self.arrange(row(self.channels, None, self.log, self.cumulative), self._place, scope, self.figures)
+        for signal in self.channels.currentIndexChanged, self.log.toggled, self.cumulative.toggled:
             signal.connect(self._draw)
         analysis.histograms_ready.connect(self._take)
         workspace.switched.connect(self._take)
         self._take()
+
+    @cached_property
+    def plot(self) -> "Plot":
+        from app.widgets.plot import Plot
+
+        plot = Plot("Histogram", y_axis=False)
+        plot.restyled.connect(self._draw)
+        self._place.addWidget(plot)
+        return plot
+
+    @cached_property
+    def curves(self) -> dict[tuple[str, str], Any]:
+        return {(side, name): self.plot.curve() for side in ("before", "after") for name in "RGBY"}
 
     def _take(self, histograms: Histograms | None = None) -> None:
         self.histograms = histograms
@@ -65,9 +79,9 @@ class HistogramPanel(Panel):
             distribution = (after if side == "after" else before).get(name) if name in names else None
             curve.setVisible(distribution is not None)
             if distribution:
-                style = {"pen": pg.mkPen(theme.ink(name)), "brush": None, "fillLevel": None}
+                style: dict[str, Any] = {"pen": theme.ink(name), "brush": None, "fillLevel": None}
                 if side == "before":
-                    style = {"pen": None, "brush": faded(name, 0.25 / len(names) ** 0.5), "fillLevel": 0}
+                    style = {"pen": None, "brush": theme.faded(name, 0.25 / len(names) ** 0.5), "fillLevel": 0}
                 curve.setData(distribution.edges, self._heights(distribution), stepMode="center", **style)
         # "Before", and the spikes of clipped samples, may run off the top: they would flatten the rest.
         edges, heights = after["Y"].edges, np.array([self._heights(after[name]) for name in names])

@@ -3,19 +3,16 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QLayout, QSizePolicy, QWidget
 
-from app import theme
 from app.canvas.canvas import Canvas
 from app.model.worker import Worker
 from app.panels.panel import Panel
 from app.widgets.basics import Part, column, combo, label, row, scrolling
 from app.widgets.number_box import NumberBox
 from app.widgets.number_grid import NumberGrid
-from app.widgets.plot import Plot
 from imgcore import ImageError
 from imgcore.editing.explain import Explanation, explain
 from imgcore.framework.arithmetic import Working
@@ -146,10 +143,12 @@ def _patches(working: Working) -> list[Part]:
 def _curve(working: Working) -> list[Part]:
     if not working.curve:
         return []
+    from app.widgets.plot import Plot
+
     plot, (levels, outputs) = Plot("Transfer curve", 150), working.curve
     plot.setFixedWidth(260)
     plot.line(levels, outputs.astype(np.float64), "B")
-    point = [level := working.lines[0].value], [np.interp(level, levels, outputs)]
+    point = (level := working.lines[0].value), float(np.interp(level, levels, outputs))
     if np.isfinite(point).all():
-        plot.addItem(pg.ScatterPlotItem(*point, size=9, pen=None, brush=theme.ink("orange")))
+        plot.dot(*point, "orange")
     return [column(label("Transfer curve", quiet=True), plot)]

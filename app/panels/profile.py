@@ -1,6 +1,7 @@
 """Samples along a line: before, after and reference."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
@@ -8,9 +9,11 @@ from PySide6.QtGui import QShowEvent
 from app.canvas.canvas import Canvas
 from app.panels.panel import Panel
 from app.widgets.basics import column, combo, label, row
-from app.widgets.plot import Plot
 from imgcore.algorithms.display import profile
 from imgcore.pixels import peak
+
+if TYPE_CHECKING:
+    from app.widgets.plot import Plot
 
 
 class ProfilePanel(Panel):
@@ -25,8 +28,9 @@ class ProfilePanel(Panel):
             signal.connect(self._draw)
 
     @cached_property
-    def plot(self) -> Plot:
-        """Made on first use, to keep it out of the start-up time."""
+    def plot(self) -> "Plot":
+        from app.widgets.plot import Plot
+
         plot = Plot("Line profile")
         plot.plotItem.setLabel("bottom", "distance (px)")
         plot.restyled.connect(self._draw, Qt.ConnectionType.QueuedConnection)

@@ -1,6 +1,7 @@
 """The spectrum of what is on screen, beside that of "before", and their power by distance."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
@@ -8,13 +9,16 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from app.model.frames import Layer
+from app.model.spectra import CELLS, Shown
 from app.model.worker import Worker
 from app.model.workspace import Workspace
 from app.panels.panel import Panel
 from app.widgets.basics import boxed, column, combo, label, row
-from app.widgets.plot import Plot
-from app.widgets.spectrum_image import CELLS, Shown, SpectrumImage
 from imgcore.algorithms.fourier.display import SpectrumView, view_spectrum
+
+if TYPE_CHECKING:
+    from app.widgets.plot import Plot
+    from app.widgets.spectrum_image import SpectrumImage
 
 _HINT = "The wheel zooms, and a double click fits."
 
@@ -45,8 +49,9 @@ class SpectrumPanel(Panel):
         return self._soon.isActive()
 
     @cached_property
-    def images(self) -> list[SpectrumImage]:
-        """Made on first use, to keep them out of the start-up time."""
+    def images(self) -> list["SpectrumImage"]:
+        from app.widgets.spectrum_image import SpectrumImage
+
         images = [SpectrumImage(f"Spectrum {side}") for side in ("before", "after")]
         for image, side in zip(images, ("Before", "After"), strict=True):
             image.pointed.connect(lambda text: self.readout.setText(text or _HINT))
@@ -58,7 +63,9 @@ class SpectrumPanel(Panel):
         return images
 
     @cached_property
-    def plot(self) -> Plot:
+    def plot(self) -> "Plot":
+        from app.widgets.plot import Plot
+
         plot = Plot("Power by distance")
         plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
         plot.plotItem.setLabel("bottom", "distance D")

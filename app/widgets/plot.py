@@ -1,22 +1,18 @@
-"""A pyqtgraph plot that follows the theme and stays where it is put."""
+"""A pyqtgraph plot that follows the theme and stays where it is put.
+
+pyqtgraph takes a fifth of a second to import, so what the first window needs imports this only on first use.
+"""
 
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QSize, Signal
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QApplication, QSizePolicy
 
 from app import theme
 from imgcore.pixels import Values
 from imgcore.text import number_text
-
-
-def faded(ink: str, opacity: float) -> QColor:
-    colour = theme.ink(ink)
-    colour.setAlphaF(opacity)
-    return colour
 
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]
@@ -57,9 +53,19 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             pg.PlotCurveItem(x, y, pen=pg.mkPen(theme.ink(ink), width=1.5), antialias=True, connect="finite", **options)
         )
 
+    def curve(self) -> Any:
+        """An empty one, to be given new data again and again."""
+        self.addItem(curve := pg.PlotCurveItem())
+        return curve
+
+    def dot(self, x: float, y: float, ink: str) -> None:
+        self.addItem(pg.ScatterPlotItem([x], [y], size=9, pen=None, brush=theme.ink(ink)))
+
     def bars(self, edges: Values, heights: Values) -> None:
         """A faint histogram."""
-        self.addItem(pg.PlotCurveItem(edges, heights, stepMode="center", fillLevel=0, pen=None, brush=faded("Y", 0.32)))
+        self.addItem(
+            pg.PlotCurveItem(edges, heights, stepMode="center", fillLevel=0, pen=None, brush=theme.faded("Y", 0.32))
+        )
 
     def mark_levels(self, low: float, high: float) -> None:
         """Label the ends and quarters of the x axis: 0, 64, 128, 192, 255."""

@@ -39,6 +39,11 @@ class Editing:
     def find(self, finder: Callable[[Canvas, Pixels], ToolDialog]) -> None:
         self._open(len(self._workspace.document.planned), lambda pixels: finder(self._canvas, pixels))
 
+    def find_lines(self) -> None:
+        from app.dialogs.finders.lines import LinesDialog  # pyqtgraph must not hold up the start
+
+        self.find(LinesDialog)
+
     def crop(self) -> None:
         area, frame = self._workspace.selection, self._workspace.frame
         assert area and frame

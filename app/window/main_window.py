@@ -1,6 +1,7 @@
 """The main window puts the parts together. They talk through the workspace."""
 
 from functools import partial
+from importlib import import_module
 
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -80,6 +81,11 @@ class MainWindow(QMainWindow):
         workspace.sweep_wanted.connect(lambda: self.docks.reveal("Lab"))
         self.docks.changed.connect(self._refresh)
         self._refresh()
+
+    def prepare_plots(self) -> None:
+        """The first window has no plot. This readies them while the user is still choosing a picture."""
+        read = partial(import_module, "app.dialogs.aids")
+        self.workspace.disk.submit(read, lambda _: self.histogram.curves, self.workspace.failed.emit)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if local_files(event.mimeData()) or event.mimeData().hasImage():

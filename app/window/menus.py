@@ -13,7 +13,6 @@ from app.canvas.canvas import Canvas, Tool
 from app.canvas.view import Mode
 from app.dialogs.batch import BatchDialog
 from app.dialogs.finders.circles import CirclesDialog
-from app.dialogs.finders.lines import LinesDialog
 from app.dialogs.finders.objects import ObjectsDialog
 from app.dialogs.information import show_about, show_image_info, show_log
 from app.dialogs.manual import show_manual
@@ -336,7 +335,7 @@ class Menus:
             None,
             Command("Find &circles…", partial(find, CirclesDialog), editable, icon="circles", synonyms="Hough coins"),
             Command("Find &objects…", partial(find, ObjectsDialog), editable, synonyms="count label particles area"),
-            Command("Find li&nes…", partial(find, LinesDialog), editable, synonyms="Hough accumulator straight"),
+            Command("Find li&nes…", self.editing.find_lines, editable, synonyms="Hough accumulator straight"),
             None,
             self._tool(Tool.PAN, "H", "pan", "hand move"),
             self._tool(Tool.SELECT, "S", "select", "selection region"),

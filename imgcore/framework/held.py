@@ -22,6 +22,7 @@ class Held:
     name: str
     path: Path | None = None
     """The file that they came from, if any."""
+    borrowed: bool = False
 
     @cached_property
     def digest(self) -> str:
@@ -39,12 +40,16 @@ class Held:
     def __str__(self) -> str:
         return str(self.path or self.name)
 
+    def kept(self) -> "Held":
+        """Safe from later changes to the caller's array."""
+        return Held(self.pixels.copy(), self.name) if self.borrowed else self
+
     def cut(self, box: tuple[slice, slice]) -> "Held":
         return Held(np.ascontiguousarray(self.pixels[box]), self.name)
 
     @classmethod
     def of(cls, value: object) -> "Held":
-        """From a path, a picture or an array."""
+        """From a path, a picture or an array. An array is only borrowed, until `kept`."""
         if isinstance(value, Held):
             return value
         try:
@@ -52,7 +57,9 @@ class Held:
                 return cls(read(value).pixels, Path(value).name, Path(value).absolute())
             pixels = value.pixels if isinstance(value, Picture) else value
             if isinstance(pixels, np.ndarray):
-                return cls(checked(pixels.astype(np.float32) if pixels.dtype == np.float64 else pixels).copy(), "array")
+                return cls(
+                    checked(pixels.astype(np.float32) if pixels.dtype == np.float64 else pixels), "array", borrowed=True
+                )
         except (FileError, ImageError) as error:
             raise type(error)(f"other: {error}") from None
         raise ParameterError(f"other must be a picture or its path, not {quote(value)}")

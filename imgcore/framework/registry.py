@@ -205,7 +205,7 @@ class Operation:
             return map_strips(
                 lambda rows: cv2.merge([out[rows], alpha[rows]]), (*alpha.shape, channel_count(out) + 1), out.dtype
             )
-        if np.may_share_memory(out, pixels):
+        if any(np.may_share_memory(out, each) for each in (pixels, *params.values()) if isinstance(each, np.ndarray)):
             out = out.copy()
         return out[..., None] if pixels.shape[2:] == (1,) and out.ndim == 2 else out
 

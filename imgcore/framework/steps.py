@@ -37,6 +37,7 @@ class Step:
             raise
         object.__setattr__(self, "was_checked", True)
         object.__setattr__(self, "op", operation.id)
+        given = {name: value.kept() if isinstance(value, Held) else value for name, value in given.items()}
         names = *operation.parameters, REGION
         object.__setattr__(self, "params", {name: given[name] for name in names if name in given})
 

@@ -19,7 +19,9 @@ from tests.app.driver import Editor
 from tests.benchmarks.timing import Row, by_turns, photo, race
 
 FIRST_WINDOW = """
-import os
+import gc, os
+gc.disable()  # these two lines come first in the editor too
+import imgcore
 from app.window.welcome import Welcome
 Welcome.paintEvent = lambda *_: os._exit(0)
 from app.cli import main
@@ -114,13 +116,14 @@ def _rows(folder):
     application = QApplication([])
     prepare(application)
     editor = TimedEditor()
+    yield editor.stall("readying the plots, after the start", editor.window.prepare_plots)
     yield editor.stall("opening", lambda: editor.open(folder / "photo.png", reference=folder / "clean.jpg"))
     yield editor.stall("opening a dialog", lambda: editor.run("Gamma"))
     yield editor.stall("filtering", lambda: editor.fill(gamma=2) or editor.press("OK"))
     assert "numba" not in sys.modules
     yield editor.stall("loading Numba, compiling", lambda: editor.apply("Median", size=7))
     yield editor.stall("undoing", lambda: [editor.run("Undo") for _ in range(2)])
-    editor.document.mark_saved(folder / "saved.png", None)
+    editor.document.mark_saved(folder / "saved.png", None, editor.document.work)
     yield editor.stall("saving", lambda: editor.run("Save"))
     yield editor.latency("Gamma", "gamma", [0.5, 0.8, 1.5, 2.2])
     yield editor.latency("Median", "size", [3, 5])

@@ -11,8 +11,9 @@ from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QSizePolicy
 
 from app.dialogs.aids.aid import Aid, Context, Draw
+from app.model.spectra import CELLS, Shown
 from app.widgets.basics import button, column, label, row
-from app.widgets.spectrum_image import CELLS, Shown, SpectrumImage
+from app.widgets.spectrum_image import SpectrumImage
 from imgcore.algorithms.fourier.display import view_spectrum
 from imgcore.algorithms.fourier.spectral import Spectral
 from imgcore.algorithms.fourier.transforms import Padding

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QSplitter, QTabWidget
@@ -14,7 +15,6 @@ from app.dialogs.lab_setup import LabSetupDialog, Setup, default_setup
 from app.model.document import Document
 from app.model.worker import Worker
 from app.panels.lab.contact_sheet import ContactSheet
-from app.panels.lab.plot import LabPlot
 from app.panels.lab.run import LabRun
 from app.panels.lab.table import LabTable
 from app.panels.panel import Panel
@@ -28,6 +28,9 @@ from imgcore.measure.metrics import METRICS
 from imgcore.measure.noise import Survey
 from imgcore.reports.pages import save_sweep
 from imgcore.reports.tables import as_spreadsheet_text, sweep_sheet
+
+if TYPE_CHECKING:
+    from app.panels.lab.plot import LabPlot
 
 _REPORTS = {"HTML report": [".html"], "CSV": [".csv"], "Markdown": [".md"], "LaTeX": [".tex"]}
 
@@ -89,8 +92,9 @@ class LabPanel(Panel):
         self._enable()
 
     @cached_property
-    def plot(self) -> LabPlot:
-        """Made on first use, to keep it out of the start-up time."""
+    def plot(self) -> "LabPlot":
+        from app.panels.lab.plot import LabPlot
+
         plot = LabPlot()
         plot.picked.connect(self._choose)
         plot.restyled.connect(self._mark, Qt.ConnectionType.QueuedConnection)
