@@ -37,6 +37,7 @@ class SpectrumImage(pg.GraphicsView):  # type: ignore[misc]
     def __init__(self, name: str) -> None:
         super().__init__(background=theme.ink("canvas"))
         self.setAccessibleName(name)
+        self.setAntialiasing(True)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.box, self.image = _Box(), pg.ImageItem(axisOrder="row-major")
         self.shown: Shown | None = None

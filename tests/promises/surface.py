@@ -1,7 +1,4 @@
-"""The public surface of docs/scripting.md as a list of facts, so that a later list can only be a longer one.
-
-`python -m tests.promises.surface > tests/promises/releases/COMMIT/surface.txt` records a release.
-"""
+"""The public surface of docs/scripting.md as a list of facts, so that a later list can only be a longer one."""
 
 import argparse
 import contextlib
@@ -18,11 +15,14 @@ from app.cli import COMMANDS, main
 
 _Y, _X = np.mgrid[:60, :60]
 DISC = np.where(np.hypot(_X - 30, _Y - 30) < 15, 200, 30).astype(np.uint8)
+BAR = (_X == 20) * np.uint8(255)
 JSON_RUNS = {
     "compare": "disc.png disc.png",
     "sweep": "disc.png disc.png --try mean",
     "circles": "disc.png",
     "info": "disc.png",
+    "objects": "disc.png",
+    "lines": "bar.png",
 }
 
 
@@ -52,13 +52,19 @@ def _attributes():
     median = imgcore.operations()["median"]
     listed = {
         "Picture": (picture, "pixels notes metadata"),
-        "metadata": (picture.metadata, "format bits icc dpi exif page pages"),
-        "Scores": (scores, "mse psnr mae max_error ssim convention per_channel"),
+        "metadata": (picture.metadata, "format bits icc dpi exif page pages calibration nodata"),
+        "Scores": (scores, "mse psnr mae max_error ssim snr pmse convention notes per_channel"),
         "per_channel": (scores.per_channel["Y"], "mse psnr mae max_error"),
         "Circle": (imgcore.find_circles(DISC)[0], "x y radius score"),
         "Trial": (
             imgcore.sweep(DISC, {"a": DISC}, ["mean"])[1],
             "picture op params scores seconds problem rank estimate",
+        ),
+        "Blob": (imgcore.find_objects(DISC)[0], "x y area perimeter circularity box touches_border"),
+        "HoughLine": (imgcore.find_lines(BAR)[0], "rho theta score length ends"),
+        "Moments": (
+            imgcore.describe(DISC)[0],
+            "mean variance deviation variation skewness kurtosis uniformity entropy",
         ),
         "Noise": (imgcore.estimate_noise(DISC), "kind sigma share"),
         "operation": (median, "id title formula summary parameters"),
@@ -68,9 +74,15 @@ def _attributes():
         yield from (f"{kind}.{name}" for name in names.split() if hasattr(example, name))
 
 
+def built_in():
+    return {op: operation for op, operation in imgcore.operations().items() if not operation.origin}
+
+
 def _operations():
-    for op, operation in imgcore.operations().items():
+    for op, operation in built_in().items():
         yield f"ops.{op} needs {next(iter(inspect.signature(getattr(imgcore.ops, op)).parameters))}"
+        if operation.takes_region:
+            yield f"ops.{op} takes a region"
         for name, each in operation.parameters.items():
             yield f"ops.{op} has {name}={each.default!r}"
             yield from (f"ops.{op} allows {name}={choice}" for choice in each.choices)
@@ -91,7 +103,7 @@ def _flags():
         name = f"rasterlab {command}".strip()
         yield f"{name} needs {[each.option_strings for each in actions if each.option_strings and each.required]}"
         for action in actions:
-            for flag in action.option_strings:
+            for flag in action.option_strings if action.help != argparse.SUPPRESS else ():
                 yield f"{name} {flag} takes {1 if action.nargs is None else action.nargs}, default {action.default!r}"
                 yield from (f"{name} {flag} allows {choice}" for choice in action.choices or ())
 
@@ -106,8 +118,5 @@ def _keys():
 def facts():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         imgcore.write("disc.png", DISC)
+        imgcore.write("bar.png", BAR)
         return [*_names(), *_attributes(), *_operations(), *_flags(), *_keys()]
-
-
-if __name__ == "__main__":
-    print("\n".join(facts()))

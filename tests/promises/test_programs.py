@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import imgcore
-from imgcore.editing import recipes
+from imgcore.editing import documents, recipes
 from tests.promises.surface import facts
 
 RELEASES = sorted((Path(__file__).parent / "releases").iterdir())
@@ -32,6 +32,17 @@ def test_its_recipe_opens_whole_and_every_step_gives_its_old_result(release):
         # Where a formula is irrational, another processor may round it the other way now and then.
         gaps = np.abs(result.astype(int) - results[step.op])
         assert gaps.max() <= 1 and gaps.mean() < 0.02, step.op
+
+
+@pytest.mark.parametrize("release", [each for each in RELEASES if each.name != "2f30f8f"], ids=lambda path: path.name)
+def test_its_document_and_its_recipe_with_a_region_and_a_second_picture_open_whole(release):
+    work, expected = documents.load(release / "work.rasterlab"), imgcore.read(release / "result.png").pixels
+    assert list(work.steps) == recipes.load(release / "recipe_2.json")
+    assert [step.enabled for step in work.steps] == [True, False, True]
+    assert np.array_equal(documents.result(work).pixels, expected)
+    assert np.array_equal(work.reference.picture.pixels, imgcore.read(release / "clean.png").pixels)
+    assert work.reference.follows and work.picture.metadata.calibration == (5, 4, "µm")
+    assert (work.convention.channels, work.convention.peak, work.convention.background) == ("y", "max", 255)
 
 
 def test_the_old_name_of_wallis_still_works():
