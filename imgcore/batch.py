@@ -39,7 +39,7 @@ def pair_up(
     found = [file for path in inputs for file in (pictures_in(path, bool(raw)) if path.is_dir() else [path])]
     sources = list({file.resolve(): file for file in found}.values())
     if not sources:
-        raise FileError("There are no pictures among the inputs.")
+        raise FileError("There are no pictures among the inputs. Headerless .raw files count only with --raw.")
     writable = {suffix for suffixes in WRITE_FORMATS.values() for suffix in suffixes}
     if extension and (extension := "." + extension.lower().removeprefix(".")) not in writable:
         raise FileError(f"{extension} files cannot be written. Use one of {', '.join(sorted(writable))}.")

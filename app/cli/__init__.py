@@ -63,6 +63,8 @@ def _without_command(arguments: list[str]) -> int:
         advice = f"Did you mean '{close[0]}'?" if close else f"The commands are {', '.join(COMMANDS)}."
         parser.error(f"'{word}' is neither a command nor a file. {advice}")
     options = parser.parse_intermixed_args(arguments)
+    if misplaced := [word for word in options.images[:1] if word in COMMANDS and not Path(word).exists()]:
+        parser.error(f"put the command first: rasterlab {misplaced[0]} ...")
     if options.compile:
         from imgcore.lab.rehearsal import rehearse
 

@@ -42,25 +42,26 @@ def compare_command(parser: Parser, arguments: list[str]) -> int:
     rules, folders = convention(options), Path(options.reference).is_dir()
     pairs, lead = _pairs(options.reference, options.images, options.raw)
     common = None if folders else read(options.reference, options.raw).pixels
-    scored: dict[str, Scores] = {}
-    for path, reference in pairs.items():
+    scored: list[tuple[str, Scores]] = []
+    for path, reference in pairs:
         try:
             if reference is None:
                 raise imgcore.FileError(f"{options.reference} has no reference for it.")
             clean = read(reference, options.raw).pixels if common is None else common
             check_same_size(clean, image := read(path, options.raw).pixels)
-            scored[path] = rules.compare(_without_rim(clean, options.crop), _without_rim(image, options.crop))
+            scores = rules.compare(_without_rim(clean, options.crop), _without_rim(image, options.crop))
         except (imgcore.FileError, imgcore.ImageError) as error:
             say_about(path, str(error))
             continue
-        for note in scored[path].notes:
+        scored.append((path, scores))
+        for note in scores.notes:
             say_about(path, note)
     rim = f"A rim of {options.crop} pixels is left out. " if options.crop else ""
     sheet = tables.scores_sheet(scored, shown_metrics(options), lead + rim, with_mean=folders)
     if options.json:
-        rows = {path: {name: getattr(scores, name) for name in ALL_METRICS} for path, scores in scored.items()}
-        rows |= {"mean": tables.means(list(scored.values()))} if folders and scored else {}
-        print_json([{"path": path} | {name: finite(v) for name, v in row.items()} for path, row in rows.items()])
+        rows = [(path, {name: getattr(scores, name) for name in ALL_METRICS}) for path, scores in scored]
+        rows += [("mean", tables.means([scores for _, scores in scored]))] if folders and scored else []
+        print_json([{"path": path} | {name: finite(v) for name, v in row.items()} for path, row in rows])
         if lead:
             say(lead.strip())
     elif scored:
@@ -70,21 +71,21 @@ def compare_command(parser: Parser, arguments: list[str]) -> int:
     return int(len(scored) < len(pairs))
 
 
-def _pairs(reference: str, images: list[str], raw: str | None) -> tuple[dict[str, str | None], str]:
+def _pairs(reference: str, images: list[str], raw: str | None) -> tuple[list[tuple[str, str | None]], str]:
     """Each picture's reference, and how they were paired."""
     paths = [file for path in map(Path, images) for file in (pictures_in(path, bool(raw)) if path.is_dir() else [path])]
     if not paths:
         raise imgcore.FileError(f"There are no pictures in {images[0]}.")
     if not Path(reference).is_dir():
         has_folder = any(Path(path).is_dir() for path in images)
-        return dict.fromkeys(map(str, paths) if has_folder else images, reference), ""
+        return [(str(path), reference) for path in (paths if has_folder else images)], ""
     clean = pictures_in(Path(reference), bool(raw))
     pairing = pair_names(paths, clean)
     if unused := sorted(set(clean) - set(pairing.references.values())):
         names = ", ".join(path.name for path in unused[:5]) + (", …" if len(unused) > 5 else "")
         say(f"No picture goes with {len(unused)} of the references: {names}")
-    found = {str(path): pairing.references.get(path) for path in paths}
-    return {path: str(partner) if partner else None for path, partner in found.items()}, f"{pairing.rule} "
+    found = pairing.references
+    return [(str(path), str(found[path]) if path in found else None) for path in paths], f"{pairing.rule} "
 
 
 def _without_rim(pixels: Pixels, rim: int) -> Pixels:

@@ -6,7 +6,7 @@ import math
 import sys
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from typing import Any, get_args
 
 import imgcore
@@ -60,7 +60,7 @@ def convention(options: argparse.Namespace) -> Convention:
 
 @contextmanager
 def progress() -> Iterator[None]:
-    """On a terminal, a bar for work that takes a while."""
+    """On a terminal, a bar for work that takes a while. What a plugin prints meanwhile must not spoil the output."""
     finished, job = threading.Event(), Job()
 
     def follow() -> None:
@@ -69,12 +69,13 @@ def progress() -> Iterator[None]:
         print(" " * 27, end="\r", file=sys.stderr, flush=True)
 
     if not sys.stderr.isatty():
-        yield
+        with redirect_stdout(sys.stderr):
+            yield
         return
     thread = threading.Thread(target=follow)
     thread.start()
     try:
-        with job:
+        with job, redirect_stdout(sys.stderr):
             yield
     finally:
         finished.set()

@@ -2,7 +2,7 @@
 
 import dataclasses
 import sys
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import imgcore
 from app.cli.console import Parser, add_convention, add_decimal, add_raw, convention, progress, read, say, say_about
@@ -11,7 +11,7 @@ from imgcore.editing import documents, recipes
 from imgcore.editing.work import Work
 from imgcore.files import losses
 from imgcore.files.writing import SUBSAMPLINGS
-from imgcore.framework.registry import find, lookup
+from imgcore.framework.registry import lookup
 from imgcore.framework.steps import Step, Unusable, parse_step
 from imgcore.reports import reference
 
@@ -59,7 +59,8 @@ def _keep(source: str, raw: str | None, page: int, steps: list[Step], target: st
         if any(isinstance(step, Unusable) and step.enabled for step in work.steps):
             say(f"{source} has a step that cannot be run here. It is kept, and the new steps were not tried.")
         elif steps:
-            recipes.run(documents.result(work).pixels, steps)
+            for note in recipes.processed(documents.result(work), steps, figures=True).notes:
+                say(note)
         documents.save(target, dataclasses.replace(work, steps=(*work.steps, *steps)))
     return 0
 
@@ -81,7 +82,8 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
     add_raw(parser)
     parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
     options = parser.parse_intermixed_args(arguments)
-    is_step = find(options.recipe.partition(":")[0]) and not Path(options.recipe).is_file()
+    is_step = options.recipe.partition(":")[0].isidentifier() and not Path(options.recipe).exists()
+    is_step = is_step and not PureWindowsPath(options.recipe).drive
     steps = [parse_step(options.recipe)] if is_step else recipes.load(options.recipe)
     pairs = batch.pair_up(options.inputs, options.out_dir, options.format, options.raw)
     rules = convention(options)

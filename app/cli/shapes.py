@@ -27,7 +27,9 @@ def objects_command(parser: Parser, arguments: list[str]) -> int:
     else:
         sheet = shapes.objects_sheet(found, picture.metadata.calibration)
         sheet = dataclasses.replace(sheet, note=f"Objects: {len(found)}.")
-        print(tables.as_text(sheet) if found else "No objects found.")
+        print(
+            tables.as_text(sheet) if found else "No objects found: nothing is above half the peak. Threshold it first."
+        )
     return 0
 
 

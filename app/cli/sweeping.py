@@ -18,6 +18,7 @@ from app.cli.console import (
     say_about,
 )
 from imgcore.editing.documents import read_result
+from imgcore.framework.held import Held
 from imgcore.lab.sweeps import Sweep
 from imgcore.lab.trials import expand
 from imgcore.measure.metrics import ALL_METRICS
@@ -78,7 +79,8 @@ def sweep_command(parser: Parser, arguments: list[str]) -> int:
 
 
 def _as_data(row: imgcore.Trial) -> dict[str, object]:
-    data = {"path": row.picture, "op": row.op, "params": dict(row.params), **figures(row.scores), "rank": row.rank}
+    params = {name: str(value) if isinstance(value, Held) else value for name, value in row.params.items()}
+    data = {"path": row.picture, "op": row.op, "params": params, **figures(row.scores), "rank": row.rank}
     if row.estimate:
         data |= {"estimated_psnr": finite(row.estimate.psnr), "distance": finite(row.estimate.distance)}
     return data

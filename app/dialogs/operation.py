@@ -1,12 +1,12 @@
 """The dialog of any operation, generated from its declaration."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLabel
 
 from app.canvas.canvas import Canvas
@@ -35,8 +35,10 @@ _BETTER_DEFAULTS: dict[str, dict[str, Value]] = {"resize": {"antialias": True}}
 
 
 def _travels(operation: Operation, name: str) -> bool:
-    """Whether a value is of use on another picture. A second picture and a list of places are not."""
+    """Whether a value is of use on another picture. A second picture, a list of places and a pause are not."""
     each = operation.parameters.get(name)
+    if name == "iterations" and each and each.auto:
+        return False
     return each is not None and each.kind != "picture" and not (each.grid and each.default == "")
 
 
@@ -44,6 +46,7 @@ def _formula(operation: Operation, pixels: Pixels) -> list[QLabel]:
     """The formula, and a key to the symbols that all operations share."""
     symbols = {
         r"\bv\b|v⁴": "u, v: cycles across and down" if re.search(r"\bu\b", operation.formula) else "v: the sample",
+        r"\bv [+−] w\b": "w: that of the second picture",
         r"\bP\b": f"P: the peak, {peak(pixels):g}",
         r"\bz\b": "z: v/P",
         r"\ba[0-7ᵢ]": "a0…a7: the neighbours, clockwise from top left",
@@ -55,6 +58,9 @@ def _formula(operation: Operation, pixels: Pixels) -> list[QLabel]:
 
 class OperationDialog(ToolDialog):
     """Edits step `index` of the current document, or adds one there if that is the end. `pixels` is its input."""
+
+    stretched = Signal()
+    """It has closed to put another step first, and should be opened again."""
 
     def __init__(self, canvas: Canvas, operation: Operation, index: int, pixels: Pixels) -> None:
         from app.dialogs.aids import aids_for  # pyqtgraph must not hold up the start
@@ -71,12 +77,12 @@ class OperationDialog(ToolDialog):
         self._memory = f"last/{operation.id}/{pixels.dtype}"
         if self.form.used != (0, peak(pixels)):  # levels that suited one range are of no use on another
             self._memory += "/{:.2g}..{:.2g}".format(*self.form.used)
-        self.form.set_values(self.form.defaults | dict(self._first_values()))
+        first = dict(self._first_values())
+        is_inside = bool(first.pop(REGION, index == len(self._steps)))
+        self.form.set_values(self.form.defaults | first)
         self.caution = Offer()
         own = self._steps[index].region if index < len(self._steps) else None
-        self.inside = (
-            RegionBar(canvas, self._steps[:index], own, index == len(self._steps)) if operation.takes_region else None
-        )
+        self.inside = RegionBar(canvas, self._steps[:index], own, is_inside) if operation.takes_region else None
         self.aids = aids_for(Context(operation, self.form, pixels, canvas, self.worker, self.complain))
         self.yielding = next((aid.yielding for aid in self.aids if aid.yielding), None)
         self.numbers = label(wrap=True)
@@ -129,7 +135,9 @@ class OperationDialog(ToolDialog):
             self.document.commit((*steps[: self._index], step, *steps[self._index + 1 :]), title, self._index)
         else:
             if self.workspace.current is not self.document and not self.form.problem():
-                self.workspace.drafts[self._draft] = self.form.values()
+                self.workspace.drafts[self._draft] = self.form.values() | {
+                    REGION: bool(self.inside and self.inside.region)
+                }
             self.document.end_preview()
         super().done(result)
 
@@ -160,8 +168,12 @@ class OperationDialog(ToolDialog):
     def _preview(self) -> None:
         self.worker.cancel()
         self.details.cancel()
-        if steps := self._edited_steps():
+        if lack := "".join(aid.lack() for aid in self.aids):
+            self._refuse(lack)
+            self.document.end_preview()
+        elif steps := self._edited_steps():
             self._refuse("")
+            self._prepare_early(steps[self._index])
             # A region can only be shown on pixels that no later step has moved.
             later = steps[self._index + 1 :] if steps[self._index].region else ()
             moved = any(each.operation.menu is Menu.GEOMETRY and not each.region for each in later)
@@ -169,7 +181,19 @@ class OperationDialog(ToolDialog):
         else:
             self.document.end_preview()
 
+    def _prepare_early(self, step: Step) -> None:
+        pixels, aids, post = self._pixels, [aid for aid in self.aids if aid.is_early], self.details.post
+
+        def work() -> None:
+            for aid in aids:
+                post(aid.prepare(*step.operation.own_plan(pixels, step.params)[:2], step.params))
+
+        if aids:
+            self.details.submit(work, lambda _: None, lambda _: None)  # the preview names any problem
+
     def _refuse(self, problem: str) -> None:
+        if problem:
+            self.numbers.hide()
         self.complain(problem.removeprefix(f"{self.operation.id}: "))
         self.ok.setEnabled(not problem)
 
@@ -192,7 +216,7 @@ class OperationDialog(ToolDialog):
         def work() -> None:
             source, plan, _ = steps[-1].operation.own_plan(pixels, steps[-1].params)
             post(offer, {**plan.stages, **extra})
-            post(self._warn, plan.caution() if plan.caution else "")
+            post(self._warn, " ".join(steps[-1].operation.cautions(pixels, steps[-1].params, plan)))
             if plan.figures:
                 result = history.replay(steps).pixels if source.shape[:2] == pixels.shape[:2] else plan.run(source)
                 post(self._show_numbers, plan.figures(result))
@@ -207,11 +231,19 @@ class OperationDialog(ToolDialog):
         self.numbers.setVisible(bool(lines))
 
     def _warn(self, text: str) -> None:
-        white = self.form.used[1]
-        offered = "Set white" in text
-        self.caution.make(
-            text, {f"Set white to {white:g}": partial(self.form.enter, {"white": white})} if offered else {}
-        )
+        remedies: dict[str, Callable[[], object]] = {}
+        if "Set white" in text:
+            remedies[f"Set white to {self.form.used[1]:g}"] = partial(self.form.enter, {"white": self.form.used[1]})
+        if text and self.operation.by_peak and self._index == len(self._steps):
+            remedies["Stretch it to the peak first"] = self._stretch
+        self.caution.make(text, remedies)
+
+    def _stretch(self) -> None:
+        (black, white), document = self.form.used, self.document
+        step = Step("normalize") if black else Step("convert", {"depth": self._pixels.dtype.name, "white": white})
+        self.reject()
+        document.add(step)
+        self.stretched.emit()
 
     def _compare_methods(self) -> None:
         if steps := self._edited_steps():

@@ -1,7 +1,7 @@
 """A dialog's offer to work inside the selection, and the region that its step then has."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from app.canvas.canvas import Canvas
@@ -16,14 +16,14 @@ from imgcore.framework.registry import REGION
 class RegionBar(QWidget):
     changed = Signal()
 
-    def __init__(self, canvas: Canvas, earlier: Steps, own: Region | None, is_new: bool) -> None:
+    def __init__(self, canvas: Canvas, earlier: Steps, own: Region | None, is_ticked: bool) -> None:
         """For the step after `earlier`, which has the region `own`."""
         super().__init__()
         self._canvas, self._workspace = canvas, canvas.workspace
         self._moves = self._workspace.document.history.moves(earlier)
         self._offered = own or self._selection()
         self.switch, self._advice = QCheckBox(), label("Drag it to move it.", quiet=True, scale=0.9)
-        self.switch.setChecked(bool(own or is_new))
+        self.switch.setChecked(bool(own or is_ticked))
         row(self.switch, None, self._advice, on=self, margin=5)
         self.switch.toggled.connect(self._show)
         canvas.region_moved.connect(self._moved)
@@ -43,6 +43,12 @@ class RegionBar(QWidget):
         self._workspace.selection_changed.disconnect(self._selected)
         self._canvas.marks.region = None
         self._canvas.update()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._advise()
+
+    def _advise(self) -> None:
+        self._advice.setVisible(bool(self.region) and not self._canvas.gesture)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.region:
@@ -69,7 +75,7 @@ class RegionBar(QWidget):
         if self._offered:
             self.switch.setText(f"Only inside the {self._offered.kind}")
             self.switch.setToolTip(tooltip(f"Change nothing but {self._offered.brief}."))
-        self._advice.setVisible(bool(self.region))
+        self._advise()
         if self.parentWidget() or not self._offered:
             self.setVisible(bool(self._offered))
         self._canvas.marks.region = self.region

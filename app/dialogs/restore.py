@@ -28,7 +28,7 @@ class RestoreDialog(ToolDialog):
         self.cure.hide()
         choices = buttons(self)
         self.ok, self._cancel = choices.buttons()
-        self.inside = RegionBar(canvas, self._earlier, None, is_new=True)
+        self.inside = RegionBar(canvas, self._earlier, None, is_ticked=True)
         self.inside.changed.connect(self._examine)
         self.arrange(
             self.finding, self.cure, self.inside, self.advice, self.stages, self.problem, self.progress, choices

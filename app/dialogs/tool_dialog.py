@@ -1,9 +1,11 @@
 """A dialog that works on the current document and leaves the canvas free for zooming and comparing."""
 
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QLayout, QWidget
 
 from app.canvas.canvas import Canvas
+from app.dialogs.line_button import LineButton
 from app.dialogs.stages import StagePicker
 from app.model.worker import Worker
 from app.widgets.basics import Part, column, label, show_problem
@@ -65,6 +67,13 @@ class ToolDialog(QDialog):
             overlap = self.canvas.mapFromGlobal(self.geometry().topRight()).x()
             self.canvas.keep_clear(overlap if self.isVisible() and 0 < overlap < self.canvas.width() / 3 else 0)
         return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        waiting = [each for each in self.findChildren(LineButton) if each.isChecked()]
+        if waiting and event.key() == Qt.Key.Key_Escape:
+            waiting[0].setChecked(False)
+        else:
+            super().keyPressEvent(event)
 
     def done(self, result: int) -> None:
         self.workspace.switched.disconnect(self.reject)

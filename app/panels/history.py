@@ -4,14 +4,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from app import theme
 from app.model.analysis import Analysis
 from app.model.workspace import Workspace
 from app.panels.panel import Panel
-from app.widgets.basics import icon_button, label, row, tooltip
+from app.widgets.basics import icon_button, label, local_key, row, tooltip
 from imgcore.measure.metrics import metric_text
 
 
@@ -34,6 +34,7 @@ class HistoryPanel(Panel):
         self._rows: list[_Row] = []
         self.list = QTreeWidget()
         self.list.setRootIsDecorated(False)
+        self.list.setWordWrap(True)
         self.list.setAlternatingRowColors(True)
         self.list.setAccessibleName("History")
         self.list.setHeaderLabels(["Step", "PSNR"])
@@ -47,7 +48,7 @@ class HistoryPanel(Panel):
         # On macOS, Return activates no item, and the key marked Delete is Backspace.
         controls = {"Alt+Up": self.up, "Alt+Down": self.down, "Del": self.delete, "Backspace": self.delete}
         for keys, control in (controls | {"Return": self.edit, "Enter": self.edit}).items():
-            QShortcut(QKeySequence(keys), self.list, control.click, context=Qt.ShortcutContext.WidgetShortcut)
+            local_key(QKeySequence(keys), self.list, control.click)
         self._advice = label("Add a step from the menus, or find one with Ctrl+K.", quiet=True, wrap=True)
         self.arrange(self.list, self._advice, row(self.edit, self.up, self.down, None, self.delete))
         self.list.itemActivated.connect(self.edit.click)
@@ -126,7 +127,7 @@ class HistoryPanel(Panel):
         item.setData(0, Qt.ItemDataRole.CheckStateRole, states[each.enabled])
         ink = theme.ink("R") if each.problem else theme.ink("disabled") if each.enabled is False else None
         item.setData(0, Qt.ItemDataRole.ForegroundRole, ink)
-        lines = 2 if each.detail else 1
+        lines = 5 if each.problem else 2 if each.detail else 1
         item.setSizeHint(0, QSize(0, lines * self.fontMetrics().height() + 10))
 
     def _enable(self) -> None:

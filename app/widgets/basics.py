@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette
+from PySide6.QtGui import QKeySequence, QPalette, QShortcut
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QLabel, QLayout, QPushButton, QScrollArea, QToolButton, QWidget
 
 from app import theme
@@ -82,6 +82,11 @@ def icon_button(icon: str, name: str, clicked: Callable[[], object]) -> QToolBut
     theme.set_icon(made, icon)
     made.clicked.connect(lambda: clicked())
     return made
+
+
+def local_key(keys: QKeySequence | QKeySequence.StandardKey, widget: QWidget, run: Callable[[], object]) -> None:
+    """A key that acts only while the widget has the focus. QShortcut's constructor silently ignores `context=`."""
+    QShortcut(keys, widget, run).setContext(Qt.ShortcutContext.WidgetShortcut)
 
 
 def combo(name: str, items: Iterable[tuple[str, object]]) -> QComboBox:

@@ -63,7 +63,7 @@ class ElementField(GridField):
             self.fill(parse_grid(structuring(self.preset, min(size, _LARGEST))))
         self.table.setShowGrid(self.table.rowCount() < 22)
         self.shape.setVisible(not is_shape)
-        self.total.setText("○ origin")
+        self.total.setText("ring: origin")
 
     def _turn(self, y: int, x: int) -> None:
         if (item := self.table.item(y, x)) and not (self.preset in SHAPES and self._size > _LARGEST):

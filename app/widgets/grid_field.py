@@ -1,11 +1,11 @@
 """The mask editor: presets, the user's own masks, and a grid that takes pasted numbers."""
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QKeySequence, QShortcut, QStandardItemModel
+from PySide6.QtGui import QKeySequence, QStandardItemModel
 from PySide6.QtWidgets import QApplication, QHeaderView, QInputDialog, QTableWidget, QTableWidgetItem
 
 from app.model.storage import Settings
-from app.widgets.basics import boxed, button, column, combo, icon_button, label, row, show_problem
+from app.widgets.basics import boxed, button, column, combo, icon_button, label, local_key, row, show_problem
 from app.widgets.fields import Field
 from app.widgets.number_box import NumberBox
 from app.widgets.prompts import ask, present
@@ -17,6 +17,7 @@ from imgcore.limits import MAX_MASK
 from imgcore.text import exact_text
 
 _OWN = "My own"
+_MOST_ROWS = 1000
 _OWN_NAME = Qt.ItemDataRole.UserRole + 1
 
 
@@ -26,6 +27,8 @@ class GridField(Field):
         assert parameter.grid
         self._grid, self._settings, self._key = parameter.grid, settings, f"grids/{parameter.name}"
         self.preset = ""
+        self._long = ""
+        """A list too long to edit cell by cell, of which the table shows the start."""
         self.presets = combo("A preset, or one that you have kept", ())
         self.presets.setMaxVisibleItems(30)
         self.presets.setPlaceholderText("Custom")
@@ -42,7 +45,7 @@ class GridField(Field):
             header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.itemChanged.connect(self._cell_edited)
         for key, act in (QKeySequence.StandardKey.Paste, self.paste), (QKeySequence.StandardKey.Copy, self.copy):
-            QShortcut(key, self.table, act, context=Qt.ShortcutContext.WidgetShortcut)
+            local_key(key, self.table, act)
         self.sides = [self._side("Width"), self._side("Height")]
         self.total, self.problem = label(quiet=True), label(wrap=True)
         self.problem.hide()
@@ -54,6 +57,8 @@ class GridField(Field):
         self.shape = boxed(row(label("Size"), self.sides[0], label("×"), self.sides[1]))
         if self._grid.width and not self._grid.height:
             self.table.setFixedHeight(86)
+            self.table.horizontalHeader().show()
+            self.table.horizontalHeader().setFixedHeight(self.fontMetrics().height() + 4)
             self.table.verticalHeader().setMinimumSectionSize(21)
             editing = column(button("Add row", self._add_row), button("Remove row", self._remove_row), paste)
             editing.setSpacing(2)
@@ -68,12 +73,17 @@ class GridField(Field):
         self._list_presets()
 
     def value(self) -> Value:
+        if self._long:
+            return self._long
         if self.preset or not self.table.rowCount():
             return self.preset
         return grid_text(parse_grid(self._cells()))
 
     def set_value(self, value: Value) -> None:
-        self.fill(self._grid.rows(value))
+        count = str(value).count(";") + 1
+        self._long = str(value) if count > _MOST_ROWS else ""
+        self.table.setEnabled(not self._long)
+        self.fill(self._grid.rows(";".join(self._long.split(";", _MOST_ROWS)[:_MOST_ROWS]) or value))
         self.preset = str(value) if value in self._grid.presets else ""
         self._select(value)
 
@@ -113,6 +123,7 @@ class GridField(Field):
         with QSignalBlocker(self.table):
             self.table.setColumnCount(shape[0])
             self.table.setRowCount(shape[1])
+            self.table.setHorizontalHeaderLabels(self._grid.columns)
             for y, numbers in enumerate(rows):
                 for x, number in enumerate(numbers):
                     item = QTableWidgetItem(exact_text(number))
@@ -140,10 +151,14 @@ class GridField(Field):
         )
 
     def _add_row(self) -> None:
+        if self._long:
+            return
         cells = self._cells()
         self._take("\n".join(map("\t".join, [*cells, *(cells[-1:] or [["10"] * self.table.columnCount()])])))
 
     def _remove_row(self) -> None:
+        if self._long:
+            return
         cells = self._cells()
         del cells[self.table.currentRow() : self.table.currentRow() + 1 or None]
         self._take("\n".join(map("\t".join, cells)))

@@ -12,8 +12,9 @@ from app.model.workspace import Workspace
 from app.widgets.basics import button, menu_text, row, tooltip
 from app.widgets.fields import Field
 from app.widgets.prompts import PICTURES, choose_files
-from imgcore import ParameterError
+from imgcore import FileError, ParameterError
 from imgcore.editing.documents import is_document, read_result
+from imgcore.files import RawSizeNeeded
 from imgcore.framework.held import Held
 from imgcore.framework.parameters import Value
 from imgcore.pixels import describe
@@ -57,7 +58,14 @@ class PictureField(Field):
 
     def _read(self, paths: list[Path]) -> None:
         path = paths[0].absolute()
-        self._take(lambda: Held(read_result(path).pixels, path.name, None if is_document(path) else path))
+
+        def load() -> Held:
+            try:
+                return Held(read_result(path).pixels, path.name, None if is_document(path) else path)
+            except RawSizeNeeded:
+                raise FileError(f"{path.name} has no header. Open it in a tab, and choose that.") from None
+
+        self._take(load)
 
     def _take(self, load: Callable[[], Held]) -> None:
         def loaded(held: Held) -> None:
@@ -71,5 +79,6 @@ class PictureField(Field):
 def _result_of(document: Document, with_steps: bool = True) -> Callable[[], Held]:
     history, steps, links = document.history, document.planned if with_steps else (), document.links
     in_file = not steps and links.baked == () and not links.raw and not document.picture.metadata.page
-    name = document.name if with_steps else "the original"
+    stem = Path(document.name).stem  # no name may be that of a file with other pixels
+    name = document.name if in_file or not links.source else f"{stem} {'edited' if steps else 'as opened'}.tif"
     return lambda: Held(history.replay(steps).pixels, name, links.source if in_file else None)

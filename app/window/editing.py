@@ -21,10 +21,18 @@ class Editing:
 
     def start(self, operation: Operation) -> None:
         index = len(self._workspace.document.planned)
+        frame = self._workspace.frame
+        needs_warning = operation.by_peak and frame and not 0.5 < frame.after.span[1] <= 2
+
+        def dialog(pixels: Pixels) -> OperationDialog:
+            made = OperationDialog(self._canvas, operation, index, pixels)
+            made.stretched.connect(lambda: self._workspace.document.when_settled(lambda: self.start(operation)))
+            return made
+
         if operation.id == "restore":
             self._open(index, lambda pixels: RestoreDialog(self._canvas, pixels))
-        elif operation.parameters or (self._workspace.selection and operation.takes_region):
-            self._open(index, lambda pixels: OperationDialog(self._canvas, operation, index, pixels))
+        elif operation.parameters or (self._workspace.selection and operation.takes_region) or needs_warning:
+            self._open(index, dialog)
         else:
             self._workspace.document.add(Step(operation.id))
 

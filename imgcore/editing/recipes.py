@@ -117,8 +117,8 @@ def processed(picture: Picture, steps: Sequence[Step], figures: bool = False) ->
         nonlocal metadata
         metadata, plan = carried(metadata, step, before.shape, after.shape), step.operation.plan(before, step.params)[1]
         found = plan.figures(after) if figures and plan.figures else {}
-        said = [plan.caution() if plan.caution else "", *(f"{name}: {value}" for name, value in found.items())]
-        notes.extend(f"{step.op}: {text}" for text in said if text)
+        said = step.operation.cautions(before, step.params, plan) + [f"{name}: {text}" for name, text in found.items()]
+        notes.extend(f"{step.op}: {text}" for text in said)
 
     return Picture(run(picture.pixels, steps, done), metadata, tuple(notes))
 

@@ -15,8 +15,15 @@ from imgcore.files.identifying import PICTURE_EXTENSIONS
 _Affixes: TypeAlias = tuple[str, str]
 _Cores: TypeAlias = dict[str, list[Path]]
 """Files by what is left of their names."""
-_SEAM = re.compile(r"^|$|(?<=[\W_])|(?=[\W_])|(?<=\d)(?=\D)|(?<=\D)(?=\d)|(?<=[a-z])(?=[A-Z])")
+_SEAM = re.compile(r"^|$|(?<=[\W_])|(?=[\W_])|(?<=\d)(?=\D)|(?<=\D)(?=\d)|(?<=[a-z])(?=[A-Z])|(?=x\d+$)")
 _AFFIXES_TRIED = 100
+_BARE = "", ""
+_TAG = re.compile(
+    r"([\W_]*(x|sigma|nois[ye]|denoised|restored|clean|real|mean|gt|[lhs][rq]|ref(erence)?|orig(inal)?|in(put)?|"
+    r"out(put)?|result|target|pred|blur(red)?|sharp|bicubic)\d*)+[\W_]*",
+    re.IGNORECASE,
+)
+"""What data sets call a picture's role."""
 
 
 @dataclass(frozen=True)
@@ -38,26 +45,26 @@ def pictures_in(folder: Path, with_raw: bool = False) -> list[Path]:
 
 
 def pair_names(pictures: Sequence[Path], references: Sequence[Path]) -> Pairing:
-    """By the one rule that pairs the most: the same name, or the same but for a common prefix or suffix."""
-    own, other = _by_affixes(pictures), _by_affixes(references)
-    pairs = _paired(own.get(("", ""), {}), other.get(("", ""), {}))
-    rules = []
-    if len(pairs) < len(pictures):
-        rules = [(a, b, own[a].keys() & other[b].keys()) for a in own for b in other]
-        least = max(len(pairs), min(len(pictures), len(references)) // 2)
-        rules = [(a, b, cores) for a, b, cores in rules if len(cores) > least and _is_plausible(a, b, cores)]
+    """By the same name; and those left alone by the one common prefix or suffix that pairs the most."""
+    same = _paired(*(_by_affixes(paths)[_BARE] for paths in (pictures, references)))
+    by_name = f"by name{_allowances(same, _BARE, _BARE)}"
+    own = _by_affixes([path for path in pictures if path not in same])
+    other = _by_affixes(sorted(set(references) - set(same.values())))
+    rules = [(a, b, own[a].keys() & other[b].keys()) for a in own for b in other]
+    rules = [(a, b, cores) for a, b, cores in rules if cores and _is_plausible(a, b, cores, bool(same))]
     if not rules:
-        return Pairing(pairs, f"Paired by name{_allowances(pairs, ('', ''), ('', ''))}.")
+        return Pairing(same, f"Paired {by_name}.")
     rules.sort(key=lambda rule: (-len(rule[2]), -sum(map(len, rule[2]))))
     first, second, cores = rules[0]
     pairs = _paired(own[first], other[second])
     for a, b, rival in rules[1:]:
         if len(rival) == len(cores) and _paired(own[a], other[b]) != pairs and (len(cores) > 1 or rival == cores):
             raise FileError(
-                f"The names can be paired in two ways: {_pattern(first)} with {_pattern(second)}, or {_pattern(a)} "
+                f"The pairing is ambiguous: {_pattern(first)} could go with {_pattern(second)}, or {_pattern(a)} "
                 f"with {_pattern(b)}. Keep one kind of picture in each folder."
             )
-    return Pairing(pairs, f"Paired {_pattern(first)} with {_pattern(second)}{_allowances(pairs, first, second)}.")
+    by_affix = f"{_pattern(first)} with {_pattern(second)}{_allowances(pairs, first, second)}"
+    return Pairing(same | pairs, f"Paired {by_name}, and {by_affix}." if same else f"Paired {by_affix}.")
 
 
 def _folded(text: str) -> str:
@@ -68,7 +75,7 @@ def _by_affixes(paths: Sequence[Path]) -> dict[_Affixes, _Cores]:
     """The prefixes and suffixes that the most names share, no affix at all first."""
     names = [unicodedata.normalize("NFC", path.stem) for path in paths]
     common = _shared(names), _shared([name[::-1] for name in names])
-    found: defaultdict[_Affixes, _Cores] = defaultdict(lambda: defaultdict(list), {("", ""): defaultdict(list)})
+    found: defaultdict[_Affixes, _Cores] = defaultdict(lambda: defaultdict(list), {_BARE: defaultdict(list)})
     spellings: dict[_Affixes, _Affixes] = {}
     for path, name in zip(paths, names, strict=True):
         for prefix, core, suffix in _splits(name, (common[0], len(name) - common[1])):
@@ -93,11 +100,21 @@ def _splits(name: str, further: tuple[int, int]) -> Iterator[tuple[str, str, str
                 yield name[:start], core, name[stop:]
 
 
-def _is_plausible(own: _Affixes, other: _Affixes, cores: set[str]) -> bool:
-    """img_1 is not img_2, and cat_noisy is not dog_noisy."""
-    if any(a != b and re.sub(r"\d", "", a) == re.sub(r"\d", "", b) for a, b in zip(own, other, strict=True)):
+def _is_plausible(own: _Affixes, other: _Affixes, cores: set[str], are_leftovers: bool) -> bool:
+    """Several pairs vouch for a rule. One does not: img_1 is not img_2, and cat_noisy is not dog_noisy."""
+    if len(cores) == 1 and min(cores).isdigit() and not (_stands_apart(own) and _stands_apart(other)):
         return False
-    return len(cores) > 1 or not (own[0] and other[0] and own[0] != other[0]) or bool(re.search(r"\d", min(cores)))
+    differing = [(a, b) for a, b in zip(own, other, strict=True) if _folded(a) != _folded(b)]
+    if all(_TAG.fullmatch(affix) for pair in differing for affix in pair if affix):
+        return True
+    if any(re.sub(r"\d", "", a) == re.sub(r"\d", "", b) for a, b in differing):
+        return False
+    return _BARE in (own, other) or (len(cores) > 1 and not are_leftovers)
+
+
+def _stands_apart(affixes: _Affixes) -> bool:
+    """Whether a number between these is the picture's own, and not a setting as in x4 or noisy25."""
+    return not affixes[0][-1:].isalpha() and not re.search(r"\d", affixes[0])
 
 
 def _paired(own: _Cores, other: _Cores) -> dict[Path, Path]:

@@ -33,6 +33,7 @@ from imgcore.pixels import (
     rescale,
     size_text,
     split_alpha,
+    used_range,
 )
 
 SUBSAMPLINGS = ("4:4:4", "4:2:2", "4:2:0")
@@ -120,6 +121,8 @@ def _pixel_losses(pixels: Pixels, target: Target, subject: str) -> Iterator[str]
     elif 8 * pixels.itemsize > target.bits:
         depth = "float" if is_float(pixels) else "16-bit"
         yield f"{subject} cannot hold {depth} samples: their depth will be reduced to {target.bits} bits."
+        if pixels.dtype == np.uint16 and (white := used_range(pixels)[1]) < peak(pixels):
+            yield f"The samples end at {white}, so it will be nearly black. Convert its depth with that white first."
     if is_float(pixels) and target.bits < 32 and not (pixels.min() >= 0 and pixels.max() <= 1):
         yield "Float values outside 0..1 will be clipped, and any NaN will become 0."
     if alpha is not None and not target.alpha and not alpha.min() >= peak(pixels):

@@ -24,6 +24,7 @@ _BRACKETED = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _LARGEST = 10**30
+_WHOLE = r"(?:0|-?[1-9][0-9]{0,14})"
 
 
 def parse_grid(value: object) -> Rows:
@@ -45,6 +46,12 @@ def parse_grid(value: object) -> Rows:
         if len(row) != len(cells[0]):
             raise ParameterError(f"row {index} has {len(row)} numbers, but row 1 has {len(cells[0])}")
     return rows
+
+
+def is_plain_list(text: str, width: int) -> bool:
+    """Whether it is whole numbers just as `grid_text` writes them. Thousands of boxes then need no parsing."""
+    row = " ".join([_WHOLE] * width)
+    return re.fullmatch(rf"{row}(?:; {row})*+", text) is not None
 
 
 def grid_text(rows: Rows) -> str:
@@ -79,6 +86,8 @@ def _sample(value: np.generic) -> str:
 
 
 def _cell(cell: str, factor: Fraction) -> Fraction:
+    if factor == 1 and re.fullmatch(_WHOLE, cell):
+        return Fraction(int(cell))
     if not cell.strip():
         raise ParameterError("a cell is empty")
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell):
@@ -99,6 +108,8 @@ def _nested(value: object) -> list[list[str]]:
         raise ParameterError(f"expected rows of numbers, not {quote(each)}")
 
     def text(cell: object) -> str:
+        if isinstance(cell, bool | np.bool_):
+            return str(int(cell))
         if isinstance(cell, float) and math.isfinite(cell):
             return exact_text(rational(cell))
         return str(cell) if isinstance(cell, Real | str) else repr(cell)

@@ -13,7 +13,7 @@ from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 import numpy as np
 
 from imgcore.errors import ParameterError
-from imgcore.framework.grids import Rows, grid_text, parse_grid
+from imgcore.framework.grids import Rows, grid_text, is_plain_list, parse_grid
 from imgcore.framework.held import Held
 from imgcore.limits import MAX_MASK, MAX_PIXELS
 from imgcore.pixels import Pixels, is_float, peak
@@ -88,6 +88,11 @@ class Grid:
     """Without one, the grid is a mask: any odd width and height."""
     height: int | None = None
     """With a width but no height, the grid is a list, which may be empty."""
+    columns: tuple[str, ...] = ()
+
+    @classmethod
+    def listing(cls, *columns: str) -> "Grid":
+        return cls({}, len(columns), columns=columns)
 
     @property
     def presets(self) -> dict[str, str]:
@@ -104,12 +109,15 @@ class Grid:
         width, height = len(rows[0]), len(rows)
         if self.width:
             if (width, height) != (self.width, self.height or height):
-                raise ParameterError(f"it must be {self.width}×{self.height or 'any'}, not {width}×{height}")
+                wanted = f"{self.width}×{self.height}" if self.height else f"rows of {', '.join(self.columns)}"
+                raise ParameterError(f"it must be {wanted}, not {width}×{height}")
         elif not width % 2 or not height % 2 or max(width, height) > MAX_MASK:
             raise ParameterError(f"its width and height must be odd and at most {MAX_MASK}, not {width}×{height}")
         return rows
 
     def normalized(self, value: object) -> str:
+        if self.columns and isinstance(value, str) and is_plain_list(value, len(self.columns)):
+            return value
         rows = self.rows(value)
         return (isinstance(value, str) and in_any_case(value.strip(), self.presets)) or grid_text(rows)
 

@@ -14,6 +14,7 @@ import cv2
 import numpy as np
 
 from imgcore.errors import ImageError, ParameterError
+from imgcore.framework import cautions
 from imgcore.framework.held import Held
 from imgcore.framework.inside import Inside
 from imgcore.framework.neighbourhoods import Window
@@ -78,6 +79,8 @@ class Operation:
     with_alpha: bool
     """The body sees alpha as one more channel. Otherwise it sees the colours, and alpha is carried over."""
     blurs: Blurs = False
+    by_peak: bool = False
+    """It reads P as white, and so goes wrong on samples that do not fill their type."""
     takes_region: bool = True
     """It keeps the picture's size and depth."""
     origin: str = ""
@@ -172,6 +175,21 @@ class Operation:
         kind = self.body.__annotations__.get("return")
         return not isinstance(kind, type) or kind is Plan or issubclass(kind, _SEE_BEYOND)
 
+    def cautions(self, pixels: Pixels, params: Mapping[str, object], plan: Plan) -> list[str]:
+        """What the user should know of this plan's result. `pixels` is the whole input."""
+        values, defaults = self.resolve(params, pixels), self.resolve({}, pixels)
+        found = [plan.caution() if plan.caution else "", cautions.unfilled(pixels) if self.by_peak else ""]
+        if self.menu in (Menu.SMOOTH, Menu.RESTORE, Menu.FOURIER) and not self.blurs:
+            found.append(cautions.hidden(pixels))
+        for name, value in values.items():
+            each = self.parameters[name]
+            if each.when and not each.applies(values) and value != defaults[name] and each.kind != "bool":
+                wanted = " or ".join(str(choice or "auto") for choice in each.when.values)
+                found.append(f"{name} is ignored: it is used only where {each.when.name} is {wanted}.")
+            elif isinstance(value, Held) and self.menu is not Menu.DEBLUR:
+                found.append(cautions.unlike(value.pixels, pixels))
+        return list(filter(None, found))
+
     def _source(self, pixels: Pixels) -> Pixels:
         if channel_count(pixels) == 4 and not self.with_alpha:
             return map_strips(
@@ -235,6 +253,7 @@ def operation(
     synonyms: str = "",
     with_alpha: bool = False,
     blurs: Blurs = False,
+    by_peak: bool = False,
     takes_region: bool | None = None,
 ) -> Callable[[Callable[Concatenate[Pixels, Keywords], Plan]], Function[Keywords]]:
     """Declare an operation. The body returns a plan; the decorated function checks its arguments and runs it.
@@ -257,6 +276,7 @@ def operation(
             body=body,
             with_alpha=with_alpha,
             blurs=blurs,
+            by_peak=by_peak,
             takes_region=not with_alpha if takes_region is None else takes_region,
         )
 

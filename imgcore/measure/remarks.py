@@ -32,7 +32,9 @@ class Remark:
 def on_ranges(reference: Pixels, image: Pixels, top: float | None, as_stored: bool) -> Iterator[Remark]:
     """`top` is the peak in use, unless that is the reference's own maximum."""
     low, high = used_range(reference)
-    if not as_stored and (remark := _unlike(reference, image, max(high, -low))):
+    if as_stored and not 1 / _EVIDENT < (_typical(reference) or 1) / (_typical(image) or 1) < _EVIDENT:
+        yield Remark(f"Even as stored, the ranges differ: {_span(reference)} against the picture's {_span(image)}.")
+    elif not as_stored and (remark := _unlike(reference, image, max(high, -low))):
         yield remark
     elif top and not 1 / _EVIDENT < top / (span := float(f"{high - low:.6g}")) < _EVIDENT:
         side, better = "above" if top > span else "below", number_text(span)
@@ -77,7 +79,7 @@ def _unlike(reference: Pixels, image: Pixels, own: float) -> Remark | None:
         return Remark(finding, advice, "Compare as stored", {"as_stored": True})
     odd = int(abs(np.log(fills[1])) >= abs(np.log(fills[0])))
     name, white = ("reference", "picture")[odd], float(f"{whites[odd]:.6g}")
-    advice = f"Convert the {name} first, with convert:white={number_text(white)}, or give as_stored=True (--as-stored)."
+    advice = f"Convert the {name} first, with convert:white={number_text(white)}."
     return Remark(finding, advice, f"Take {number_text(white)} as the {name}'s white", white=(name, white))
 
 

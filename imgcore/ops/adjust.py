@@ -20,7 +20,7 @@ def brightness(
     return Tone(lambda v: v + offset)
 
 
-@operation("Contrast", Menu.ADJUST, "factor·(v − P/2) + P/2", synonyms="linear")
+@operation("Contrast", Menu.ADJUST, "factor·(v − P/2) + P/2", synonyms="linear", by_peak=True)
 def contrast(
     pixels: Pixels,
     *,
@@ -36,6 +36,7 @@ def contrast(
     Menu.ADJUST,
     "P·(atan(2t(z − ½))/(2·atan t) + ½), t = |strength|·tan ½",
     synonyms="s-curve, sigmoid",
+    by_peak=True,
 )
 def contrast_curve(
     pixels: Pixels, *, strength: Annotated[float, Range(-20, 20), "Above 0 raises contrast, below 0 lowers it."] = 0
@@ -54,7 +55,7 @@ def contrast_curve(
     return Tone(curve if t > 1e-12 else lambda v: v)
 
 
-@operation("Gamma", Menu.ADJUST, "P·(v/P)^γ", synonyms="power law")
+@operation("Gamma", Menu.ADJUST, "P·(v/P)^γ", synonyms="power law", by_peak=True)
 def gamma(
     pixels: Pixels,
     *,
@@ -68,7 +69,7 @@ def gamma(
     return Tone(lambda v: np.copysign(top * np.abs(v / top) ** gamma, v))
 
 
-@operation("Negative", Menu.ADJUST, "P − v", synonyms="invert")
+@operation("Negative", Menu.ADJUST, "P − v", synonyms="invert", by_peak=True)
 def negative(pixels: Pixels) -> Tone:
     """Swap dark and light."""
     return Tone(lambda v: peak(pixels) - v)

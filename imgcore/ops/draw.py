@@ -13,9 +13,9 @@ from imgcore.framework.registry import Menu, operation
 from imgcore.job import checkpoint
 from imgcore.pixels import Pixels, Values
 
-CIRCLES = Grid({}, width=3)
-LINES = Grid({}, width=2)
-BOXES = Grid({}, width=4)
+CIRCLES = Grid.listing("x", "y", "radius")
+LINES = Grid.listing("ρ", "θ")
+BOXES = Grid.listing("x", "y", "width", "height")
 Thickness: TypeAlias = Annotated[float, Range(1, 1000, slider=(1, 20), unit="px"), "The width of the line."]
 
 

@@ -17,7 +17,7 @@ from imgcore.framework.registry import Menu, operation
 from imgcore.measure.stripes import find_peaks, measure_stripes
 from imgcore.pixels import Pixels, Values, luma, map_strips, peak, settled, size_text
 
-POINTS = Grid({}, width=2)
+POINTS = Grid.listing("u", "v")
 
 Padding: TypeAlias = Annotated[
     transforms.Padding,

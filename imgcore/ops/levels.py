@@ -17,10 +17,10 @@ from imgcore.framework.worked import Worked
 from imgcore.job import parallel
 from imgcore.pixels import Pixels, Values, channel_count, peak, planes
 
-POINTS = Grid({}, width=2)
+POINTS = Grid.listing("in", "out")
 
 
-@operation("Logarithm", Menu.ADJUST, "P·ln(1 + k·z)/ln(1 + k)", synonyms="log transform, dynamic range")
+@operation("Logarithm", Menu.ADJUST, "P·ln(1 + k·z)/ln(1 + k)", synonyms="log transform, dynamic range", by_peak=True)
 def logarithm(
     pixels: Pixels,
     *,
@@ -56,7 +56,11 @@ def curve(
 
 
 @operation(
-    "Quantise", Menu.ADJUST, "P·round(z·(n − 1))/(n − 1)", synonyms="quantize, posterise, fewer grey levels, web-safe"
+    "Quantise",
+    Menu.ADJUST,
+    "P·round(z·(n − 1))/(n − 1)",
+    synonyms="quantize, posterise, fewer grey levels, web-safe",
+    by_peak=True,
 )
 def quantize(
     pixels: Pixels, *, levels: Annotated[int, Range(2, 65536, slider=(2, 64)), "n, the levels of each channel."] = 8
@@ -87,6 +91,7 @@ def bit_plane(
     Menu.ADJUST,
     "P where v + the error received > P/2, or where v > P·(I + ½)/n²",
     synonyms="halftone, error diffusion, Floyd-Steinberg, Bayer, ordered, 1-bit",
+    by_peak=True,
 )
 def dither(
     pixels: Pixels,

@@ -33,7 +33,7 @@ def _noise(pixels: Pixels, share: float, seed: int, hit: Callable[[Pixels, "np.r
     return Whole(compute)
 
 
-@operation("Impulse noise", Menu.NOISE, "0 or P in a share of the samples", synonyms="salt and pepper")
+@operation("Impulse noise", Menu.NOISE, "0 or P in a share of the samples", synonyms="salt and pepper", by_peak=True)
 def impulse_noise(
     pixels: Pixels,
     *,

@@ -13,7 +13,7 @@ from imgcore.framework.registry import Menu, operation
 from imgcore.job import parallel, strips
 from imgcore.pixels import Pixels, Values, grey, is_float, map_strips, peak, quantize, used_range
 
-RANGES = Grid({}, width=5)
+RANGES = Grid.listing("low", "high", "R", "G", "B")
 
 
 @operation(

@@ -20,13 +20,13 @@ from imgcore.ops.shapes import Connectivity, Iterations
 from imgcore.pixels import Pixels, Values, is_float, size_text
 from imgcore.text import exact_text
 
-SEEDS = Grid({}, width=2)
+SEEDS = Grid.listing("x", "y")
 
 
 @operation(
     "Grow region",
     Menu.SEGMENT,
-    "a pixel beside the region joins if |v − what the rule compares with| ≤ tolerance",
+    "a neighbour joins if |v − m| ≤ tolerance, with m as the rule says",
     synonyms="region growing, flood fill, seed, magic wand, connected component",
 )
 def grow_region(

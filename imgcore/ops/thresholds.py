@@ -19,7 +19,7 @@ from imgcore.framework.plans import Tone, Whole
 from imgcore.framework.registry import Menu, operation
 from imgcore.framework.worked import OnGrey, Worked
 from imgcore.job import part
-from imgcore.pixels import Pixels, Values, grey, is_float, mid, peak
+from imgcore.pixels import Pixels, Values, grey, is_float, mid, missing_text, peak
 from imgcore.text import number_text, rational
 
 
@@ -86,7 +86,7 @@ def auto_threshold(
         thresholds = ", ".join(number_text(each, 4 if pixels.dtype != np.uint16 else 6) for each in choice().thresholds)
         return {"T": thresholds, "Separability": f"{choice().separability:.3f}"}
 
-    return Worked(compute, working, figures=figures)
+    return Worked(compute, working, figures=figures, caution=lambda: missing_text(pixels))
 
 
 @operation(

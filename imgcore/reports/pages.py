@@ -82,10 +82,11 @@ def save_sweep(
     decimal: str = ".",
 ) -> None:
     """Write a table or a page, as the extension says."""
-    writer = writers(decimal).get(check_suffix(path))
+    writer = writers(decimal).get(suffix := check_suffix(path))
+    sheet = sweep_sheet(rows, metric, more, ranked=suffix != ".csv")  # programs read CSV by position
     write_text(
         path,
-        writer(sweep_sheet(rows, metric, more)) if writer else _sweep_page(rows, reference, pictures, metric, more),
+        writer(sheet) if writer else _sweep_page(rows, reference, pictures, metric, more),
     )
 
 

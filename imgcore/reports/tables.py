@@ -68,19 +68,23 @@ def means(scores: Sequence[Scores]) -> dict[str, float | None]:
     return {name: None if None in values else sum(values) / len(values) for name, values in columns.items()}
 
 
-def scores_sheet(scored: Mapping[str, Scores], metrics: Mapping[str, str], lead: str, with_mean: bool) -> Sheet:
-    rows: list[list[Cell]] = [[name, *score_cells(scores, metrics)] for name, scores in scored.items()]
-    note = f"{lead}PSNR in dB. " + " ".join(dict.fromkeys(scores.convention for scores in scored.values()))
+def scores_sheet(scored: Sequence[tuple[str, Scores]], metrics: Mapping[str, str], lead: str, with_mean: bool) -> Sheet:
+    rows: list[list[Cell]] = [[name, *score_cells(scores, metrics)] for name, scores in scored]
+    note = f"{lead}PSNR in dB. " + " ".join(dict.fromkeys(scores.convention for _, scores in scored))
     if with_mean and scored:
-        mean = means(list(scored.values()))
+        mean = means([scores for _, scores in scored])
         rows.append(["Mean", *(Number(mean[name], metric_text(name, mean[name])) for name in metrics)])
     return Sheet(["Picture", *metrics.values()], rows, frozenset([len(scored)]), note)
 
 
-def sweep_sheet(rows: Sequence[Trial], metric: str = "psnr", more: bool = False) -> Sheet:
-    """Each picture's rows, best first."""
+def sweep_sheet(rows: Sequence[Trial], metric: str = "psnr", more: bool = False, ranked: bool = True) -> Sheet:
+    """Each picture's rows: best first, or else as they were tried."""
     metrics = ALL_METRICS if more or metric not in METRICS else METRICS
-    rows, winners, blind = best_first(rows, metric), best_rows(rows, metric), any(row.estimate for row in rows)
+    rows, winners, blind = (
+        best_first(rows, metric) if ranked else rows,
+        best_rows(rows, metric),
+        any(row.estimate for row in rows),
+    )
     best = frozenset(index for index, row in enumerate(rows) if winners.get(row.picture) is row)
     cells = [
         [*trial_cells(row, blind, metrics), row.problem or ("best" if index in best else "")]

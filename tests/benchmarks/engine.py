@@ -46,8 +46,8 @@ def peers():
     def op(name, pixels=rgb, **params):
         return partial(apply, pixels, name, **params)
 
-    def level(work, ours, call, *arguments, levels=0, **options):
-        return race(work, f"cv2.{call.__name__}", ours, partial(call, rgb, *arguments, **options), 1.25, levels)
+    def level(work, ours, call, *arguments, levels=0, target=1.25, **options):
+        return race(work, f"cv2.{call.__name__}", ours, partial(call, rgb, *arguments, **options), target, levels)
 
     table = np.rint(255 * (np.arange(256) / 255) ** 2.2).astype(np.uint8)
     yield level("Gamma", op("gamma", gamma=2.2), cv2.LUT, table)
@@ -64,9 +64,15 @@ def peers():
     yield race("Median 7×7, 16-bit grey", "SciPy", op("median", deep, size=7), scipy, 1 / 20, 0)
     for sigma in 1, 3:
         yield level(
-            f"Gaussian σ {sigma}", op("gaussian", sigma=sigma), cv2.GaussianBlur, (6 * sigma + 1,) * 2, sigma, levels=2
+            f"Gaussian σ {sigma}",
+            op("gaussian", sigma=sigma),
+            cv2.GaussianBlur,
+            (6 * sigma + 1,) * 2,
+            sigma,
+            levels=2,
+            target=1.1,
         )
-    yield level("3×3 mask", op("convolve", mask="sharpen_1"), cv2.filter2D, -1, SHARPEN)
+    yield level("3×3 mask", op("convolve", mask="sharpen_1"), cv2.filter2D, -1, SHARPEN, target=1.1)
     turn = cv2.getRotationMatrix2D((1999.5, 1499.5), -30, 1)
     yield level("Rotate 30°", op("rotate", angle=30, expand=False), cv2.warpAffine, turn, (4000, 3000), levels=1)
     for scale in 0.5, 0.7, 1.5:

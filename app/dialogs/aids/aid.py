@@ -50,6 +50,9 @@ class Context:
 
 
 class Aid(QWidget):
+    is_early = False
+    """It is cheap and needs no result, so it is prepared before the preview too."""
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self.context, self.form = context, context.form
@@ -60,6 +63,10 @@ class Aid(QWidget):
     def prepare(self, source: Pixels, plan: Plan, params: Mapping[str, Value]) -> Draw:
         """Called on a worker after each preview. What it returns is then called on the GUI thread."""
         return lambda: None
+
+    def lack(self) -> str:
+        """What the user must do before there is anything to preview."""
+        return ""
 
     def finish(self) -> None:
         """The dialog is closing."""

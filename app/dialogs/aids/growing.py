@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QPoint, QPointF
+from PySide6.QtCore import QPoint
 
-from app.dialogs.aids.aid import Aid, Context, Draw
+from app.dialogs.aids.aid import Aid, Context, Draw, Point
 from app.widgets.basics import button, label, row
 from imgcore.framework.parameters import Value
 from imgcore.framework.plans import Plan
@@ -14,25 +14,38 @@ from imgcore.pixels import Pixels
 class Seeds(Aid):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        row(label("Click the picture to set a seed, and a seed to remove it.", bold=True, wrap=True), on=self)
+        self.advice = label("A click on the picture sets a seed, or removes one.", quiet=True, wrap=True)
+        row(self.advice, on=self)
+        self._origin = context.origin
         context.canvas.gesture = self._clicked
         self.form.edited.connect(self._mark)
         self._mark()
+
+    def lack(self) -> str:
+        return "" if self.points("seeds") or self.form.problem() else "There is no seed yet."
 
     def finish(self) -> None:
         self.context.canvas.marks.seeds = ()
 
     def _mark(self) -> None:
-        left, top = self.context.origin
-        self.context.canvas.marks.seeds = [(left + x, top + y) for x, y in self.points("seeds")]
+        """Seeds count from the region's box, and stay on their pixels when that changes."""
+        (left, top), self._origin = self._origin, self.context.origin
+        places = [(left + x, top + y) for x, y in self.points("seeds")]
+        self.context.canvas.marks.seeds = places
         self.context.canvas.update()
+        if (left, top) != self._origin:
+            self._enter(places)
 
     def _clicked(self, first: QPoint, last: QPoint, ended: bool) -> None:
         if ended:
-            last = last - QPointF(*self.context.origin).toPoint()
-            seeds, near = self.points("seeds"), 5 / self.context.canvas.viewport.zoom
+            seeds, near = list(self.context.canvas.marks.seeds), 5 / self.context.canvas.viewport.zoom
             kept = [(x, y) for x, y in seeds if max(abs(x - last.x()), abs(y - last.y())) > near]
-            self.enter_points("seeds", kept if kept != seeds else [*seeds, (last.x(), last.y())])
+            self._enter(kept if kept != seeds else [*seeds, (last.x(), last.y())])
+
+    def _enter(self, places: list[Point]) -> None:
+        (left, top), (height, width) = self._origin, self.context.source.shape[:2]
+        seeds = ((x - left, y - top) for x, y in places)
+        self.enter_points("seeds", [(x, y) for x, y in seeds if 0 <= x < width and 0 <= y < height])
 
 
 class Stepper(Aid):

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QSizePolicy
 
-from app.dialogs.aids.aid import Aid, Context, Draw
+from app.dialogs.aids.aid import Aid, Context, Draw, Point
 from app.model.spectra import CELLS, Shown
 from app.widgets.basics import button, column, label, row
 from app.widgets.spectrum_image import SpectrumImage
@@ -22,7 +22,7 @@ from imgcore.framework.plans import Plan
 from imgcore.measure.stripes import find_peaks
 from imgcore.pixels import Pixels
 
-_YELLOW, _VEIL = "#ffd43b", (150, 20, 60)
+_YELLOW, _FOUND, _VEIL = "#ffd43b", "#3ee0f0", (150, 20, 60)
 _GRIP = 7
 """How near the pointer must be, in pixels of the screen."""
 
@@ -159,16 +159,36 @@ class Notches(TransferFunction):
         self.beneath.addWidget(button("Find peaks", self._find, "List the peaks of waves that cover the picture"))
         self.view.viewport().setCursor(Qt.CursorShape.CrossCursor)
         self.view.clicked.connect(self._toggle)
+        self._marked: list[Point] = []
+        self._scaled = self._scale()
+        self.form.edited.connect(self._follow_padding)
 
     def drawn(self, plan: Spectral, is_first: bool) -> None:
-        self.marks.setData(pos=[(sign * each.u, sign * each.v) for each in plan.notches for sign in (1, -1)])
+        self._marked = [(each.u, each.v) for each in plan.notches]
+        pen = pg.mkPen(_YELLOW if self.points("points") else _FOUND)
+        self.marks.setData(pos=[(sign * u, sign * v) for u, v in self._marked for sign in (1, -1)], pen=pen)
 
     def _toggle(self, at: QPointF) -> None:
+        """The first click lists the peaks that were found unasked, and so frees none."""
         if not (self.view.shown and self.view.shown.area.contains(at)):
             return
-        points, reach = self.points("points"), _GRIP * self.view.unit
+        listed, reach = self.points("points"), _GRIP * self.view.unit
+        points = listed or self._marked
         kept = [(u, v) for u, v in points if min(math.dist((s * u, s * v), at.toTuple()) for s in (1, -1)) > reach]
-        self.enter_points("points", kept if kept != points else [*points, self.view.shown.strongest_near(at, reach)])
+        if kept == points:
+            kept.append(self.view.shown.strongest_near(at, reach))
+        elif not listed:
+            kept = points
+        self.enter_points("points", kept)
+
+    def _scale(self) -> int:
+        return 1 if self.form.fields["padding"].value() == "none" else 2
+
+    def _follow_padding(self) -> None:
+        """Padding doubles the frequency at which a wave lies."""
+        factor, self._scaled = self._scale() / self._scaled, self._scale()
+        if factor != 1:
+            self.enter_points("points", [(factor * u, factor * v) for u, v in self.points("points")])
 
     def _find(self) -> None:
         pixels, padding = self.context.source, cast(Padding, self.form.fields["padding"].value())

@@ -10,7 +10,7 @@ from PySide6.QtGui import QPainterPath
 
 from app.canvas.canvas import Canvas
 from app.dialogs.finders.finder import Finder
-from app.widgets.basics import button
+from app.dialogs.line_button import LineButton
 from imgcore import Circle
 from imgcore.framework.parameters import Auto, Parameter, Range
 from imgcore.framework.steps import Step
@@ -43,7 +43,8 @@ class CirclesDialog(Finder[circles.Search, Circle]):
 
     def __init__(self, canvas: Canvas, pixels: Pixels) -> None:
         super().__init__(canvas, pixels, _parameters(pixels))
-        self.measure = button("Measure an example", self._start_measuring, "Drag across one circle to set the radii")
+        tip = "Drag across one circle to set the radii"
+        self.measure = LineButton(canvas, "Measure an example", "Drag across a circle…", tip, self._measured)
         self.begin(beside_count=self.measure)
 
     def searching(self, values: Mapping[str, Any]) -> Callable[[], circles.Search]:
@@ -65,12 +66,7 @@ class CirclesDialog(Finder[circles.Search, Circle]):
         listed = "; ".join(f"{each.x:.2f} {each.y:.2f} {each.radius:.2f}" for each in self.found)
         return Step("draw_circles", {"circles": listed, "color": "red", "thickness": thickness})
 
-    def _start_measuring(self) -> None:
-        self.canvas.ask_for_line(self._measured)
-        self.measure.setText("Drag across a circle…")
-
     def _measured(self, line: QLine) -> None:
         radius = math.hypot(line.dx(), line.dy()) / 2
         self.form.set_values({"min_radius": max(1, int(radius * 0.7)), "max_radius": math.ceil(radius * 1.4)})
-        self.measure.setText("Measure an example")
         self.start()

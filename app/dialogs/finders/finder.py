@@ -14,6 +14,7 @@ from app.widgets.form import Form
 from app.widgets.prompts import buttons, choose_target
 from app.widgets.sheet_view import SheetView
 from imgcore.framework.parameters import Parameter, Value
+from imgcore.framework.regions import Region
 from imgcore.framework.steps import Step
 from imgcore.pixels import Pixels
 from imgcore.reports.tables import Sheet, as_csv, write_text
@@ -45,6 +46,7 @@ class Finder(ToolDialog, Generic[Search, Found]):
         self.table.header().setStretchLastSection(False)
         self.table.header().setSectionResizeMode(self.table.header().ResizeMode.Stretch)
         self.table.chosen.connect(self._choose)
+        self.workspace.selection_changed.connect(self._sift)
         self.export = button("Export CSV…", self._export)
         self._choices = buttons(self, "Draw on image", "Close")
         self.draw = self._choices.buttons()[0]
@@ -71,6 +73,10 @@ class Finder(ToolDialog, Generic[Search, Found]):
     def outline(self, found: Found) -> QPainterPath:
         """With (0, 0) the centre of the top left pixel."""
         raise NotImplementedError
+
+    def is_within(self, found: Found, selection: Region) -> bool:
+        centre = self.outline(found).boundingRect().center().toPoint()
+        return selection.holds(centre.x(), centre.y())
 
     def drawing(self, thickness: int) -> Step:
         raise NotImplementedError
@@ -101,6 +107,7 @@ class Finder(ToolDialog, Generic[Search, Found]):
 
     def done(self, result: int) -> None:
         self._soon.stop()
+        self.workspace.selection_changed.disconnect(self._sift)
         self.canvas.marks.outlines, self.canvas.marks.chosen = (), None
         if result:
             self.document.add(self.drawing(max(2, round(min(self.pixels.shape[:2]) / 400))))
@@ -119,6 +126,8 @@ class Finder(ToolDialog, Generic[Search, Found]):
     def _sift(self) -> None:
         self.table.empty()
         self.found = [] if self.search is None else self.sifted(self.search, self.form.number(self.sifting))
+        if selection := self.workspace.selection:
+            self.found = [each for each in self.found if self.is_within(each, selection)]
         self.complain(self.form.problem())
         for cells in self.sheet(self.found[:_LISTED]).rows:
             self.table.add(cells)
@@ -126,6 +135,7 @@ class Finder(ToolDialog, Generic[Search, Found]):
         if self.search is not None:
             count = len(self.found)
             text = f"{count:,} {self.noun}s" if count > 1 else f"1 {self.noun}" if count else f"No {self.noun}s"
+            text += " selected" if selection else ""
             self.count.setText(f"{text}, {_LISTED} listed" if count > _LISTED else text)
         self.export.setEnabled(bool(self.found))
         self.draw.setEnabled(bool(self.found))

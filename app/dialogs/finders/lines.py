@@ -14,6 +14,7 @@ from app.dialogs.finders.finder import Finder
 from app.widgets.plot import Plot
 from imgcore.algorithms.display import shrunk
 from imgcore.framework.parameters import Parameter, Range
+from imgcore.framework.regions import Region
 from imgcore.framework.steps import Step
 from imgcore.measure import lines
 from imgcore.measure.lines import HoughLine
@@ -85,6 +86,13 @@ class LinesDialog(Finder[_Vote, HoughLine]):
         path.moveTo(found.rho * cos - first * sin, found.rho * sin + first * cos)
         path.lineTo(found.rho * cos - last * sin, found.rho * sin + last * cos)
         return path
+
+    def is_within(self, found: HoughLine, selection: Region) -> bool:
+        """Whether it crosses the selection's box."""
+        rows, columns = selection.box(self.pixels.shape)
+        cos, sin = math.cos(math.radians(found.theta)), math.sin(math.radians(found.theta))
+        corners = [x * cos + y * sin for x in (columns.start, columns.stop) for y in (rows.start, rows.stop)]
+        return bool(min(corners) <= found.rho <= max(corners))
 
     def drawing(self, thickness: int) -> Step:
         listed = "; ".join(f"{each.rho:.2f} {each.theta:.2f}" for each in self.found)

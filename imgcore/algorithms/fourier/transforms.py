@@ -29,7 +29,8 @@ def require_finite(pixels: Pixels, what: str = "This picture") -> None:
         y, x = np.unravel_index(bad.argmax(), bad.shape)[:2]
         raise ImageError(
             f"{what} has NaN or infinity in {np.count_nonzero(bad):,} of its samples, first at ({x}, {y}). "
-            "A Fourier transform would spread that over every pixel. Replace those samples first."
+            "A Fourier transform would spread that over every pixel. Crop those samples away, or convert the depth to "
+            "16 bits, which makes them black."
         )
 
 

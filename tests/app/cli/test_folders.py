@@ -65,3 +65,21 @@ def test_calibration_follows_the_steps(pairs, via):
     assert main(["apply", "a.tif", via or "b.tif", "resize:width=48,height=20", "rotate:angle=90", "crop:x=1"]) == 0
     assert not via or main(["apply", via, "b.tif"]) == 0
     assert imgcore.read("b.tif").metadata.calibration == (5, 10, "µm")
+
+
+@pytest.mark.parametrize(
+    ("step", "words"),
+    [("blur_model:dx=3", "only where psf is motion"), ("combine:other=a.tif", "uses 0..255"), ("median", None)],
+)
+def test_what_would_mislead_is_said(pairs, capsys, step, words):
+    imgcore.write("a.tif", pairs[0][0].astype(np.float32))
+    assert main(["apply", "clean/0001.png", "b.png", step]) == 0
+    said = capsys.readouterr().err
+    assert words in said if words else not said
+
+
+def test_a_sweep_with_a_second_picture_gives_json_and_its_csv_keeps_the_order(pairs, tmp_path, capsys):
+    arguments = ["--try", "combine:other=clean/0001.png,how=blend", "--json", "--report", "r.csv"]
+    assert main(["sweep", "clean/0001.png", "result/0001_noisy.png", *arguments]) == 0
+    assert json.loads(capsys.readouterr().out)[1]["params"]["other"].endswith("0001.png")
+    assert "Unfiltered" in (tmp_path / "r.csv").read_text().splitlines()[1]

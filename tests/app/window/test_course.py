@@ -15,6 +15,7 @@ import imgcore
 from app import cli
 from imgcore import apply
 from imgcore.files import Metadata
+from imgcore.framework.regions import Region
 from tests.app.driver import LEFT
 
 SHAPES = np.zeros((60, 80), np.uint8)
@@ -40,6 +41,9 @@ def test_thinning_is_stepped_through(editor):
     for text, count in ("Start", 0), ("Next", 1), ("Next", 2), ("Back", 1), ("End", None):
         editor.press(text)
         assert_array_equal(editor.shown, apply(SHAPES, "thin", iterations=count))
+    editor.press("Start")
+    editor.press("OK")
+    assert editor.run("Thin").form.values()["iterations"] is None
 
 
 def test_the_automatic_threshold_is_drawn_where_it_cuts(editor, clean):
@@ -128,3 +132,14 @@ def test_the_rice_is_counted(editor, data):
 
 def test_every_menu_fits_a_low_screen(editor):
     assert max(menu.sizeHint().height() for menu in editor.window.findChildren(QMenu)) < 660
+
+
+def test_only_selected_objects_are_counted_and_a_long_list_stays_whole(editor):
+    dots = np.zeros((80, 80), np.uint8)
+    dots[::2, ::2] = 255
+    editor.show(dots)
+    dialog = editor.run("Find objects")
+    editor.workspace.select(Region("rectangle", (0, 0, 80, 60)))
+    assert dialog.count.text().startswith("1,200 objects selected")
+    editor.press("Draw on image")
+    assert editor.run("Edit last step").form.values()["boxes"].count(";") == 1199

@@ -57,6 +57,9 @@ def test_every_operation_runs_from_its_menu_entry(editor, clean, turn, depth):
                 assert not dialog.ok.isEnabled()
                 editor.pick("This picture's original", field.box)
                 params = {"other": pixels}
+            if "seeds" in operation.parameters:
+                dialog.form.enter(params := {"seeds": "3 4"})
+                editor.settle()
             for index in range(1, dialog.stages.box.count()):
                 dialog.stages.box.setCurrentIndex(index)
                 editor.settle()

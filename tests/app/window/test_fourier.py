@@ -66,13 +66,16 @@ def test_a_click_notches_a_peak_and_find_peaks_lists_them(editor, grey):
     editor.show(apply(grey, "periodic_noise", amplitude=20), grey)
     dialog = editor.run("Notch")
     view = dialog.aids[0].view
-    for expected in "32 16", "":
-        QTest.mouseClick(view.viewport(), LEFT, pos=at(view, *((33, 15) if expected else (-32, -16))))
+    for place, count in ((33, 15), 1), ((-10, 30), 2), (None, 1), ((-32, -16), 0):
+        place = place or [-each for each in dialog.aids[0].points("points")[-1]]
+        QTest.mouseClick(view.viewport(), LEFT, pos=at(view, *place))
         editor.settle()
-        assert dialog.form.values()["points"] == expected
+        assert len(dialog.aids[0].points("points")) == count
     editor.press("Find peaks")
     assert np.abs([float(each) for each in dialog.form.values()["points"].split()]) == pytest.approx([32, 16], abs=0.1)
-    assert editor.window.metrics.after.psnr > editor.window.metrics.before.psnr + 10
+    for padding in "none", "mirror":
+        editor.fill(padding=padding)
+        assert editor.window.metrics.after.psnr > editor.window.metrics.before.psnr + 10
 
 
 def test_convolve_shows_its_response(editor, grey):

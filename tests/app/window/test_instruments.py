@@ -76,3 +76,11 @@ def test_a_resize_is_antialiased_and_rescales_the_calibration(editor, tmp_path, 
     editor.run("Save as")
     editor.choose(tmp_path / "b.tif")
     assert imgcore.read(tmp_path / "b.tif").metadata.calibration == (2.5, 2.5, "µm")
+
+
+def test_a_formula_with_the_peak_offers_to_stretch_counts_first(editor, clean):
+    editor.show(clean.astype(np.uint16) * 16)
+    assert "0..4095" in editor.run("Negative").caution.text.text()
+    editor.press("Stretch it to the peak first")
+    assert editor.ops == ["convert", "negative"] and editor.dialog is None
+    assert np.abs(editor.shown / 257 - (255 - clean)).max() < 1

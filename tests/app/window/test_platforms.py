@@ -80,3 +80,17 @@ def test_kernels_are_compiled_in_the_background_once(editor):
     for expected in True, False:
         compiling.start_if_needed()
         assert compiling.waitForFinished() == expected
+
+
+def test_the_keys_of_history_act_nowhere_else(scored):
+    scored.run("Negative")
+    scored.window.history.choose(0)
+    scored.window.activateWindow()
+    scored.canvas.setFocus()
+    scored.until(scored.canvas.hasFocus)
+    QTest.keyClick(scored.canvas, Qt.Key.Key_Delete)
+    dialog = scored.run("Median")
+    scored.until(dialog.isActiveWindow)
+    QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
+    scored.settle()
+    assert scored.ops == ["negative", "median"]

@@ -77,3 +77,5 @@ def test_restore_and_the_aids_keep_to_the_region(scored, noisy):
     QTest.mouseClick(scored.canvas, LEFT, pos=scored.at(80, 25))
     scored.settle()
     assert dialog.form.values()["seeds"] == "16 9" and scored.shown[25, 80].tolist() == [255] * 3
+    scored.press("Only inside the rectangle")
+    assert dialog.form.values()["seeds"] == "80 25"

@@ -27,6 +27,16 @@ def paired(pictures, references):
         ("img_1.png", "img_2.png", "", "by name"),
         ("cat_noisy.png", "dog_noisy.png", "", "by name"),
         ("a.png", "", "", "by name"),
+        ("woman_x4.png", "baby_x4.png", "", "by name"),
+        ("d800_iso1600_1_real.png", "d800_iso3200_1_mean.png", "", "by name"),
+        ("d800_iso1600_1_real.png", "d800_iso1600_1_mean.png", "d800_iso1600_1_mean.png", "NAME_real with NAME_mean"),
+        ("img_031_x4.png lena_noisy25.png", "4.png 24.png 25.png", "", "by name"),
+        ("noisy_lena.png", "clean_lena.png clean_boat.png", "clean_lena.png", "noisy_NAME with clean_NAME"),
+        ("babyx4.png", "baby.png bird.png", "baby.png", "NAMEx4"),
+        ("noisy1.png noisy2.png", "clean1.png clean2.png", "clean1.png clean2.png", "noisyNAME with cleanNAME"),
+        ("a_x2.png b_x2.png", "a_x1.png b_x1.png", "a_x1.png b_x1.png", "NAME_x2 with NAME_x1"),
+        ("a.png b_mine.png c_mine.png", "a.png b.png c.png", "a.png b.png c.png", "by name, and NAME_mine with NAME"),
+        ("a.png cat_1.png cat_2.png", "a.png dog_1.png dog_2.png", "a.png", "by name."),
     ],
 )
 def test_names_are_paired_by_a_rule_that_is_told(pictures, references, expected, rule):
@@ -45,5 +55,5 @@ def test_names_are_paired_by_a_rule_that_is_told(pictures, references, expected,
     ],
 )
 def test_an_ambiguous_pairing_is_refused(pictures, references):
-    with pytest.raises(FileError, match=r"ambiguous|two ways"):
+    with pytest.raises(FileError, match="ambiguous"):
         paired(pictures, references)
