@@ -11,8 +11,9 @@ from imgcore.framework.grids import grid_text, parse_grid
 from imgcore.framework.parameters import Value
 from imgcore.framework.tiles import Tiled
 from imgcore.measure.noise.estimate import Noise, Survey, rounded
+from imgcore.measure.stripes.evidence import unit_of
 from imgcore.measure.stripes.fitting import measure_stripes
-from imgcore.measure.stripes.peaks import survey_peaks
+from imgcore.measure.stripes.peaks import Peak, survey_peaks
 from imgcore.pixels import Pixels, colours
 from imgcore.text import number_text
 
@@ -22,6 +23,7 @@ _BENEATH = 6
 """In 255ths of the range: the white noise beneath impulses that is worth a second step."""
 _STRIPES = 4
 """In the same: the amplitude of stripes that are worth removing unasked."""
+_FEWEST_CYCLES, _FEWEST_CYCLES_IN_NOISE = 3, 10
 
 
 @dataclass(frozen=True)
@@ -34,16 +36,28 @@ class Remedy:
 
 def prescribe(pixels: Pixels) -> tuple[Noise, list[Remedy]]:
     """The main noise apart from any stripes, and what to run, in order. Nothing, if the picture needs nothing."""
-    peaks = survey_peaks(colours(pixels)) if np.isfinite([pixels.min(), pixels.max()]).all() else []
+    noise, remedies = _random(pixels)
+    pixels, shape = colours(pixels), (pixels.shape[0], pixels.shape[1])
+    peaks = survey_peaks(pixels) if np.isfinite([pixels.min(), pixels.max()]).all() else []
+    peaks = [peak for peak in peaks if _is_sure(peak, noise, pixels)]
     if not peaks or peaks[0].amplitude < _STRIPES:
-        return _random(pixels)
-    pixels, points = colours(pixels), [(peak.u, peak.v) for peak in peaks]
-    period, _ = period_and_direction(*points[0], (pixels.shape[0], pixels.shape[1]))
+        return noise, remedies
+    points = [(peak.u, peak.v) for peak in peaks]
+    period, _ = period_and_direction(*points[0], shape)
     count = "1 peak" if len(peaks) == 1 else f"{len(peaks)} peaks"
     finding = f"Periodic noise: {count} in the spectrum, with stripes every {number_text(period, 3)} pixels."
     notch = Remedy(finding, "notch", {"points": grid_text(parse_grid(points))})
-    noise, remedies = _random(removal(pixels, measure_stripes(pixels, points)).run(pixels))
-    return noise, [notch, *remedies]
+    rest, others = _random(removal(pixels, measure_stripes(pixels, points)).run(pixels))
+    if noise.kind == rest.kind == "impulse":  # the notch would move them off the extremes, where they are easiest found
+        return noise, [remedies[0], notch, *others[1:]]
+    return rest, [notch, *others]
+
+
+def _is_sure(peak: Peak, noise: Noise, pixels: Pixels) -> bool:
+    """The slowest waves may be the lighting. Others may be rows of things, whose edges heavy noise has hidden."""
+    cycles = float(np.hypot(peak.u, peak.v))
+    above_noise = noise.kind != "impulse" and peak.amplitude * unit_of(pixels) > noise.sigma
+    return cycles > (_FEWEST_CYCLES if above_noise else _FEWEST_CYCLES_IN_NOISE)
 
 
 def _random(pixels: Pixels) -> tuple[Noise, list[Remedy]]:

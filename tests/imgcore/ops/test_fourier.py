@@ -280,6 +280,19 @@ def test_restore_notches_and_then_judges_the_rest():
     assert noise.sigma == pytest.approx(10, abs=1.5)
 
 
+def test_restore_mends_salt_and_pepper_before_it_notches():
+    clean = sample("camera")[:256, :256] // 2 + 60
+    noisy = ops.impulse_noise(ops.periodic_noise(clean, u=50.5, v=20))
+    assert [each.op for each in prescribe(noisy)[1]] == ["remove_impulses", "notch"]
+    assert cv2.PSNR(clean, ops.restore(noisy)) > 40
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_restore_does_not_take_rows_of_coins_in_heavy_noise_for_stripes(seed):
+    for noisy in ops.impulse_noise(sample("coins"), seed=seed), ops.normal_noise(sample("coins"), sigma=50, seed=seed):
+        assert len(prescribe(noisy)[1]) == 1
+
+
 @pytest.mark.parametrize("name, peak", [("gw_car_moire", (27, -42)), ("gw_apollo_periodic", (125, 125))])
 def test_restore_notices_the_textbooks_periodic_noise(data, name, peak):
     remedies = prescribe(imgcore.read(data / "exercises" / f"{name}.tif").pixels)[1]
