@@ -21,7 +21,7 @@ class LabTable(SheetView):
         self._blind = False
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(2, self.header().ResizeMode.Stretch)
-        for index, width in enumerate([110, 134, 0, 62, 58, 48, 58, 58, 66, 76, 136, 56]):
+        for index, width in enumerate([110, 134, 0, 62, 58, 58, 58, 58, 66, 76, 136, 56]):
             self.setColumnWidth(index, round(width * self.fontMetrics().horizontalAdvance("0") / 8))
         self.header().sortIndicatorChanged.connect(self.resort)
 
