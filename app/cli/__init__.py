@@ -10,6 +10,7 @@ from pathlib import Path
 
 from app import __version__
 from app.cli import shell
+from app.cli.abbreviations import spelled_out
 
 EPILOG = """commands (each has its own --help):
   rasterlab ops [ID]                        list the operations, or describe one
@@ -31,10 +32,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments and arguments[0] in COMMANDS:
             from app.cli.commands import run
 
-            status = run(arguments[0], arguments[1:])
+            status = run(arguments[0], spelled_out(arguments[0], arguments[1:]))
             sys.stdout.flush()  # here, where a closed pipe can still be caught
             return status
-        return _without_command(arguments)
+        return _without_command(spelled_out("", arguments))
     except KeyboardInterrupt:
         return 130
     except OSError as error:

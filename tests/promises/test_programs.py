@@ -1,12 +1,15 @@
 """A program written against a release keeps working. The files under `releases` may never be changed."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import imgcore
+from app.cli import main
+from app.cli.abbreviations import spelled_out
 from imgcore.editing import documents, recipes
 from tests.promises.surface import facts
 
@@ -43,6 +46,29 @@ def test_its_document_and_its_recipe_with_a_region_and_a_second_picture_open_who
     assert np.array_equal(work.reference.picture.pixels, imgcore.read(release / "clean.png").pixels)
     assert work.reference.follows and work.picture.metadata.calibration == (5, 4, "µm")
     assert (work.convention.channels, work.convention.peak, work.convention.background) == ("y", "max", 255)
+
+
+@every_release
+def test_a_shortened_flag_keeps_its_meaning(release):
+    def meanings(lines):
+        flags = [found.groups("") for line in lines if (found := re.match(r"rasterlab (?:(\w+) )?(--\S+) takes", line))]
+        for command, flag in flags:
+            for short in (flag[:end] for end in range(3, len(flag))):
+                (word,) = spelled_out(command, [short])
+                if [each for name, each in flags if name == command and each.startswith(word)] == [flag]:
+                    yield command, short, flag
+
+    now = set(meanings(facts()))
+    assert set(meanings((release / "surface.txt").read_text(encoding="utf-8").splitlines())) <= now
+    assert {("apply", "--r", "--recipe"), ("compare", "--c", "--channels"), ("", "--r", "--reference")} <= now
+
+
+def test_shortened_flags_reach_the_command(capsys):
+    files = [str(RELEASES[0] / name) for name in ("clean.png", "noisy.png")]
+    assert main(["compare", *files, "--channels", "y", "--peak", "100", "--json"]) == 0
+    expected = capsys.readouterr().out
+    assert main(["compare", *files, "--c", "y", "--p=100", "--j"]) == 0
+    assert capsys.readouterr().out == expected
 
 
 def test_the_old_name_of_wallis_still_works():
