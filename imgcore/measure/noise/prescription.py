@@ -39,7 +39,7 @@ def prescribe(pixels: Pixels) -> tuple[Noise, list[Remedy]]:
     noise, remedies = _random(pixels)
     pixels, shape = colours(pixels), (pixels.shape[0], pixels.shape[1])
     peaks = survey_peaks(pixels) if np.isfinite([pixels.min(), pixels.max()]).all() else []
-    peaks = [peak for peak in peaks if _is_sure(peak, noise, pixels)]
+    peaks = _sure(peaks, noise, unit_of(pixels)) if peaks else []
     if not peaks or peaks[0].amplitude < _STRIPES:
         return noise, remedies
     points = [(peak.u, peak.v) for peak in peaks]
@@ -53,11 +53,14 @@ def prescribe(pixels: Pixels) -> tuple[Noise, list[Remedy]]:
     return rest, [notch, *others]
 
 
-def _is_sure(peak: Peak, noise: Noise, pixels: Pixels) -> bool:
+def _sure(peaks: list[Peak], noise: Noise, unit: float) -> list[Peak]:
     """The slowest waves may be the lighting. Others may be rows of things, whose edges heavy noise has hidden."""
-    cycles = float(np.hypot(peak.u, peak.v))
-    above_noise = noise.kind != "impulse" and peak.amplitude * unit_of(pixels) > noise.sigma
-    return cycles > (_FEWEST_CYCLES if above_noise else _FEWEST_CYCLES_IN_NOISE)
+    floor = np.inf if noise.kind == "impulse" else noise.sigma
+    return [
+        peak
+        for peak in peaks
+        if np.hypot(peak.u, peak.v) > (_FEWEST_CYCLES if peak.amplitude * unit > floor else _FEWEST_CYCLES_IN_NOISE)
+    ]
 
 
 def _random(pixels: Pixels) -> tuple[Noise, list[Remedy]]:
