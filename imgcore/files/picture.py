@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import cv2
 import numpy as np
@@ -16,6 +16,17 @@ Calibration: TypeAlias = tuple[float, float, str]
 
 _LONGEST_SIDE_SHOWN = 1024
 """In pixels. A notebook stores every image that it shows, so a larger one is reduced."""
+
+
+class Axis(NamedTuple):
+    """One direction in which the pages of a stack are counted."""
+
+    name: str
+    """The letter "C" for channel, "Z" for depth, "T" for time, or "I" for pages that the file says nothing about."""
+    size: int
+    spacing: float | None = None
+    """The distance or time from one page to the next."""
+    unit: str = ""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from imgcore.files.picture import Calibration
+from imgcore.files.picture import Axis, Calibration
 from imgcore.job import strips
 from imgcore.pixels import PEAKS, Pixels, Values, channel_count, is_float, map_strips, peak, smallest_type
 
@@ -37,6 +37,8 @@ class Decoded:
     calibration: Calibration | None = None
     nodata: str | None = None
     extras: list[str] = field(default_factory=list)
+    axes: tuple[Axis, ...] = ()
+    """How the pages are counted, the slowest axis first. Their sizes multiply to `pages`."""
 
 
 def as_pixels(numbers: Values, notes: list[str]) -> Pixels:
