@@ -3,6 +3,7 @@
 from imgcore import ops
 from imgcore.errors import Cancelled, Error, FileError, ImageError, ParameterError
 from imgcore.files import Picture
+from imgcore.files.stack import Stack
 from imgcore.framework.registry import apply, operations
 from imgcore.lab.rows import Trial
 from imgcore.measure.circles import Circle
@@ -22,9 +23,12 @@ from imgcore.public import (
     find_objects,
     histogram,
     load_plugin,
+    project,
     read,
+    read_stack,
     sweep,
     write,
+    write_stack,
 )
 
 __version__ = "0.2.0"  # as in app/__init__.py, which must not import the engine just to answer --version
@@ -43,6 +47,7 @@ __all__ = [
     "ParameterError",
     "Picture",
     "Scores",
+    "Stack",
     "Trial",
     "apply",
     "compare",
@@ -57,7 +62,10 @@ __all__ = [
     "load_plugin",
     "operations",
     "ops",
+    "project",
     "read",
+    "read_stack",
     "sweep",
     "write",
+    "write_stack",
 ]

@@ -7,16 +7,20 @@ from itertools import count
 from pathlib import Path
 
 from imgcore.editing import recipes
-from imgcore.editing.documents import read_result
+from imgcore.editing.documents import is_document, read_result, read_results
 from imgcore.errors import Cancelled, Error, FileError, ImageError, cause
 from imgcore.files import WRITE_FORMATS, losses, read, write
 from imgcore.files.folders import pair_with_folder, pictures_in
 from imgcore.files.pairing import Pairing
+from imgcore.files.reading import count_pages
 from imgcore.files.roles import Role, roles
+from imgcore.files.stack import Stack, release
+from imgcore.files.stack_reading import read_stack
+from imgcore.files.stack_writing import holds_stack, write_noting_losses
 from imgcore.framework.second_image import SecondImage
 from imgcore.framework.steps import Step
 from imgcore.job import memory_errors, parallel
-from imgcore.measure.metrics import METRICS, Convention, Scores
+from imgcore.measure.metrics import METRICS, Convention, Scores, by_page, pooled
 from imgcore.reports.tables import Sheet, as_csv, score_cells, write_text
 
 TABLE_NAME = "metrics.csv"
@@ -36,9 +40,12 @@ class Result:
 
 
 def pair_up(
-    inputs: Sequence[Path], out_dir: Path, extension: str | None = None, raw: str | None = None
+    inputs: Sequence[Path], out_dir: Path, extension: str | None = None, raw: str | None = None, page: int | None = 0
 ) -> list[tuple[Path, Path]]:
-    """Each file, and each image of a folder, with an output name that no other input has or is. Subfolders are kept."""
+    """Each file, and each image of a folder, with an output name that no other input has or is. Subfolders are kept.
+
+    A `page` of None is every page. A stack then becomes a TIFF, unless its own format can be written with many pages.
+    """
     folders: dict[Path, Path] = {}
     for path in inputs:
         if path.is_dir():
@@ -56,6 +63,8 @@ def pair_up(
     pairs = []
     for source in sources:
         suffix = extension or (source.suffix if source.suffix.lower() in writable else ".png")
+        if page is None and not (extension or holds_stack(source)) and (is_document(source) or count_pages(source) > 1):
+            suffix = ".tif"
         target, number = folders[source] / (source.stem + suffix), 1
         while owners.setdefault(_identity(target), source) != source:
             number += 1
@@ -95,12 +104,13 @@ def run_batch(
     pairing: Pairing | None = None,
     convention: Convention = Convention(),  # noqa: B008
     raw: str | None = None,
+    page: int | None = 0,
     overwrite: bool = False,
     on_result: Callable[[Result], None] = lambda result: None,
 ) -> list[Result]:
     """Process every pair; a file that fails is reported in its result, and the rest go on.
 
-    `out_dir` is where the table of scores will go: by default, beside the first output.
+    `out_dir` is where the table of scores will go: by default, beside the first output. A `page` of None is every page.
     """
     recipes.check_runnable(steps)
     out_dir = out_dir or pairs[0][1].parent
@@ -119,16 +129,14 @@ def run_batch(
         reference, clean = pairing and pairing.references.get(source), None
         problem = f"no reference goes with {source.name}." if pairing and not reference else ""
         try:
-            clean = read(reference, raw=raw).pixels if reference else None  # before the output can replace it
+            clean = _reference(reference, target, page, raw) if reference else None
         except FileError as error:
             problem = str(error)
-        original = read_result(source, raw=raw)
-        picture = recipes.processed(original, recipes.with_original(steps, SecondImage(original.pixels, source.name)))
-        notes, scores = (*original.notes, *picture.notes, *losses(target, picture)), None
-        write(target, picture)
+        notes = _every_page(steps, source, target, raw) if page is None else _one_page(steps, source, target, page, raw)
+        scores = None
         try:  # what was stored, JPEG's losses included
-            scores = None if clean is None else convention.compare(clean, read(target).pixels)
-        except ImageError as error:
+            scores = None if clean is None else pooled(by_page(clean, read_stack(target), convention.compare))
+        except (FileError, ImageError) as error:
             problem = str(error)
         problem = problem and f"{target} was written but not scored: {problem}"
         return Result(source, target, problem, notes + (scores.notes if scores else ()), scores, written=True)
@@ -144,6 +152,30 @@ def run_batch(
         return result
 
     return parallel(process, pairs, _PICTURES_AT_ONCE)
+
+
+def _reference(path: Path, target: Path, page: int | None, raw: str | None) -> Stack:
+    """It must outlast the writing of the output, which may replace it."""
+    if page is not None:
+        return Stack.of([read(path, page=page if page and count_pages(path) > 1 else 0, raw=raw)])
+    stack = read_stack(path, raw=raw)
+    release(target, [stack])
+    return stack
+
+
+def _one_page(steps: Sequence[Step], source: Path, target: Path, page: int, raw: str | None) -> tuple[str, ...]:
+    """Process and write it, and return the notes."""
+    original = read_result(source, page, raw)
+    picture = recipes.processed(original, recipes.with_original(steps, SecondImage(original.pixels, source.name)))
+    notes = (*original.notes, *picture.notes, *losses(target, picture))
+    write(target, picture)
+    return notes
+
+
+def _every_page(steps: Sequence[Step], source: Path, target: Path, raw: str | None) -> tuple[str, ...]:
+    result = recipes.processed_pages(read_results(source, raw), steps, source.name)
+    lost = write_noting_losses(target, result.stack)
+    return (*result.notes, *lost)
 
 
 def save_scores(results: Sequence[Result], decimal: str = ".", out_dir: Path | None = None) -> str:

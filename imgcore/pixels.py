@@ -71,6 +71,7 @@ def as_array(image: object) -> Values:
     if not is_image_like(image):
         remedy = " To open a file, use imgcore.read(path)." if isinstance(image, str | PathLike) else ""
         remedy = " Pass np.array() of it." if isinstance(image, list | tuple) else remedy
+        remedy = " Pass one of its pages, such as stack[0]." if hasattr(image, "layout") else remedy
         raise ImageError(
             f"An image must be a NumPy array, a Picture or a Pillow image, not {type(image).__name__}.{remedy}"
         )

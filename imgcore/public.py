@@ -7,7 +7,7 @@ import functools
 import html
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from numbers import Integral
 from pathlib import Path
@@ -16,7 +16,10 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar
 import numpy as np
 
 from imgcore import files
+from imgcore.algorithms import projection
 from imgcore.errors import FileError, ImageError, ParameterError
+from imgcore.files import stack_reading, stack_writing
+from imgcore.files.stack import Stack
 from imgcore.files.targets import TARGETS
 from imgcore.framework.inputs import accepted
 from imgcore.lab import sweeps
@@ -109,6 +112,23 @@ def _image(name: str, value: object, uses_peak: bool = False) -> object:
     return value
 
 
+def _image_or_stack(name: str, value: object) -> object:
+    return value if isinstance(value, Stack) else _image(name, value)
+
+
+def _paths(name: str, value: object) -> object:
+    return [_path(name, each) for each in value] if isinstance(value, list | tuple | Iterator) else _path(name, value)
+
+
+def _pages(name: str, value: object) -> object:
+    if isinstance(value, np.ndarray) and value.ndim < 3:
+        raise ParameterError(f"{name} must be several images, not one. Put it in a list.")
+    if not isinstance(value, Iterable) or isinstance(value, str | bytes | Mapping):
+        remedy = " To open a file, use imgcore.read_stack(path)." if isinstance(value, str | os.PathLike) else ""
+        raise ParameterError(f"{name} must be a stack or a list of images, not {_shown(value)}.{remedy}")
+    return value
+
+
 def _pixels(name: str, value: object, uses_peak: bool = False) -> object:
     return accepted(value, uses_peak)
 
@@ -172,8 +192,13 @@ _page, _raw = _kind("a whole number, counted from 0", Integral), _kind("text suc
 
 read = _public(files.read, path=_path, page=_page, raw=_raw)
 write = _public(_warning_of_range(files.write), path=_path, subsampling=_text, lossless=_switch)
+read_stack = _public(stack_reading.read_stack, path=_paths, raw=_raw)
+write_stack = _public(stack_writing.write_stack, path=_path, pages=_pages)
+project = _public(projection.project, pages=_pages, how=_text)
 load_plugin = _public(loading.load_plugin, path=_path)
-compare = _public(metrics.compare, reference=_image, image=_image, channels=_text, ssim=_switch, as_stored=_switch)
+compare = _public(
+    metrics.compare, reference=_image_or_stack, image=_image_or_stack, channels=_text, ssim=_switch, as_stored=_switch
+)
 describe = _public(moments.describe, pixels=_pixels)
 diagnose = _public(diagnosis.diagnose, pixels=_pixels)
 estimate_noise = _public(diagnosis.estimate_noise, pixels=_pixels)

@@ -20,9 +20,10 @@ EPILOG = """commands (each has its own --help):
   rasterlab circles|objects|lines IMAGE     find and measure them
   rasterlab sweep REFERENCE IMAGE ...       which filter restores each image best? (or --no-reference)
   rasterlab batch RECIPE IN ... --out-dir D run a recipe over files and folders
+  rasterlab project OUT IN ... --how mean   one image from the pages of a stack, or from several files
 
 Exit status: 0 done, 1 failed, 2 wrong usage."""
-COMMANDS = ("ops", "apply", "info", "compare", "circles", "objects", "lines", "sweep", "batch")
+COMMANDS = ("ops", "apply", "info", "compare", "circles", "objects", "lines", "sweep", "batch", "project")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -11,13 +11,14 @@ from imgcore.framework import inputs
 from imgcore.job import memory_errors
 from imgcore.plugins.loading import load_all
 
-from . import comparing, describing, processing, shapes, sweeping
+from . import comparing, describing, processing, projecting, shapes, sweeping
 from .console import Parser, say
 
 _COMMANDS: dict[str, Callable[[Parser, list[str]], int]] = {
     "ops": processing.ops_command,
     "apply": processing.apply_command,
     "batch": processing.batch_command,
+    "project": projecting.project_command,
     "compare": comparing.compare_command,
     "info": describing.info_command,
     "circles": shapes.circles_command,

@@ -3,8 +3,11 @@
 from pathlib import Path
 
 import imgcore
+from imgcore.editing.documents import read_results
 from imgcore.files.folders import pair_with_folder, pictures_in
-from imgcore.measure.metrics import ALL_METRICS, Scores, check_same_size
+from imgcore.files.reading import count_pages
+from imgcore.files.stack import Stack
+from imgcore.measure.metrics import Scores, by_page, check_same_size, pooled
 from imgcore.pixels import Pixels, size_text
 from imgcore.reports import pages, tables
 
@@ -13,8 +16,10 @@ from .console import (
     add_convention,
     add_decimal,
     add_more,
+    add_page,
     add_raw,
     convention,
+    figures,
     finite,
     print_json,
     read,
@@ -33,6 +38,7 @@ def compare_command(parser: Parser, arguments: list[str]) -> int:
     parser.add_argument("--crop", type=int, default=0, metavar="N", help="leave out a rim of N pixels")
     add_more(parser)
     add_raw(parser)
+    add_page(parser)
     parser.add_argument("--json", action="store_true")
     parser.add_argument("--report", metavar="FILE", help="also write a .html, .csv, .md or .tex file")
     options = parser.parse_intermixed_args(arguments)
@@ -42,27 +48,49 @@ def compare_command(parser: Parser, arguments: list[str]) -> int:
         pages.check_suffix(options.report)
     rules, folders = convention(options), Path(options.reference).is_dir()
     pairs, lead = _pairs(options.reference, options.images, options.raw)
-    common = None if folders else read(options.reference, options.raw).pixels
+
+    def pages_of(path: str, is_reference: bool = False) -> Stack:
+        if options.page is None:
+            stack = read_results(path, options.raw)
+            for note in stack[0].notes:
+                say(f"{path}: {note}")
+            return stack
+        serves_every_page = is_reference and options.page and count_pages(path) == 1
+        return Stack.of([read(path, options.raw, 0 if serves_every_page else options.page, has_page_flag=True)])
+
+    def score(clean: Pixels, image: Pixels) -> Scores:
+        check_same_size(clean, image)
+        return rules.compare(_without_rim(clean, options.crop), _without_rim(image, options.crop))
+
+    common = None if folders else pages_of(options.reference, is_reference=True)
     scored: list[tuple[str, Scores]] = []
+    each_page: list[list[Scores]] = []
     for path, reference in pairs:
         try:
             if reference is None:
                 raise imgcore.FileError(f"{options.reference} has no reference for it.")
-            clean = read(reference, options.raw).pixels if common is None else common
-            check_same_size(clean, image := read(path, options.raw).pixels)
-            scores = rules.compare(_without_rim(clean, options.crop), _without_rim(image, options.crop))
+            clean = pages_of(reference, is_reference=True) if common is None else common
+            each_page.append(by_page(clean, pages_of(path), score))
         except (imgcore.FileError, imgcore.ImageError) as error:
             say_about(path, str(error))
             continue
-        scored.append((path, scores))
-        for note in scores.notes:
+        scored.append((path, pooled(each_page[-1])))
+        for note in scored[-1][1].notes:
             say_about(path, note)
     rim = f"A rim of {options.crop} pixels is left out. " if options.crop else ""
     sheet = tables.scores_sheet(scored, shown_metrics(options), lead + rim, with_mean=folders)
+    if options.page is None:
+        sheet = tables.with_pages(sheet, each_page, shown_metrics(options))
     if options.json:
-        rows = [(path, {name: getattr(scores, name) for name in ALL_METRICS}) for path, scores in scored]
-        rows += [("mean", tables.means([scores for _, scores in scored]))] if folders and scored else []
-        print_json([{"path": path} | {name: finite(v) for name, v in row.items()} for path, row in rows])
+        rows: list[dict[str, object]] = []
+        for (path, whole), of_pages in zip(scored, each_page, strict=True):
+            if options.page is None:
+                rows += [{"path": path, "page": number, **figures(each)} for number, each in enumerate(of_pages, 1)]
+            rows.append({"path": path, **({"page": "all"} if options.page is None else {}), **figures(whole)})
+        if folders and scored:
+            mean = tables.means([scores for _, scores in scored])
+            rows.append({"path": "mean", **{name: finite(value) for name, value in mean.items()}})
+        print_json(rows)
         if lead:
             say(lead.strip())
     elif scored:

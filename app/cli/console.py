@@ -11,6 +11,7 @@ from typing import Any, get_args
 
 import imgcore
 from imgcore.editing.documents import read_result
+from imgcore.files.reading import is_page_note
 from imgcore.job import Job
 from imgcore.measure.metrics import ALL_METRICS, METRICS, Channels, Convention, Peak
 
@@ -21,11 +22,23 @@ def add_raw(parser: Parser) -> None:
     parser.add_argument("--raw", metavar="WxH[xC][:DEPTH]", help="the size of headerless files, such as 512x512")
 
 
-def read(path: str, raw: str | None, page: int = 0) -> imgcore.Picture:
+def add_page(parser: Parser) -> None:
+    def page(text: str) -> int | None:
+        """Counted from 0, or None for every page."""
+        return None if text.lower() == "all" else int(text) - 1
+
+    parser.add_argument("--page", type=page, default=0, metavar="N|all", help="of a stack, from 1 (default 1)")
+
+
+def read(path: str, raw: str | None, page: int = 0, has_page_flag: bool = False) -> imgcore.Picture:
     picture = read_result(path, page, raw)
     for note in picture.notes:
-        say(f"{path}: {note}")
+        say(f"{path}: {naming_the_flag(note) if has_page_flag else note}")
     return picture
+
+
+def naming_the_flag(note: str) -> str:
+    return f"{note} Use --page all for every page." if is_page_note(note) else note
 
 
 def add_convention(parser: Parser) -> None:

@@ -9,12 +9,25 @@ from imgcore import batch
 from imgcore.editing import documents, recipes
 from imgcore.editing.work import DocumentContent
 from imgcore.files import losses
+from imgcore.files.stack_writing import write_noting_losses
 from imgcore.files.writing import SUBSAMPLINGS
 from imgcore.framework.second_image import SecondImage
 from imgcore.framework.steps import Step, Unusable, parse_step
 from imgcore.reports import reference
 
-from .console import Parser, add_convention, add_decimal, add_raw, convention, progress, read, say, say_about
+from .console import (
+    Parser,
+    add_convention,
+    add_decimal,
+    add_page,
+    add_raw,
+    convention,
+    naming_the_flag,
+    progress,
+    read,
+    say,
+    say_about,
+)
 
 
 def ops_command(parser: Parser, arguments: list[str]) -> int:
@@ -35,16 +48,23 @@ def apply_command(parser: Parser, arguments: list[str]) -> int:
     parser.add_argument("target", metavar="OUT")
     parser.add_argument("steps", nargs="*", default=[], metavar="STEP", help="id or id:name=value,name=value")
     parser.add_argument("--recipe", metavar="R.json", help="steps to run before those given here")
-    parser.add_argument("--page", type=int, default=1, help="of a multi-page file, from 1")
+    add_page(parser)
     add_raw(parser)
     parser.add_argument("--quality", type=int, default=95, help="of a JPEG, 1 to 100 (default 95)")
     parser.add_argument("--subsampling", choices=SUBSAMPLINGS, default="4:4:4", help="of a JPEG (default 4:4:4)")
     options = parser.parse_intermixed_args(arguments)
     steps = (recipes.load(options.recipe) if options.recipe else []) + [parse_step(text) for text in options.steps]
     if documents.is_document(options.target):
-        return _keep(options.source, options.raw, options.page - 1, steps, options.target)
+        return _keep(options.source, options.raw, options.page, steps, options.target)
+    if options.page is None and len(stack := documents.read_results(options.source, options.raw)) > 1:
+        result = recipes.processed_pages(stack, steps, Path(options.source).name)
+        with progress():
+            lost = write_noting_losses(options.target, result.stack)
+        for note in (*result.notes, *(f"{options.target}: {loss}" for loss in lost)):
+            say(note)
+        return 0
     with progress():
-        original = read(options.source, options.raw, options.page - 1)
+        original = read(options.source, options.raw, options.page or 0, has_page_flag=True)
         steps = recipes.with_original(steps, SecondImage(original.pixels, Path(options.source).name))
         picture = recipes.processed(original, steps, figures=True)
     for note in picture.notes:
@@ -55,10 +75,15 @@ def apply_command(parser: Parser, arguments: list[str]) -> int:
     return 0
 
 
-def _keep(source: str, raw: str | None, page: int, steps: list[Step], target: str) -> int:
+def _keep(source: str, raw: str | None, page: int | None, steps: list[Step], target: str) -> int:
     """Write a document, once the new steps have been seen to apply."""
-    work = documents.load(source) if documents.is_document(source) else DocumentContent(read(source, raw, page))
-    steps = recipes.with_original(steps, SecondImage(work.picture.pixels, f"{Path(source).stem} as opened.tif"))
+    if documents.is_document(source):
+        work = documents.load(source)
+    elif page is None:
+        work = documents.of_files([source], raw)
+    else:
+        work = DocumentContent(read(source, raw, page, has_page_flag=True))
+    steps = recipes.with_original(steps, work.original(f"{Path(source).stem} as opened.tif"))
     with progress():
         if any(isinstance(step, Unusable) and step.enabled for step in work.steps):
             say(f"{source} has a step that cannot be run here. It is kept, and the new steps were not tried.")
@@ -84,12 +109,13 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
     add_convention(parser)
     add_decimal(parser)
     add_raw(parser)
+    add_page(parser)
     parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
     options = parser.parse_intermixed_args(arguments)
     is_step = options.recipe.partition(":")[0].isidentifier() and not Path(options.recipe).exists()
     is_step = is_step and not PureWindowsPath(options.recipe).drive
     steps = [parse_step(options.recipe)] if is_step else recipes.load(options.recipe)
-    pairs = batch.pair_up(options.inputs, options.out_dir, options.format, options.raw)
+    pairs = batch.pair_up(options.inputs, options.out_dir, options.format, options.raw, options.page)
     rules = convention(options)
     pairing = options.reference_dir and batch.find_references(pairs, options.reference_dir, options.raw)
     if pairing:
@@ -102,7 +128,7 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
     def report(result: batch.Result) -> None:
         finished.append(result)
         for note in (*result.notes, result.problem) if result.problem else result.notes:
-            say_about(str(result.source), note)
+            say_about(str(result.source), naming_the_flag(note))
         filled = 20 * len(finished) // len(pairs)
         outcome = f"-> {result.target}" if result.written else "failed"
         sys.stdout.write(f"[{'#' * filled:<20}] {len(finished)}/{len(pairs)} {result.source} {outcome}\n")
@@ -115,6 +141,7 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
         pairing=pairing,
         convention=rules,
         raw=options.raw,
+        page=options.page,
         overwrite=options.overwrite,
         on_result=report,
     )

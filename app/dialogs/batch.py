@@ -54,6 +54,8 @@ class BatchDialog(QDialog):
         kinds = [(name, suffixes[0]) for name, suffixes in WRITE_FORMATS.items()]
         self.format = combo("Format", [("Each input's own", None), *kinds])
         self.overwrite = QCheckBox("Replace files that exist")
+        self.every_page = QCheckBox("Every page of a stack")
+        self.every_page.setChecked(True)
         self._form = boxed(self._lay_out())
         self.results = SheetView("Results", ["File", "Outcome", "PSNR"], 2)
         self.results.setColumnWidth(0, 170)
@@ -101,6 +103,7 @@ class BatchDialog(QDialog):
     def _start(self, inputs: list[Path], recipe: str, history: Steps) -> None:
         out_dir, references = self._out_dir, self.reference_dir.text().strip()
         extension, overwrite = self.format.currentData(), self.overwrite.isChecked()
+        page = None if self.every_page.isChecked() else 0
         finished = self._finished = []
         self._scored = bool(references)
 
@@ -109,7 +112,7 @@ class BatchDialog(QDialog):
             self.worker.post(self._show_results)
 
         def work() -> list[Result]:
-            pairs = pair_up(inputs, out_dir, extension)
+            pairs = pair_up(inputs, out_dir, extension, page=page)
             pairing = find_references(pairs, Path(references).expanduser()) if references else None
             steps = recipes.load(Path(recipe).expanduser()) if recipe else history
             own = "Each image's own original is its second image." if recipes.uses_original(steps) else ""
@@ -120,6 +123,7 @@ class BatchDialog(QDialog):
                 out_dir=out_dir,
                 pairing=pairing,
                 convention=self._convention,
+                page=page,
                 overwrite=overwrite,
                 on_result=take,
             )
@@ -162,7 +166,7 @@ class BatchDialog(QDialog):
         for title, box in ("Output folder", self.out_dir), ("References", self.reference_dir):
             box.setAccessibleName(title)
             form.addRow(title, row(box, button("Choose…", folder(title, box))))
-        form.addRow("Format", row(self.format, self.overwrite, None))
+        form.addRow("Format", row(self.format, self.every_page, self.overwrite, None))
         return form
 
     def _show_results(self) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QPlainTextEdit, QTextBrowser
 
 from imgcore.files import profile_name
 from imgcore.files.picture import calibration_text
+from imgcore.files.stack import flat, layout_text
 from imgcore.pixels import describe
 
 from .. import __version__
@@ -22,7 +23,7 @@ def show_image_info(parent: QWidget, document: Document) -> None:
     facts = {
         "File": str(document.path or "none"),
         "Format": source.format and f"{source.format}, {source.bits} bit{'s' * (source.bits != 1)} per sample",
-        "Page": f"{source.page + 1} of {source.pages}" if source.pages > 1 else "",
+        "Page": f"{source.page + 1} of {layout_text(source.axes or flat(source.pages))}" if source.pages > 1 else "",
         "As opened": describe(document.picture.pixels),
         "Now": f"{describe(now)}, {now.nbytes / 1e6:.3g} MB",
         "Profile": f"{profile_name(source.icc)} (used for display only)" if source.icc else "none (shown as sRGB)",

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from PySide6.QtWidgets import QDialog, QWidget
 
-from imgcore import Error, Picture
-from imgcore.files import WRITE_FORMATS, losses
+from imgcore import Error
+from imgcore.files import WRITE_FORMATS
 from imgcore.files.writing import SUBSAMPLINGS
 from imgcore.framework.parameters import Parameter, Range, When
 
@@ -42,11 +42,11 @@ def confirm_save(
     parent: QWidget,
     workspace: Workspace,
     path: Path,
-    picture: Callable[[], Picture],
+    losses: Callable[[], list[str]],
     confirmed: Callable[[Agreement], object],
     earlier: Agreement | None = None,
 ) -> None:
-    """Ask, if there is something new to warn of or to choose. `picture` is called on a worker."""
+    """Ask, if there is something new to warn of or to choose. `losses` is called on a worker."""
     kind = next((name for name, suffixes in WRITE_FORMATS.items() if path.suffix.lower() in suffixes), "")
 
     def checked(lost: list[str]) -> None:
@@ -83,4 +83,4 @@ def confirm_save(
         dialog.accepted.connect(accepted)
         present(dialog)
 
-    workspace.writer.submit(lambda: losses(path, picture()), checked, workspace.failed.emit, f"Saving {path.name}")
+    workspace.writer.submit(losses, checked, workspace.failed.emit, f"Saving {path.name}")

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
 from imgcore import Picture, write
-from imgcore.files import WRITE_FORMATS
+from imgcore.files import WRITE_FORMATS, losses
 from imgcore.pixels import Pixels
 
 from ..canvas.canvas import Canvas
@@ -99,7 +99,7 @@ class StagePicker(QWidget):
                 window,
                 workspace,
                 path,
-                lambda: picture,
+                lambda: losses(path, picture),
                 lambda agreed: workspace.export(path, lambda: write(path, picture, **agreed.options)),
             )
 

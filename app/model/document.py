@@ -1,27 +1,31 @@
-"""One open image: its steps on an undo stack, an optional preview, and the frame that shows them."""
+"""One open image or stack: its steps on an undo stack, an optional preview, and the frame that shows them."""
 
 import time
 import uuid
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from imgcore.editing.history import Cache, History
+from imgcore import Picture, Stack
+from imgcore.editing.history import Cache, History, Outcome
+from imgcore.editing.pages import on_page, shown_pages
 from imgcore.editing.references import Reference
 from imgcore.editing.work import DocumentContent
 from imgcore.files.picture import Calibration
 from imgcore.framework.parameters import Value
 from imgcore.framework.plans import Watch
 from imgcore.framework.regions import Region
+from imgcore.framework.second_image import SecondImage
 from imgcore.framework.steps import Step
 from imgcore.measure.metrics import Convention
 from imgcore.pixels import Pixels
 
 from .frames import Before, Frame, Layer, Request, Steps, render
 from .links import Links, Saved, Stamp
+from .paging import Page, Paging
 from .viewport import Viewport
 from .worker import Worker
 
@@ -64,10 +68,16 @@ class Document(QObject):
     def __init__(self, work: DocumentContent, name: str, cache: Cache, links: Links) -> None:
         super().__init__()
         self.id = uuid.uuid4().hex
-        self.picture, self.name, self.links = work.picture, name, links
-        self.history = History(work.picture.pixels, cache)
-        self.steps: Steps = ()
-        self.reference, self.convention = work.reference, work.convention
+        self.name, self.links = name, links
+        self.pages, self._paging = work.stack, Paging(work, cache)
+        self.wanted_page = 0
+        """It differs from `page` while another page is being computed."""
+        self._opened = replace(work, steps=())
+        """The source and the chosen reference, which stay the same from page to page."""
+        self._steps: Steps = ()
+        self.reference = work.reference
+        """That of the page on screen."""
+        self.convention = work.convention
         self.drafts: dict[tuple[str, int], Mapping[str, Value]] = {}
         """By operation and place: what was in a dialog when a change of tab closed it. Any edit drops them."""
         self.viewport = Viewport()
@@ -88,11 +98,32 @@ class Document(QObject):
     @property
     def modified(self) -> bool:
         """Whether closing it would lose something."""
-        return not self.links.holds(self.work, lambda: self.history.result_key(self.planned))
+        return not self.links.holds(self.work, lambda: self.result_key(self.history.outcomes(self.planned)))
 
     @property
     def work(self) -> DocumentContent:
-        return DocumentContent(self.picture, self.planned, self.reference, self.convention)
+        return replace(self._opened, steps=self.planned, convention=self.convention)
+
+    @property
+    def page(self) -> int:
+        """The page on screen. `picture`, `history` and `reference` are this page's."""
+        return self._paging.shown.number
+
+    @property
+    def picture(self) -> Picture:
+        return self._paging.shown.picture
+
+    @property
+    def history(self) -> History:
+        return self._paging.shown.history
+
+    @property
+    def steps(self) -> Steps:
+        return self._on_page(self._steps)
+
+    @steps.setter
+    def steps(self, steps: Steps) -> None:
+        self._steps = steps
 
     @property
     def calibration(self) -> Calibration | None:
@@ -114,7 +145,7 @@ class Document(QObject):
     @property
     def planned(self) -> Steps:
         """The steps once the edits that are still being computed have landed. New edits build on these."""
-        return self._pending[-1].steps if self._pending else self.steps
+        return self._on_page(self._pending[-1].steps) if self._pending else self.steps
 
     @property
     def settled(self) -> bool:
@@ -133,6 +164,25 @@ class Document(QObject):
     @property
     def can_redo(self) -> bool:
         return not self._pending and self.stack.canRedo()
+
+    def original(self, name: str) -> SecondImage:
+        """The image as it was opened, for a step that takes a second image."""
+        return replace(self._opened, picture=self.picture).original(name)
+
+    def result_key(self, outcomes: Sequence[Outcome]) -> str:
+        """Names what steps with these outcomes give. For a stack, that is the same on every page."""
+        if self.pages is None:
+            return outcomes[-1].key if outcomes else ""
+        return " ".join(each.step.key for each in outcomes if each.step.enabled and not each.is_lacking)
+
+    def results(self) -> Stack:
+        """Every page as it would be shown. This computes nothing yet."""
+        assert self.pages
+        return shown_pages(self.pages, self.history.outcomes(self.planned)).stack
+
+    def turn_to(self, page: int) -> None:
+        self.wanted_page = page
+        self.refresh()
 
     def add(self, step: Step) -> None:
         self.commit((*self.planned, step), step.operation.title, len(self.planned))
@@ -183,7 +233,7 @@ class Document(QObject):
         self.refresh()
 
     def set_reference(self, reference: Reference | None) -> None:
-        self.reference = reference
+        self.reference, self._opened = reference, replace(self._opened, reference=reference)
         self.changed.emit()
         self.refresh()
 
@@ -197,7 +247,7 @@ class Document(QObject):
         self.refresh()
 
     def mark_written(self, path: Path, written: Stamp | None, saved: Saved) -> None:
-        if not self.links.is_export(path):
+        if not self.links.is_export(path, saved):
             self.name = path.name
         self.links = self.links.after_writing(path, written, saved)
         self.changed.emit()
@@ -214,7 +264,7 @@ class Document(QObject):
             self._waiting.append(callback)
 
     def close(self) -> None:
-        self.worker.close(self.history.forget)
+        self.worker.close(self._paging.forget)
         self.frame, self._waiting = None, []
         self.stack.clear()
         self.deleteLater()
@@ -224,16 +274,24 @@ class Document(QObject):
         last = max((index for index, step in enumerate(steps) if step.enabled), default=0)
         before, difference = self._comparison
         focus, versions = self.preview[1] if self.preview else last, tuple(step.operation.version for step in steps)
-        request = Request(steps, focus, before, self.reference, difference, versions, self._attempt)
+        request = Request(steps, focus, before, self.reference, difference, versions, self._attempt, self.wanted_page)
         if self.frame and request == self.frame.request:  # so OK reuses the finished preview
             self.worker.cancel()
-            self._arrived(self.frame)
+            self._arrived((self._paging.shown, self.frame))
         elif request != self._running:
             self._running = request
-            history, layers, watch = self.history, self.frame.layers if self.frame else [], self._watch()
+            read, layers, watch = self._paging.reader(request), self.frame.layers if self.frame else [], self._watch()
+
+            def compute() -> tuple[Page, Frame]:
+                page, for_page = read()
+                return page, render(page.history, for_page, layers, watch)
+
             label = steps[request.focus].operation.title if steps else self.name
             self.requested.emit()
-            self.worker.submit(lambda: render(history, request, layers, watch), self._arrived, self._give_up, label)
+            self.worker.submit(compute, self._arrived, self._give_up, label)
+
+    def _on_page(self, steps: Steps) -> Steps:
+        return steps if self.pages is None else on_page(steps, self.picture.pixels)
 
     def _watch(self) -> Watch:
         started, size = time.monotonic(), self.frame.after.pixels.shape[1] if self.frame else 0
@@ -260,21 +318,24 @@ class Document(QObject):
         for edit in edits:
             self.stack.push(_Swap(self, edit))
 
-    def _arrived(self, frame: Frame) -> None:
-        self._running = None
+    def _arrived(self, result: tuple[Page, Frame]) -> None:
+        (page, frame), self._running = result, None
         last = self._pending[-1] if self._pending and not self.preview else None
         if last and last.must_apply is not None and (problem := frame.replay.outcomes[last.must_apply].problem):
             self._pending.pop()
             self._moved()
             self.failed.emit(problem)
             return
-        is_news = bool(self._pending) or self.frame is None
+        is_news, has_turned = bool(self._pending) or self.frame is None, page.number != self.page
+        self._paging.show(page)
+        self.reference = frame.request.reference
         self._push_pending()
         if self.frame:  # previews that were not taken would push real history out of the cache
             for key in self.frame.keys - frame.keys - self._committed_keys - {self.history.key}:
                 self.history.forget(key)
         if not self.preview:
-            is_news |= frame.keys != self._committed_keys  # as after a plugin's change, which no edit announced
+            # A plugin's change gives other keys, and no edit has announced it.
+            is_news |= frame.keys != self._committed_keys and not has_turned
             self._committed_keys = frame.keys
             self.history.take_up(but=self.steps)
             if self._selected and self._selected[1] != frame.moves:
@@ -287,12 +348,17 @@ class Document(QObject):
             self._waiting.pop(0)()
 
     def _give_up(self, message: str) -> None:
-        """Drop the newest wish (a preview, else the pending edits, else an undo or redo) and show what remains.
+        """Drop the newest wish (another page, a preview, the pending edits, or an undo or redo) and show the rest.
 
         With no wish to drop, the steps are all that there is: they are kept, and those at fault are set aside. An empty
         message means that the user stopped the work.
         """
         self._running, self._waiting = None, []
+        if self.wanted_page != self.page:
+            self.turn_to(self.page)
+            if message:
+                self.failed.emit(message)
+            return
         if self.preview:
             self.preview = None
             self.refresh()

@@ -45,6 +45,7 @@ class Request:
     """Of the steps' code: the same steps give another image once a plugin has been loaded again."""
     attempt: int = 0
     """Counts up when steps are set aside or tried again, which also gives another image."""
+    page: int = 0
 
 
 @dataclass(frozen=True)

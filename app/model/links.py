@@ -34,6 +34,10 @@ class Saved:
     work: DocumentContent
     outcomes: tuple[Outcome, ...] = ()
     """If its result was written to an image file: what had become of each step."""
+    result_key: str = ""
+    """And what `Document.result_key` said of those outcomes."""
+    is_one_page: bool = False
+    """Only one page of a stack was written."""
 
 
 @dataclass(frozen=True)
@@ -63,9 +67,9 @@ class Links:
         """Whether `file` is a RasterLab document, and not an image file."""
         return self.file is not None and is_document(self.file)
 
-    def is_export(self, path: Path) -> bool:
-        """An image file cannot take the place of a document, because it has no steps."""
-        return self.keeps_steps and not is_document(path)
+    def is_export(self, path: Path, saved: Saved) -> bool:
+        """An image file cannot take the place of a document, because it has no steps; nor one page that of a stack."""
+        return saved.is_one_page or (self.keeps_steps and not is_document(path))
 
     def holds(self, work: DocumentContent, result_key: Callable[[], str]) -> bool:
         """Whether this work is saved. `result_key` names the pixels that its steps give now."""
@@ -74,15 +78,16 @@ class Links:
         if self.keeps_steps:
             return work == self.saved.work
         # The same steps give other pixels once a plugin has changed, or a step that had failed has run.
-        outcomes = self.saved.outcomes
-        return work.steps == self.saved.work.steps and (not outcomes or outcomes[-1].key == result_key())
+        saved = self.saved
+        return work.steps == saved.work.steps and (not saved.outcomes or saved.result_key == result_key())
 
     def after_writing(self, path: Path, written: Stamp | None, saved: Saved) -> "Links":
         links = replace(self, stamps={**self.stamps, path: written})
         if self.source and os.path.realpath(path) == os.path.realpath(self.source):
             baked = None if is_document(path) else baked_by(saved.outcomes)
             links = replace(links, stamps={**links.stamps, self.source: written}, baked=baked)
-        return links if self.is_export(path) else replace(links, target=path, saved=saved, disturbance="")
+            links = replace(links, saved=None) if saved.is_one_page else links  # the other pages are in no file now
+        return links if self.is_export(path, saved) else replace(links, target=path, saved=saved, disturbance="")
 
     def after_looking(self) -> "Links":
         return replace(self, disturbance=self.change_to(self.file))

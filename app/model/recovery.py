@@ -13,9 +13,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject
 
-from imgcore import FileError
+from imgcore import Cancelled, FileError
 from imgcore.editing.work import INDEX
 from imgcore.home import home
+from imgcore.job import Job
 
 from . import snapshots
 from .document import Document
@@ -41,6 +42,8 @@ class Recovery(QObject):
         with suppress(OSError):  # storing will fail too, and say so
             self._folder.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
         self._locks = {self._folder: _lock(self._folder)}
+        self._jobs: dict[str, Job] = {}
+        """By document id. Copying a stack takes long, and stops once the copy is no longer needed."""
         workspace.opened.connect(self._mirror)
         workspace.document_changed.connect(self._mirror)
         workspace.closed.connect(self._drop)
@@ -80,17 +83,19 @@ class Recovery(QObject):
             return
         # Only steps that have been computed: one that brought the process down must not do so again.
         snapshot = Snapshot(document.name, document.links, replace(document.work, steps=document.steps))
-        folder = self._folder / document.id
+        folder, job = self._folder / document.id, self._jobs.setdefault(document.id, Job())
 
         def store() -> None:
             try:
-                snapshots.store(folder, snapshot)
+                with suppress(Cancelled), job:
+                    snapshots.store(folder, snapshot)
             except OSError as error:
                 raise FileError(f"{folder}: {error.strerror}.") from error
 
         self.worker.submit(store, lambda _: then(), lambda why: self._workspace.said.emit(f"No recovery copy: {why}"))
 
     def _drop(self, document: Document) -> None:
+        self._jobs.pop(document.id, Job()).cancel()
         self.remove(self._folder / document.id)
 
     def remove(self, *folders: Path) -> None:

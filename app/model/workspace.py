@@ -2,14 +2,16 @@
 
 import gc
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QLocale, QObject, QTimer, Signal
 
-from imgcore import Picture
+from imgcore import Picture, Stack
 from imgcore.editing.history import DEFAULT_BUDGET, Cache
 from imgcore.editing.references import Reference
 from imgcore.editing.work import DocumentContent
+from imgcore.files.stack import release
 from imgcore.framework.regions import Region
 from imgcore.framework.steps import Step
 from imgcore.measure.metrics import Convention
@@ -20,6 +22,9 @@ from .links import Links, Saved
 from .selection import cropped
 from .storage import Settings
 from .worker import Worker
+
+_LARGEST_KEPT_BYTES = 256 * 2**20
+"""A larger stack is read from its own file for as long as that stays unchanged, since a copy would be felt."""
 
 
 class Workspace(QObject):
@@ -128,7 +133,15 @@ class Workspace(QObject):
         elif show:
             self.switch(document)
         self.changed.emit()
+        self._keep_if_small(work.stack)
+        self._keep_if_small(work.reference.pages if work.reference else None)
         return document
+
+    def refer(self, document: Document, reference: Reference) -> None:
+        """Score a document against this reference, unless it has been closed meanwhile."""
+        if document in self.documents:
+            document.set_reference(reference := reference.fitted_to(document.pages))
+            self._keep_if_small(reference.pages)
 
     def switch(self, document: Document | None) -> None:
         if document is self.current:
@@ -183,6 +196,11 @@ class Workspace(QObject):
     def set_dialog_open(self, is_open: bool) -> None:
         self.dialog_open = is_open
         self.changed.emit()
+
+    def _keep_if_small(self, stack: Stack | None) -> None:
+        """Copy its files aside, so that the tab outlasts their loss as that of an image does."""
+        if stack and 0 < sum(file.size for file in stack.files) <= _LARGEST_KEPT_BYTES:
+            self.disk.submit(partial(release, None, [stack]), lambda _: None, self.said.emit, "Opening")
 
     def _document_changed(self) -> None:
         self.document_changed.emit(self.sender())

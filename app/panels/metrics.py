@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QApplication, QCheckBox, QMenu
 
-from imgcore import Noise, Scores, apply
+from imgcore import Noise, Scores
 from imgcore.editing.references import Reference
 from imgcore.framework.parameters import Auto, Level, Parameter
 from imgcore.framework.steps import Step
@@ -62,7 +62,9 @@ class MetricsPanel(Panel):
         scroll = scrolling()
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setWidget(boxed(column(self.offers[0], self.figures, self.convention, None)))
+        scrolled = column(self.offers[0], self.figures, self.convention, None)
+        scrolled.setContentsMargins(0, 0, 4, 0)  # or the verdicts would touch the scroll bar
+        scroll.setWidget(boxed(scrolled))
         heading = row(self.source, change)
         heading.setStretch(0, 1)
         self.arrange(
@@ -96,7 +98,8 @@ class MetricsPanel(Panel):
             self.noise.hide()
             self.explain_absence("Scoring…")
         else:
-            self.explain_absence("MSE, PSNR, MAE and SSIM need a clean image to compare with.")
+            mean = ", such as the mean of the pages" if self.workspace.current.pages else ""
+            self.explain_absence(f"MSE, PSNR, MAE and SSIM need a clean image to compare with{mean}.")
 
     def _outdate(self) -> None:
         """Figures are grey until they belong to the image on screen."""
@@ -138,11 +141,13 @@ class MetricsPanel(Panel):
             if which == "image":
                 document.add(Step("convert", {"depth": picture.pixels.dtype.name, "white": white}))
                 return
+            convert = Step("convert", {"depth": frame.after.pixels.dtype.name, "white": white}).run
+            name, pages = f"{reference.name}, white {white:g}", reference.pages and reference.pages.map(convert)
             self.workspace.disk.submit(
-                partial(apply, picture.pixels, "convert", depth=frame.after.pixels.dtype.name, white=white),
-                lambda pixels: document.set_reference(
-                    Reference(f"{reference.name}, white {white:g}", replace(picture, pixels=pixels), reference.follows)
+                lambda: Reference(
+                    name, replace(picture, pixels=convert(picture.pixels)), reference.follows, pages=pages
                 ),
+                document.set_reference,
                 self.workspace.failed.emit,
             )
 

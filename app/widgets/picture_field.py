@@ -95,4 +95,6 @@ def _result_of(document: Document, with_steps: bool = True) -> Callable[[], Seco
     in_file = not steps and links.baked == () and not links.raw and not document.picture.metadata.page
     stem = Path(document.name).stem  # no name may be that of a file with other pixels
     name = document.name if in_file or not links.source else f"{stem} {'edited' if steps else 'as opened'}.tif"
+    if document.pages and not with_steps:
+        return partial(document.original, "each page's original")
     return lambda: SecondImage(history.replay(steps).pixels, name, links.source if in_file else None)

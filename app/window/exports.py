@@ -10,7 +10,6 @@ from imgcore import write
 from imgcore.editing import recipes
 from imgcore.editing.shells import POWERSHELL_ONLY
 from imgcore.framework.grids import pixels_as_text
-from imgcore.framework.second_image import SecondImage
 from imgcore.framework.steps import Step
 from imgcore.pixels import Pixels
 from imgcore.reports.pages import history_page
@@ -44,7 +43,7 @@ class Exports:
 
         def loaded(steps: list[Step]) -> None:
             if document is workspace.current and workspace.editable:
-                original = SecondImage(document.history.source, f"{Path(document.name).stem} as opened.tif")
+                original = document.original(f"{Path(document.name).stem} as opened.tif")
                 document.commit((*document.planned, *recipes.with_original(steps, original)), "Load recipe")
 
         workspace.disk.submit(lambda: recipes.load(path), loaded, workspace.failed.emit)
@@ -93,9 +92,9 @@ class Exports:
             lambda path: self._workspace.export(path, lambda: save(path)),
         )
 
-    def _copy_program(self, spell: Callable[[Steps, str, str, int, str | None], str], what: str) -> None:
+    def _copy_program(self, spell: Callable[[Steps, str, str, int | None, str | None], str], what: str) -> None:
         document, frame = self._workspace.document, self._workspace.frame
-        target = "result.tif" if frame and frame.after.pixels.dtype.kind == "f" else "result.png"
+        target = "result.tif" if document.pages or (frame and frame.after.pixels.dtype.kind == "f") else "result.png"
         path, baked, steps, note = document.path, document.links.baked, self.steps(), ""
         if not path or baked is None or not begins_with(document.planned, baked) or document.links.change_to(path):
             path, note = (
@@ -106,7 +105,8 @@ class Exports:
             steps, note = steps[len(baked) :], f" It leaves out the steps that have been saved into {path.name}."
         if any(not held.path for step in steps for held in step.held):
             note += " A second image that came from a tab must be saved under its name."
-        text = spell(steps, str(path), target, 0 if baked else document.picture.metadata.page, document.links.raw)
+        page = None if document.pages else 0 if baked else document.picture.metadata.page
+        text = spell(steps, str(path), target, page, document.links.raw)
         if text.startswith(POWERSHELL_ONLY):
             note += " It is for PowerShell: cmd.exe would misread a name in it."
         QApplication.clipboard().setText(text)

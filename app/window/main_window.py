@@ -29,8 +29,10 @@ from .exports import Exports
 from .menus import Menus
 from .notices import FileNotice, StepNotice
 from .opening import UNSCORED, Opening, local_files
+from .page_bar import PageBar
 from .plugins import PluginCommands
 from .saving import Saving
+from .stacks import StackCommands
 from .status import Status
 from .tabs import Tabs
 from .toolbar import Toolbar
@@ -51,7 +53,9 @@ class MainWindow(QMainWindow):
         self.plugins = PluginCommands(self.canvas, self.commands, self.editing.start)
         restore = partial(self.opening.open_example, UNSCORED, lambda: self.commands["op.restore"].trigger())
         self.welcome = Welcome(self.opening.choose, self.opening.open_example, restore)
-        self._pages, editor = QStackedWidget(), column(self.tabs, self.notice, self.step_notice, self.canvas)
+        self.stacks, self.page_bar = StackCommands(self, workspace), PageBar(self.canvas)
+        self._pages = QStackedWidget()
+        editor = column(self.tabs, self.notice, self.step_notice, self.canvas, self.page_bar)
         editor.setSpacing(0)
         editor.setStretchFactor(self.canvas, 1)
         self._pages.addWidget(self.welcome)
@@ -66,6 +70,7 @@ class MainWindow(QMainWindow):
         menus = Menus(
             self, self.canvas, self.docks, self.tabs, self.commands,
             self.opening, self.saving, self.editing, self.exports, Viewing(self.canvas, self.docks), self.plugins,
+            self.stacks,
         )  # fmt: skip
         for submenu in menus.all():
             self.menuBar().addMenu(self.commands.build(submenu))

@@ -35,6 +35,7 @@ from .exports import Exports
 from .opening import SAMPLES, Opening
 from .plugins import PluginCommands
 from .saving import Saving
+from .stacks import StackCommands
 from .tabs import Tabs
 from .viewing import Viewing
 
@@ -57,6 +58,7 @@ class Menus:
     exports: Exports
     viewing: Viewing
     plugins: PluginCommands
+    stacks: StackCommands
 
     @property
     def _workspace(self) -> Workspace:
@@ -127,9 +129,6 @@ class Menus:
                 for path in opening.recent
             ]
 
-        def paged() -> bool:
-            return editable() and bool(workspace.document.path) and workspace.document.picture.metadata.pages > 1
-
         examples = [
             Command(f"example.{name}", name, partial(opening.open_example, name), self._free, synonyms="sample")
             for name in SAMPLES
@@ -153,7 +152,7 @@ class Menus:
             Command("open", "&Open…", opening.choose, self._free, Key.Open, "open"),
             Submenu("Open &recent", recent, lambda: self._free() and opening.recent),
             Submenu("Open e&xample", examples, self._free),
-            Command("open_page", "Open another &page…", opening.choose_page, paged, synonyms="frame multi-page"),
+            self.stacks.opening(),
             Command(
                 "reload",
                 "Re&load",
@@ -361,6 +360,7 @@ class Menus:
             *self._family(Menu.COMBINE),
             None,
             self._families(Menu.DRAW),
+            Submenu("Stac&k", self.stacks.menu(), lambda: self._shown() and workspace.document.pages),
             None,
             Command(
                 "image_info",
@@ -393,6 +393,7 @@ class Menus:
             ),
             Submenu("Reference from a &tab", tabs, lambda: editable() and len(workspace.documents) > 1),
             Command("reference_original", "Use the &original as reference", opening.use_original, editable),
+            self.stacks.mean_reference(),
             None,
             Command(
                 "reference_follows",

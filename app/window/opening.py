@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData
-from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from imgcore import Picture, read
 from imgcore.editing import documents, recipes
@@ -51,7 +51,7 @@ class Opening:
     def choose(self) -> None:
         choose_files(self._window, "Open", PICTURES, self.open, many=True)
 
-    def open(self, paths: Sequence[Path], reference: Path | None = None, page: int = 0, raw: str | None = None) -> None:
+    def open(self, paths: Sequence[Path], reference: Path | None = None, raw: str | None = None) -> None:
         """Open each in a tab. A reference alone is opened too."""
         references: list[Reference] = []
         waiting: list[Document] = []
@@ -60,23 +60,22 @@ class Opening:
             work, links = found
             if not links.target:
                 work = replace(work, convention=Convention(self._workspace.convention.channels))
-            work = replace(work, reference=next(iter(references), work.reference))
-            name = f"{path.name} (page {page + 1})" if page else path.name
-            document = self._workspace.add(work, name, replace(links, saved=Saved(work)))
+            work = replace(work, reference=references[0].fitted_to(work.stack)) if references else work
+            document = self._workspace.add(work, path.name, replace(links, saved=Saved(work)))
             if reference and not references:  # its size is still being asked for
                 waiting.append(document)
             self.recent = list(dict.fromkeys([str(path.absolute()), *self.recent]))[:_RECENT]
             self._workspace.settings.set("recent", self.recent)
 
-        def referred(name: str, picture: Picture) -> None:
-            references.append(Reference(name, picture))
+        def referred(clean: Reference) -> None:
+            references.append(clean)
             for document in waiting:
-                self._refer(document, name, picture)
+                self._workspace.refer(document, clean)
 
         if reference:
-            self._read(reference, partial(referred, reference.name), raw)
+            self._read_reference(reference, referred, raw)
         for path in paths or filter(None, [reference]):
-            load(self._window, self._workspace, path, partial(_linked, path, page), partial(opened, path), raw)
+            load(self._window, self._workspace, path, partial(_linked, path, None), partial(opened, path), raw)
 
     def reload(self, old: Document) -> None:
         """The file's present pixels under the tab's steps. A document has steps of its own, so it gets another tab."""
@@ -89,9 +88,10 @@ class Opening:
             (work, links), reference, baked = found, old.reference, old.links.baked
             # After a save over the file, the reference is the only copy of the original.
             if reference and reference.picture is old.picture and baked == ():
-                reference = Reference(reference.name, work.picture, reference.follows)
+                reference = Reference(reference.name, work.picture, reference.follows, pages=work.stack)
             steps = switched_off(old.planned, baked)
-            work, at = DocumentContent(work.picture, steps, reference, old.convention), workspace.documents.index(old)
+            reference, at = reference and reference.fitted_to(work.stack), workspace.documents.index(old)
+            work = replace(work, steps=steps, reference=reference, convention=old.convention)
             target = None if old.links.target == path else old.links.target
             saved = None if target or any(step.enabled for step in steps) else Saved(work)
             links = replace(links, target=target, stamps={**old.links.stamps, **links.stamps}, saved=saved)
@@ -104,7 +104,8 @@ class Opening:
         if documents.is_document(path):
             self.open([path])
         else:
-            reading = partial(_linked, path, old.picture.metadata.page)
+            metadata = old.picture.metadata  # work from an earlier release may be one page of a stack
+            reading = partial(_linked, path, metadata.page if metadata.pages > 1 and not old.pages else None)
             load(self._window, workspace, path, reading, loaded, old.links.raw)
 
     def open_example(self, title: str = next(iter(SAMPLES)), then: Callable[[], object] = lambda: None) -> None:
@@ -133,17 +134,6 @@ class Opening:
                 decline="Later",
             )
 
-    def choose_page(self) -> None:
-        path, metadata = self._workspace.document.path, self._workspace.document.picture.metadata
-        assert path
-        dialog = QInputDialog(self._window)
-        dialog.setWindowTitle("Open another page")
-        dialog.setLabelText(f"Page, from 1 to {metadata.pages}:")
-        dialog.setIntRange(1, metadata.pages)
-        dialog.setIntValue(metadata.page + 2)
-        dialog.intValueSelected.connect(lambda number: self.open([path], page=number - 1))
-        present(dialog)
-
     def duplicate(self) -> None:
         old = self._workspace.document
         name = f"{Path(old.name).stem} copy"
@@ -170,40 +160,41 @@ class Opening:
         return True
 
     def choose_reference(self) -> None:
-        document = self._workspace.document
-
-        def chosen(paths: list[Path]) -> None:
-            self._read(paths[0], partial(self._refer, document, paths[0].name))
-
-        choose_files(self._window, "Reference", PICTURES, chosen)
+        refer = partial(self._workspace.refer, self._workspace.document)
+        choose_files(self._window, "Reference", PICTURES, lambda paths: self._read_reference(paths[0], refer))
 
     def reference_from_tab(self, other: Document) -> None:
-        history, picture, steps = other.history, other.picture, other.planned
+        history, picture, steps, name = other.history, other.picture, other.planned, other.name
+        pages = other.results() if other.pages else None
         self._workspace.disk.submit(
-            lambda: replace(picture, pixels=history.replay(steps).pixels, notes=()),
-            partial(self._refer, self._workspace.document, other.name),
+            lambda: Reference(name, replace(picture, pixels=history.replay(steps).pixels, notes=()), pages=pages),
+            partial(self._workspace.refer, self._workspace.document),
             self._workspace.failed.emit,
         )
 
     def use_original(self) -> None:
-        self._workspace.document.set_reference(Reference("the original", self._workspace.document.picture))
+        document = self._workspace.document
+        document.set_reference(Reference("the original", document.picture, pages=document.pages))
 
     def toggle_following(self) -> None:
         document = self._workspace.document
         assert document.reference
         document.set_reference(replace(document.reference, follows=not document.reference.follows))
 
-    def _refer(self, document: Document, name: str, picture: Picture) -> None:
-        if document in self._workspace.documents:
-            document.set_reference(Reference(name, picture))
+    def _read_reference(self, path: Path, done: Callable[[Reference], object], raw: str | None = None) -> None:
+        def read_pages(raw: str | None) -> Reference:
+            if documents.is_document(path):
+                return Reference.of(path.name, documents.read_results(path))
+            work = documents.of_files([path], raw)
+            return Reference(path.name, work.picture, pages=work.stack)
 
-    def _read(self, path: Path, done: Callable[[Picture], object], raw: str | None = None) -> None:
-        load(self._window, self._workspace, path, partial(documents.read_result, path, 0), done, raw)
+        load(self._window, self._workspace, path, read_pages, done, raw)
 
 
-def _linked(path: Path, page: int, raw: str | None) -> tuple[DocumentContent, Links]:
+def _linked(path: Path, page: int | None, raw: str | None) -> tuple[DocumentContent, Links]:
+    """A `page` of None is every page."""
     links = Links(path.absolute(), stamps={path.absolute(): stamp(path)})  # first: it may change while it is read
     if documents.is_document(path):
         return documents.load(path), replace(links, target=links.source, baked=None)
-    picture = read(path, page=page, raw=raw)
-    return DocumentContent(picture), replace(links, raw=raw if picture.metadata.format == "Raw" else None)
+    work = documents.of_files([path], raw) if page is None else DocumentContent(read(path, page=page, raw=raw))
+    return work, replace(links, raw=raw if work.picture.metadata.format == "Raw" else None)

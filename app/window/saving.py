@@ -2,15 +2,19 @@
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from imgcore import Picture, write
+from imgcore import Picture, write, write_stack
 from imgcore.editing import documents
 from imgcore.editing.history import Outcome
-from imgcore.files import WRITE_FORMATS
+from imgcore.editing.pages import shown_pages
+from imgcore.files import WRITE_FORMATS, losses
+from imgcore.files.stack import release
+from imgcore.files.stack_writing import holds_stack, stack_losses
 from imgcore.files.targets import TARGETS
 from imgcore.job import checkpoint
 from imgcore.pixels import is_float
@@ -44,7 +48,8 @@ class Saving:
             return
         links, path = document.links, document.links.file
         # Work recovered from the first release knows of a Save As by its name alone.
-        if not (path and (links.target or (path.suffix.lower() in TARGETS and document.name.startswith(path.name)))):
+        can_hold = path and (holds_stack(path) if document.pages else path.suffix.lower() in TARGETS)
+        if not (path and (links.target or (can_hold and document.name.startswith(path.name)))):
             self.save_as(document, then)
             return
         write = partial(self._write, document, path, then, self._agreed.get(document.id))
@@ -63,7 +68,7 @@ class Saving:
         if self._asks_about_preview(document, partial(self.save_as, document, then, with_steps)):
             return
         pixels = document.frame.after.pixels if document.frame else document.picture.pixels
-        suffix = ".tif" if is_float(pixels) else ".png"
+        suffix = ".tif" if is_float(pixels) or document.pages else ".png"
         if document.path and document.path.suffix.lower() in WRITE_FORMATS["JPEG"] + WRITE_FORMATS["TIFF"]:
             suffix = document.path.suffix
         stem, file = Path(document.name).stem, document.links.file
@@ -151,26 +156,43 @@ class Saving:
         workspace, work, history = self._workspace, document.work, document.history
         worker, task = document.worker, document.worker.task
         keep_steps = {"Save as document…": partial(self.save_as, document, then, with_steps=True)}
+        original, is_one_page = document.picture, bool(document.pages) and not holds_stack(path)
 
         def compute() -> tuple[Picture, Saved]:
             while task and worker.task is task:  # the same steps are being computed for the screen
                 checkpoint(0.95 * task.job.progress)
                 time.sleep(0.02)
             replay = history.replay(work.steps)
-            picture = Picture(replay.pixels, history.metadata(work.picture.metadata, work.steps))
-            return picture, Saved(work, replay.outcomes)
+            picture = Picture(replay.pixels, history.metadata(original.metadata, work.steps))
+            return picture, Saved(work, replay.outcomes, document.result_key(replay.outcomes), is_one_page)
 
         def computed(result: tuple[Picture, Saved]) -> None:
             picture, saved = result
+            every_page = shown_pages(work.stack, saved.outcomes) if work.stack and not is_one_page else None
 
             def confirmed(agreement: Agreement) -> None:
                 def written() -> None:
-                    self._agreed[document.id] = agreement
+                    if not is_one_page:
+                        self._agreed[document.id] = agreement
+                    if every_page and every_page.notes:
+                        workspace.said.emit(" ".join([f"Saved {path.name}.", *every_page.notes]))
                     then()
 
-                self._store(document, path, partial(write, path, picture, **agreement.options), saved, written)
+                if every_page:
+                    self._store(document, path, partial(write_stack, path, every_page.stack), saved, written)
+                else:
+                    self._store(document, path, partial(write, path, picture, **agreement.options), saved, written)
 
-            go_on = partial(confirm_save, self._window, workspace, path, lambda: picture, confirmed, agreed)
+            def lost() -> list[str]:
+                if every_page:
+                    return stack_losses(path, picture)
+                if not is_one_page:
+                    return losses(path, picture)
+                page = f"page {picture.metadata.page + 1} of {picture.metadata.pages}"
+                lead = f"A {path.suffix} file holds one page, so only {page} is saved. A TIFF holds them all."
+                return [lead, *losses(path, replace(picture, metadata=replace(picture.metadata, pages=1)))]
+
+            go_on = partial(confirm_save, self._window, workspace, path, lost, confirmed, agreed)
             if warning := _lacking(path, saved.outcomes):
                 ask(self._window, warning, keep_steps | {"Save anyway": go_on})
             else:
@@ -185,16 +207,21 @@ class Saving:
 
     def _store(self, document: Document, path: Path, store: Then, saved: Saved, then: Then) -> None:
         workspace = self._workspace
+        references = (each.reference.pages for each in workspace.documents if each.reference)
+        stacks = list(filter(None, [*(each.pages for each in workspace.documents), *references]))
 
         def run() -> Stamp | None:
+            release(path, stacks)
             store()
             return stamp(path)
 
         def written(now: Stamp | None) -> None:
-            is_export = document.links.is_export(path)
-            workspace.said.emit(
-                f"Exported {path.name}. Save still writes {document.name}." if is_export else f"Saved {path.name}."
-            )
+            if saved.is_one_page:
+                workspace.said.emit(f"Exported one page as {path.name}.")
+            elif document.links.is_export(path, saved):
+                workspace.said.emit(f"Exported {path.name}. Save still writes {document.name}.")
+            else:
+                workspace.said.emit(f"Saved {path.name}.")
             if document in workspace.documents:
                 document.mark_written(path, now, saved)
             then()

@@ -12,9 +12,11 @@ import numpy as np
 
 from imgcore.editing.calibration import carried
 from imgcore.editing.history import History
+from imgcore.editing.pages import Processed
 from imgcore.editing.shells import command_line
 from imgcore.errors import Cancelled, Error, FileError, ParameterError
 from imgcore.files import Picture, atomic_write, write
+from imgcore.files.stack import Stack
 from imgcore.framework.registry import REGION, SCRIPT, find
 from imgcore.framework.second_image import SecondImage
 from imgcore.framework.steps import Step, Unusable
@@ -113,9 +115,9 @@ def load(path: str | os.PathLike[str]) -> list[Step]:
     return loads(content, os.fspath(path))
 
 
-def for_any_image(history: History, steps: Sequence[Step]) -> list[Step]:
+def for_any_image(history: History, steps: Sequence[Step], spelled_out: bool = True) -> list[Step]:
     """As `History.spelled_out`, with `ORIGINAL` wherever the second image is the history's own source."""
-    return _exchanged(history.spelled_out(steps), history.source, ORIGINAL)
+    return _exchanged(history.spelled_out(steps) if spelled_out else steps, history.source, ORIGINAL)
 
 
 def with_original(steps: Sequence[Step], original: SecondImage) -> list[Step]:
@@ -163,25 +165,41 @@ def processed(picture: Picture, steps: Sequence[Step], figures: bool = False) ->
     return Picture(run(picture.pixels, steps, done), metadata, tuple(notes))
 
 
-def as_command(steps: Sequence[Step], source: str, target: str, page: int = 0, raw: str | None = None) -> str:
-    """A `rasterlab apply` line for this system's shells."""
+def processed_pages(stack: Stack, steps: Sequence[Step], name: str) -> Processed:
+    """As `processed`, for every page, with the notes of reading it. `name` is that of the stack's file."""
+
+    def work(page: Picture) -> Picture:
+        result = processed(page, with_original(steps, SecondImage(page.pixels, name)))
+        return replace(result, notes=(*page.notes, *result.notes))
+
+    return Processed(stack, work)
+
+
+def as_command(steps: Sequence[Step], source: str, target: str, page: int | None = 0, raw: str | None = None) -> str:
+    """A `rasterlab apply` line for this system's shells. A `page` of None is every page."""
     paths = [f"./{path}" if path.startswith("-") else path for path in (source, target)]
     words = [*paths, *(step.documented_text for step in steps if step.enabled), *(["--raw", raw] if raw else [])]
     words += [word for origin in _origins(steps) if Path(origin).is_absolute() for word in ("--plugin", origin)]
-    return command_line(["rasterlab", "apply", *words, *(["--page", str(page + 1)] if page else [])])
+    words += ["--page", "all" if page is None else str(page + 1)] if page != 0 else []
+    return command_line(["rasterlab", "apply", *words])
 
 
-def as_python(steps: Sequence[Step], source: str, target: str, page: int = 0, raw: str | None = None) -> str:
+def as_python(steps: Sequence[Step], source: str, target: str, page: int | None = 0, raw: str | None = None) -> str:
     options = "".join(f", {name}={value!r}" for name, value in (("page", page), ("raw", raw)) if value)
     loads = [
         f"imgcore.load_plugin({each!r})" if Path(each).is_absolute() else f"import {each}" for each in _origins(steps)
     ]
-    lines = ["import imgcore", *sorted(loads, reverse=True), "", f"pixels = imgcore.read({source!r}{options}).pixels"]
+    lines = []
     for step in filter(lambda step: step.enabled, steps):
         params = step.documented(to_data([step])["steps"][0]["params"])
         arguments = "".join(f", {name}={value!r}" for name, value in params.items())
         lines.append(f"pixels = imgcore.apply(pixels, {step.documented_op!r}{arguments})")
-    return "\n".join([*lines, f"imgcore.write({target!r}, pixels)", ""])
+    if page is None:
+        saving = f"imgcore.write_stack({target!r}, imgcore.read_stack({source!r}{options}).map(process))"
+        lines = ["def process(pixels):", *(f"    {line}" for line in [*lines, "return pixels"]), "", saving]
+    else:
+        lines = [f"pixels = imgcore.read({source!r}{options}).pixels", *lines, f"imgcore.write({target!r}, pixels)"]
+    return "\n".join(["import imgcore", *sorted(loads, reverse=True), "", *lines, ""])
 
 
 def _exchanged(steps: Sequence[Step], old: Pixels, new: SecondImage) -> list[Step]:

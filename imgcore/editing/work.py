@@ -17,19 +17,24 @@ from imgcore.editing.references import Reference
 from imgcore.errors import Cancelled, Error, FileError
 from imgcore.files import Metadata, Picture
 from imgcore.files.guards import Unreadable, check_header
-from imgcore.framework.second_image import SecondImage
+from imgcore.files.picture import axes_from_data
+from imgcore.files.stack import Layout, Stack
+from imgcore.framework.second_image import OwnPage, SecondImage
 from imgcore.framework.steps import Step
 from imgcore.job import checkpoint, strips
 from imgcore.limits import MAX_STEPS
 from imgcore.measure.metrics import Convention
 from imgcore.pixels import PEAKS, Pixels, checked
 
-FORMAT = 1
+FORMAT = 2
+"""Work is written in format 1 unless it is a stack."""
 INDEX = "document.json"
 _DAMAGE = Error, OSError, EOFError, ValueError, LookupError, TypeError, AttributeError, RecursionError
 _BINARY = "icc", "exif"
 _FIRST_FIELDS = 7
 """The fields of the metadata that are always written. Later ones are left out while they have their defaults."""
+_OF_THE_STACK = "axes", "narrowed"
+"""The fields that say how a page stands to others. They are not written with the page."""
 
 
 @dataclass(frozen=True)
@@ -38,37 +43,53 @@ class DocumentContent:
     steps: tuple[Step, ...] = ()
     reference: Reference | None = None
     convention: Convention = Convention()  # noqa: RUF009
+    stack: Stack | None = None
+    """All pages of a stack, of which `picture` is the first."""
+
+    def original(self, name: str) -> SecondImage:
+        """The image as it was opened, for a step that takes a second image."""
+        return (SecondImage if self.stack is None else OwnPage)(self.picture.pixels, name)
 
 
-def taken_apart(work: DocumentContent) -> tuple[dict[str, Any], dict[str, Pixels]]:
-    """The index, and the arrays that it names. Within one piece of work, a name always stands for the same pixels."""
-    arrays: dict[str, Pixels] = {}
+def taken_apart(work: DocumentContent) -> tuple[dict[str, Any], dict[str, Pixels | Stack]]:
+    """The index, and the arrays and stacks that it names. Within one piece of work, a name keeps its pixels."""
+    parts: dict[str, Pixels | Stack] = {}
 
-    def entry(picture: Picture, name: str) -> dict[str, Any]:
-        arrays[name] = picture.pixels
-        return {"pixels": name, "metadata": _metadata_as_data(picture.metadata), "notes": picture.notes}
+    def entry(picture: Picture, stack: Stack | None, stem: str) -> dict[str, Any]:
+        if stack is not None:
+            parts[f"{stem}.pages"] = stack
+            return {"pages": f"{stem}.pages", "axes": stack.layout}
+        parts[f"{stem}.npy"] = picture.pixels
+        return {"pixels": f"{stem}.npy", **entry_of(picture)}
 
     def place(held: SecondImage) -> dict[str, Any]:
-        name = "source.npy" if held.pixels is work.picture.pixels else f"held-{held.digest[:32]}.npy"
-        arrays[name] = held.pixels
+        if isinstance(held, OwnPage) and work.stack is not None:
+            return {"own_page": True, "name": held.name}
+        is_source = held.pixels is work.picture.pixels and work.stack is None
+        name = "source.npy" if is_source else f"held-{held.digest[:32]}.npy"
+        parts[name] = held.pixels
         return {"pixels": name, "name": held.name, "path": held.path and str(held.path)}
 
     index = {
-        "format": FORMAT,
-        "source": entry(work.picture, "source.npy"),
+        "format": 1 if work.stack is None else FORMAT,
+        "source": entry(work.picture, work.stack, "source"),
         "recipe": recipes.to_data(work.steps, place),
         "reference": None,
     }
     if reference := work.reference:
-        name = "source.npy" if reference.picture is work.picture else f"reference-{reference.key}.npy"
+        pages = None if work.stack is None else reference.pages
+        is_source = reference.picture is work.picture if work.stack is None else pages is work.stack
+        stem = "source" if is_source else f"reference-{reference.key if pages is None else pages.key}"
         follows = {"follows": True} if reference.follows else {}
-        index["reference"] = {"name": reference.name, **entry(reference.picture, name), **follows}
+        index["reference"] = {"name": reference.name, **entry(reference.picture, pages, stem), **follows}
     if work.convention != Convention():
         index["convention"] = vars(work.convention)
-    return index, arrays
+    return index, parts
 
 
-def put_together(index: Any, array: Callable[[str], Pixels], name: str) -> DocumentContent:
+def put_together(
+    index: Any, array: Callable[[str], Pixels], stack: Callable[[str, Layout], Stack], name: str
+) -> DocumentContent:
     """Call this within `damage_named`."""
     if type(index["format"]) is not int or index["format"] < 1:
         raise ValueError("it has no format number")
@@ -78,24 +99,40 @@ def put_together(index: Any, array: Callable[[str], Pixels], name: str) -> Docum
         raise Unreadable(f"it has {len(index['recipe']['steps']):,} steps, above the limit of {MAX_STEPS:,}")
     held: dict[str, SecondImage] = {}
 
-    def picture(entry: Any) -> Picture:
-        notes = tuple(map(_text, entry["notes"]))
-        return Picture(array(entry["pixels"]), _metadata_from_data(entry["metadata"]), notes)
+    def image(entry: Any) -> tuple[Picture, Stack | None]:
+        if "pages" not in entry:
+            return picture_of(entry, array(entry["pixels"])), None
+        pages = stack(_text(entry["pages"]), axes_from_data(entry["axes"]))
+        return pages[0], pages
+
+    def is_source(entry: Any) -> bool:
+        return all(entry.get(kind) == index["source"].get(kind) for kind in ("pixels", "pages"))
 
     def fetch(entry: Any) -> SecondImage:
+        if entry.get("own_page") is True:
+            return OwnPage(source.pixels, _text(entry["name"]))
         if entry["pixels"] not in held:
             path = Path(entry["path"]) if entry["path"] else None
-            pixels = source.pixels if entry["pixels"] == index["source"]["pixels"] else array(entry["pixels"])
+            pixels = source.pixels if is_source(entry) else array(entry["pixels"])
             held[entry["pixels"]] = SecondImage(pixels, _text(entry["name"]), path)
         return held[entry["pixels"]]
 
     convention = Convention(**index.get("convention", {}))
-    source, entry, reference = picture(index["source"]), index["reference"], None
+    (source, pages), entry, reference = image(index["source"]), index["reference"], None
     steps = tuple(recipes.from_data(index["recipe"], name, fetch, keep_unusable=True))
     if entry:
-        clean = source if entry["pixels"] == index["source"]["pixels"] else picture(entry)
-        reference = Reference(_text(entry["name"]), clean, entry.get("follows") is True)
-    return DocumentContent(source, steps, reference, convention)
+        clean, clean_pages = (source, pages) if is_source(entry) else image(entry)
+        reference = Reference(_text(entry["name"]), clean, entry.get("follows") is True, pages=clean_pages)
+    return DocumentContent(source, steps, reference, convention, pages)
+
+
+def entry_of(picture: Picture) -> dict[str, Any]:
+    """All of an image but its pixels."""
+    return {"metadata": _metadata_as_data(picture.metadata), "notes": picture.notes}
+
+
+def picture_of(entry: Any, pixels: Pixels) -> Picture:
+    return Picture(pixels, _metadata_from_data(entry["metadata"]), tuple(map(_text, entry["notes"])))
 
 
 @contextmanager
@@ -151,7 +188,8 @@ def _metadata_as_data(metadata: Metadata) -> dict[str, Any]:
     return {
         each.name: base64.b64encode(value).decode() if isinstance(value, bytes) else value
         for place, each in enumerate(fields(Metadata))
-        if (value := getattr(metadata, each.name)) != each.default or place < _FIRST_FIELDS
+        if each.name not in _OF_THE_STACK
+        and ((value := getattr(metadata, each.name)) != each.default or place < _FIRST_FIELDS)
     }
 
 

@@ -24,8 +24,8 @@ class Encoding:
     icc: bytes | None
     dpi: tuple[float, float] | None
     exif: bytes | None
-    quality: int
-    subsampling: str
-    lossless: bool
+    quality: int = 95
+    subsampling: str = "4:4:4"
+    lossless: bool = True
     calibration: Calibration | None = None
     nodata: str | None = None

@@ -3,14 +3,18 @@
 import math
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from imgcore.limits import MAX_PIXELS
 
 CUT_SHORT = "the file is cut short. Copy or download it again"
+Found = TypeVar("Found")
+_known: WeakKeyDictionary[BinaryIO, dict[str, Any]] = WeakKeyDictionary()
 
 
 class Unreadable(Exception):
@@ -40,6 +44,15 @@ def check_header(width: int, height: int, pixel_bytes: int) -> None:
             f"its {width}×{height} pixels need about {needed / 1e9:.1f} GB of memory, more than is free. "
             "Close other images or programs"
         )
+
+
+def remembered(file: BinaryIO, key: str, find: Callable[[], Found]) -> Found:
+    """What `find` gives, found only once while this file stays open. A stack's pages are read from one open file."""
+    known = _known.setdefault(file, {})
+    if key not in known:
+        known[key] = find()
+    found: Found = known[key]
+    return found
 
 
 def file_size(file: BinaryIO) -> int:

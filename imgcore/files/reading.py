@@ -2,10 +2,12 @@
 
 import io
 import logging
+import math
 import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -42,22 +44,34 @@ def read(path: FilePath, *, page: int = 0, raw: str | None = None) -> Picture:
     """
 
     def load() -> Picture:
-        with _open(path) as file:
+        with open_file(path) as file:
             return _load(file, page, Path(path), raw)
 
-    with _explained(os.fspath(path)):
+    with explained(os.fspath(path)):
         return patiently(load)
 
 
 def decode(data: bytes, name: str) -> Picture:
     """The first page of a file held in memory. `name` stands for it in messages."""
-    with _explained(name):
-        return _load(io.BytesIO(data), 0, Path(name), None)
+    return read_from(io.BytesIO(data), name, 0, None)
+
+
+def read_from(file: BinaryIO, name: str, page: int, raw: str | None) -> Picture:
+    with explained(name):
+        return _load(file, page, Path(name), raw)
+
+
+def page_note(page: int, pages: int) -> str:
+    return f"This is page {page + 1} of {pages}."
+
+
+def is_page_note(note: str) -> bool:
+    return note.startswith("This is page ")
 
 
 def raw_layouts(path: FilePath) -> list[str]:
     """The values of `raw` that fit a headerless file, likeliest first."""
-    with _explained(os.fspath(path)), patiently(lambda: _open(path)) as file:
+    with explained(os.fspath(path)), patiently(lambda: open_file(path)) as file:
         return headerless.proposals(file, Path(path).name)
 
 
@@ -71,7 +85,7 @@ def count_pages(path: FilePath) -> int:
     return 0
 
 
-def _open(path: FilePath) -> BinaryIO:
+def open_file(path: FilePath) -> BinaryIO:
     file = Path(path)
     if file.is_dir():
         raise Unreadable("it is a folder")
@@ -93,7 +107,7 @@ def _open(path: FilePath) -> BinaryIO:
 
 
 @contextmanager
-def _explained(name: str) -> Iterator[None]:
+def explained(name: str) -> Iterator[None]:
     try:
         yield
     except headerless.NoLayout as error:
@@ -151,8 +165,11 @@ def _finish(decoded: Decoded, name: str, page: int) -> Picture:
         notes.append(f"The colour profile ({icc.profile_name(profile)}) does not fit these pixels and was left out.")
         profile = None
     if decoded.pages > 1:
-        notes.append(f"This is page {page + 1} of {decoded.pages}.")
+        notes.append(page_note(page, decoded.pages))
     measurements = decoded.calibration, decoded.nodata, tuple(dict.fromkeys(decoded.extras))
+    axes = tuple(axis for axis in decoded.axes if axis.size > 1)
+    axes = axes if math.prod(axis.size for axis in axes) == decoded.pages else ()  # a file may be cut short
     metadata = Metadata(name, decoded.bits, profile, dpi, exif, page, decoded.pages, *measurements)
+    metadata = replace(metadata, axes=axes, narrowed=decoded.narrowed)
     metadata = resized(metadata, 1, 1, swapped=5 <= orientation <= 8)
     return Picture(np.require(checked(pixels), requirements=["C", "W"]), metadata, tuple(notes))

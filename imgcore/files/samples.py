@@ -39,6 +39,8 @@ class Decoded:
     extras: list[str] = field(default_factory=list)
     axes: tuple[Axis, ...] = ()
     """How the pages are counted, the slowest axis first. Their sizes multiply to `pages`."""
+    narrowed: bool = False
+    """See `Metadata.narrowed`."""
 
 
 def as_pixels(numbers: Values, notes: list[str]) -> Pixels:

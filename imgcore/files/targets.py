@@ -54,3 +54,5 @@ WRITE_FORMATS: dict[str, tuple[str, ...]] = {
     target.name: tuple(extension for extension, other in TARGETS.items() if other.name == target.name)
     for target in TARGETS.values()
 }
+STACK_EXTENSIONS = (*WRITE_FORMATS["TIFF"], *WRITE_FORMATS["NumPy"])
+"""Those of the formats that are written with more than one page."""

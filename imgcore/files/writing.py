@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 
@@ -47,8 +48,8 @@ def write(
 
     `quality` is for JPEG and lossy WebP, `subsampling` for JPEG, and `lossless` for WebP.
     """
-    with _explained(os.fspath(path)):
-        chunks = _encode(image, _target(Path(path).suffix), quality, subsampling, lossless)
+    with explained(os.fspath(path)):
+        chunks = _encode(image, target_of(Path(path).suffix), quality, subsampling, lossless)
         with atomic_write(path) as file:
             file.writelines(chunks)
 
@@ -57,15 +58,26 @@ def encode(
     image: Pixels | Picture, extension: str, *, quality: int = 95, subsampling: str = "4:4:4", lossless: bool = True
 ) -> bytes:
     """The bytes that `write` would put in a file with this extension, given with or without its dot."""
-    with _explained("the image"):
-        return b"".join(_encode(image, _target("." + extension.removeprefix(".")), quality, subsampling, lossless))
+    with explained("the image"):
+        return b"".join(_encode(image, target_of("." + extension.removeprefix(".")), quality, subsampling, lossless))
 
 
 def losses(path: FilePath, image: Pixels | Picture, *, lossless: bool = True) -> list[str]:
     """A sentence for each thing that saving there would lose, ordinary JPEG compression aside."""
+    found, metadata = content_losses(path, image, lossless), _unpack(image)[1]
+    if (pages := count_pages(path)) > 1:
+        others = "the other page" if pages == 2 else f"the other {pages - 1} pages"
+        found.append(f"{Path(path).name} has {pages} pages and only one is saved: {others} will be lost.")
+    elif metadata.pages > 1:
+        found.append(f"Only page {metadata.page + 1} of the original's {metadata.pages} pages is saved.")
+    return found
+
+
+def content_losses(path: FilePath, image: Pixels | Picture, lossless: bool = True) -> list[str]:
+    """Those of `losses` that concern the one page."""
     extension = Path(path).suffix.lower()
-    with _explained(os.fspath(path)):
-        target = _target(extension)
+    with explained(os.fspath(path)):
+        target = target_of(extension)
     pixels, metadata = _unpack(image)
     found = list(_pixel_losses(pixels, target, f"A {extension} file"))
     if target.name == "WebP" and not lossless:
@@ -79,11 +91,6 @@ def losses(path: FilePath, image: Pixels | Picture, *, lossless: bool = True) ->
     found += _measurement_losses(pixels, metadata, target, f"A {extension} file")
     if metadata.extras:
         found.append(f"The original file's {_listed(metadata.extras)} will be left out.")
-    if (pages := count_pages(path)) > 1:
-        others = "the other page" if pages == 2 else f"the other {pages - 1} pages"
-        found.append(f"{Path(path).name} has {pages} pages and only one is saved: {others} will be lost.")
-    elif metadata.pages > 1:
-        found.append(f"Only page {metadata.page + 1} of the original's {metadata.pages} pages is saved.")
     return found
 
 
@@ -135,7 +142,7 @@ def _pixel_losses(pixels: Pixels, target: Target, subject: str) -> Iterator[str]
 
 
 @contextmanager
-def _explained(name: str) -> Iterator[None]:
+def explained(name: str) -> Iterator[None]:
     try:
         yield
     except Unwritable as error:
@@ -144,7 +151,7 @@ def _explained(name: str) -> Iterator[None]:
         raise FileError(f"Cannot save {name}: there is not enough memory. Close other images or programs.") from error
 
 
-def _target(extension: str) -> Target:
+def target_of(extension: str) -> Target:
     if extension.lower() not in TARGETS:
         cause = f"{extension} files cannot be written" if extension else "the name has no extension"
         raise Unwritable(f"{cause}. Use one of {', '.join(TARGETS)}")
@@ -162,6 +169,12 @@ def _encode(image: Pixels | Picture, target: Target, quality: int, subsampling: 
         raise ParameterError(f"quality must be a whole number from 1 to 100, not {quality!r}.")
     if subsampling not in SUBSAMPLINGS:
         raise ParameterError(f"subsampling must be one of {', '.join(SUBSAMPLINGS)}, not {subsampling!r}.")
+    return target.encode(
+        replace(encoding_of(image, target), quality=int(quality), subsampling=subsampling, lossless=lossless)
+    )
+
+
+def encoding_of(image: Pixels | Picture, target: Target) -> Encoding:
     pixels, metadata = _unpack(image)
     if max(pixels.shape[:2]) > target.longest_side:
         raise Unwritable(
@@ -172,20 +185,16 @@ def _encode(image: Pixels | Picture, target: Target, quality: int, subsampling: 
     # An image converted to a greater depth since it was read keeps that depth.
     still_one_bit = metadata.bits == 1 and pixels.ndim == 2 and pixels.dtype == np.uint8 and _two_level(pixels)
     exif, _ = reset_orientation(metadata.exif)
-    encoding = Encoding(
+    return Encoding(
         pixels,
         one_bit=target.bits == 1 or (target.one_bit and still_one_bit),
         icc=metadata.icc if target.icc and metadata.icc and icc.fits(metadata.icc, pixels) else None,
         # Outside this range it would overflow some format's field, or round to nothing.
         dpi=metadata.dpi if metadata.dpi and all(0.1 <= value <= 5e7 for value in metadata.dpi) else None,
         exif=with_size(exif, pixels.shape[1], pixels.shape[0]) if exif and len(exif) <= target.exif_bytes else None,
-        quality=int(quality),
-        subsampling=subsampling,
-        lossless=lossless,
         calibration=_calibration(metadata, target),
         nodata=tiff_nodata.to_declare(pixels, metadata.nodata) if target.measurements else None,
     )
-    return target.encode(encoding)
 
 
 def _reduce(pixels: Pixels, target: Target) -> Pixels:

@@ -62,6 +62,12 @@ class SecondImage:
         raise ParameterError(f"other must be an image or its path, not {quote(value)}")
 
 
+class OwnPage(SecondImage):
+    """A stack's own original: each page takes its place in turn. So all are equal, and a step is one on every page."""
+
+    digest = "own-page"
+
+
 def second_colours(other: object) -> Pixels:
     """For an operation's body: the colours of its `other`, at their own depth and size."""
     if not isinstance(other, SecondImage):

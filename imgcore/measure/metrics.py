@@ -2,15 +2,18 @@
 
 import html
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias, get_args
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import cv2
 import numpy as np
 
 from imgcore import pixels as px
 from imgcore.errors import ImageError, ParameterError
+from imgcore.files.picture import as_picture
+from imgcore.files.stack import Stack
 from imgcore.framework.inputs import share_a_scale
 from imgcore.job import parallel, strips
 from imgcore.measure import remarks
@@ -38,6 +41,18 @@ class Errors:
     max_error: float
 
 
+class Totals(NamedTuple):
+    """The sums that the figures were made from, so that those of several pages can be put together."""
+
+    channels: dict[str, list[float]]
+    """Σd², Σ|d|, the number of samples and max |d|."""
+    energy: float
+    """The reference's Σv²."""
+    largest: float
+    """The reference's maximum."""
+    peak: float
+
+
 @dataclass(frozen=True, repr=False)
 class Scores(Errors):
     ssim: float | None
@@ -48,6 +63,7 @@ class Scores(Errors):
     snr: float = math.nan
     pmse: float = math.nan
     remarks: tuple[Remark, ...] = ()
+    totals: Totals | None = field(default=None, compare=False)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -72,8 +88,8 @@ class Scores(Errors):
 
 
 def compare(
-    reference: px.ImageLike,
-    image: px.ImageLike,
+    reference: px.ImageLike | Stack,
+    image: px.ImageLike | Stack,
     *,
     channels: Channels = "rgb",
     peak: Peak = None,
@@ -87,7 +103,12 @@ def compare(
     `peak` is the P of PSNR and SSIM: by default that of the reference's depth, and with "max" its largest sample.
     `ssim=False` skips the slowest figure. `as_stored` compares the numbers of two depths unscaled.
     `background` lays both images over that level of the reference; without it, alpha is left out.
+    Stacks are compared page by page, and the figures are those over every sample.
     """
+    if isinstance(reference, Stack) or isinstance(image, Stack):
+        stacks = (each if isinstance(each, Stack) else Stack.of([as_picture(each)]) for each in (reference, image))
+        score = partial(Convention(channels, peak, as_stored, background).compare, ssim=ssim)
+        return pooled(by_page(next(stacks), next(stacks), score))
     convention = Convention(channels, peak, as_stored, background).suited(reference, image)
     return convention.compare(px.checked(reference), px.checked(image), ssim)
 
@@ -140,16 +161,8 @@ class Convention:
         sums, energy, largest = _error_sums(*(px.as_rgb(each) if colour else each for each in (clean, other)))
         if missing := clean.shape[0] * clean.shape[1] * len(sums) - int(sums[:, 2].sum()):
             found.append(Remark(px.left_out_text(missing)))
-        whole = _errors(sums, top)
-        return Scores(
-            **vars(whole),
-            ssim=similarity(greys[0], greys[1], top) if ssim else None,
-            per_channel={name: _errors(sums[c : c + 1], top) for c, name in enumerate("RGB" if colour else "Y")},
-            convention=words,
-            snr=_decibels(energy / max(sums[:, 2].sum(), 1), whole.mse),
-            pmse=whole.mse / largest**2 if largest else math.inf if whole.mse else 0.0,
-            remarks=tuple(found),
-        )
+        totals = Totals(dict(zip("RGB" if colour else "Y", sums.tolist(), strict=True)), energy, largest, top)
+        return _scores(totals, similarity(greys[0], greys[1], top) if ssim else None, words, found)
 
     def top(self, reference: Pixels) -> float:
         """The P of PSNR and SSIM."""
@@ -172,6 +185,53 @@ class Convention:
             ways.append(f"laid over level {number_text(self.background)}")
         peak = number_text(top) + (" (the reference's maximum)" if self.peak == "max" else "")
         return f"{', '.join(ways)}, peak {peak}. SSIM: Wang et al. 2004, on grey, 11×11 Gaussian window of σ 1.5."
+
+
+def pooled(pages: Sequence[Scores]) -> Scores:
+    """The figures over every sample of these pages. The peak is the highest of theirs, and SSIM is their mean."""
+    totals = [each.totals for each in pages if each.totals]
+    channels = {}
+    for name in dict.fromkeys(name for each in totals for name in each.channels):
+        rows = np.array([each.channels[name] for each in totals if name in each.channels])
+        channels[name] = [*rows[:, :3].sum(axis=0).tolist(), float(rows[:, 3].max())]
+    highest = max(range(len(totals)), key=lambda page: totals[page].peak)
+    energy, largest = sum(each.energy for each in totals), max(each.largest for each in totals)
+    counts = [sum(row[2] for row in each.channels.values()) for each in totals]
+    similar = [(each.ssim, count) for each, count in zip(pages, counts, strict=True) if each.ssim is not None and count]
+    ssim = sum(value * count for value, count in similar) / sum(count for _, count in similar) if similar else None
+    found = {str(remark): remark for each in pages for remark in each.remarks}
+    return _scores(
+        Totals(channels, energy, largest, totals[highest].peak), ssim, pages[highest].convention, [*found.values()]
+    )
+
+
+def _scores(totals: Totals, ssim: float | None, convention: str, found: Sequence[Remark]) -> Scores:
+    sums = np.array(list(totals.channels.values()))
+    whole = _errors(sums, totals.peak)
+    return Scores(
+        **vars(whole),
+        ssim=ssim,
+        per_channel={name: _errors(np.array([row]), totals.peak) for name, row in totals.channels.items()},
+        convention=convention,
+        snr=_decibels(totals.energy / max(sums[:, 2].sum(), 1), whole.mse),
+        pmse=whole.mse / totals.largest**2 if totals.largest else math.inf if whole.mse else 0.0,
+        remarks=tuple(found),
+        totals=totals,
+    )
+
+
+def by_page(reference: Stack, image: Stack, score: Callable[[Pixels, Pixels], Scores]) -> list[Scores]:
+    """Each page's scores against the reference's page that belongs to it."""
+    if len(reference) == 1:
+        reference = Stack.of([reference[0]])  # it is read once
+    pairs = enumerate(zip(reference.beside(image), image.with_progress(), strict=True), 1)
+    scores = []
+    for number, (clean, page) in pairs:
+        try:
+            scores.append(score(clean.pixels, page.pixels))
+        except ImageError as error:
+            raise ImageError(f"Page {number}: {error}" if len(image) > 1 else error) from None
+    return scores
 
 
 def difference(reference: Pixels, image: Pixels) -> Pixels:

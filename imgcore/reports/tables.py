@@ -74,6 +74,18 @@ def scores_sheet(scored: Sequence[tuple[str, Scores]], metrics: Mapping[str, str
     return Sheet(["Image", *metrics.values()], rows, frozenset([len(scored)]), note)
 
 
+def with_pages(sheet: Sheet, pages: Sequence[Sequence[Scores]], metrics: Mapping[str, str]) -> Sheet:
+    """A `scores_sheet` of whole stacks, with a row for each page ahead of its stack's row."""
+    rows: list[list[Cell]] = []
+    totals = set()
+    for (name, *cells), own in zip(sheet.rows, [*pages, []], strict=False):
+        rows += [[name, str(number), *score_cells(scores, metrics)] for number, scores in enumerate(own, 1)]
+        totals.add(len(rows))
+        rows.append([name, "all" if own else "", *cells])
+    note = f"{sheet.note} “all” is over every sample, and its SSIM is the mean of the pages'."
+    return Sheet([sheet.columns[0], "Page", *sheet.columns[1:]], rows, frozenset(totals), note)
+
+
 def sweep_sheet(rows: Sequence[Trial], metric: str = "psnr", more: bool = False, ranked: bool = True) -> Sheet:
     """Each image's rows: best first, or else as they were tried."""
     metrics = ALL_METRICS if more or metric not in METRICS else METRICS

@@ -15,6 +15,7 @@ SECTIONS = {
     "course": "course.rows",
     "circles": "circles.rows",
     "window": "window.rows",
+    "stacks": "stacks.rows",
     "growth": "growth.rows",
     "others": "engine.others",
 }

@@ -53,7 +53,8 @@ class LabRun:
         home = workspace.document
         self._workspace, self.home_id, self._whole = workspace, home.id, whole
         self.reference, self.convention = home.reference, home.convention
-        self._selection = home.selection
+        self._chosen_reference = home.work.reference
+        self._selection, self._page = home.selection, home.page
         self.area = None if whole else workspace.selection
         self.rows: list[Trial] = []
         self.used = False
@@ -114,7 +115,8 @@ class LabRun:
         if not home or workspace.document.id not in {home.id, *(each.document_id for each in subjects)}:
             return "another image is open"
         changes = {
-            "reference": home.reference is not self.reference,
+            "page": home.page != self._page,
+            "reference": home.work.reference is not self._chosen_reference,
             "convention": home.convention != self.convention,
             "selection": not self._whole and home.selection != self._selection,
             "history": any(each.history and not self._tab(each) for each in subjects),

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from imgcore.files.guards import Unreadable, check_header
+from imgcore.files.picture import named_axes
 from imgcore.files.samples import Decoded, as_pixels
-from imgcore.pixels import Values
+from imgcore.pixels import PEAKS, Values
 
 _CLEARLY_LARGER = 4
 """How many times longer than the first two axes a later pair must be, to overrule MATLAB's order with no other sign."""
@@ -40,7 +41,9 @@ class Axes:
             size = shape_text(samples.shape)
             notes.append(f"The array is {shape_text(self.shape)}, and was read as {self.pages} images of {size}.")
         bits = 1 if samples.dtype == bool else 8 * samples.itemsize
-        return Decoded(as_pixels(samples, notes), bits, notes, self.pages)
+        pixels, axes = as_pixels(samples, notes), named_axes([self.shape[axis] for axis in self.of_pages])
+        is_narrowed = samples.dtype.kind in "iu" and samples.dtype.newbyteorder("=") not in PEAKS
+        return Decoded(pixels, bits, notes, self.pages, axes=axes, narrowed=is_narrowed)
 
 
 def axes_of(shape: tuple[int, ...], *, pages_last: bool = False) -> Axes:

@@ -1,12 +1,13 @@
 """Reading TIFF. tifffile gives the samples as stored, once the page has been found and checked."""
 
 import itertools
+from dataclasses import replace
 from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
 from imgcore.files.exif import ORIENTATION, upright
-from imgcore.files.formats import tiff_levels, tiff_nodata, tiff_science
+from imgcore.files.formats import tiff_axes, tiff_chain, tiff_levels, tiff_nodata, tiff_science
 from imgcore.files.formats.tiff_exif import exif_of_page
 from imgcore.files.formats.tiff_samples import (
     COLOUR_SAMPLES,
@@ -19,16 +20,15 @@ from imgcore.files.formats.tiff_samples import (
     interpret,
 )
 from imgcore.files.formats.tiff_segments import note_short_segments
-from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, check_page, file_size
+from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, check_page, file_size, remembered
 from imgcore.files.samples import UNFINISHED_NOTE, Decoded
 from imgcore.job import THREADS
 from imgcore.pixels import Pixels, Values
 
 if TYPE_CHECKING:
-    from tifffile import TiffFile, TiffPage
+    from tifffile import TiffPage
 
 _UNCOMPRESSED, _OLD_JPEG, _JPEG, _NEXT, _THUNDERSCAN = 1, 6, 7, 32766, 32809
-_PREVIEW_OR_MASK = 0b101
 _UNITS_PER_INCH = {2: 1.0, 3: 2.54}
 
 
@@ -37,15 +37,14 @@ def decode(file: BinaryIO, page: int) -> Decoded:
 
     # The name is only a label; ScanImage files would otherwise get pages without tags.
     with tifffile.TiffFile(file, name="picture.tif", is_scanimage=False) as tiff:
-        every = [found.aspage() for found in tiff.pages]
-        pages = [found for found in every if not found.subfiletype & _PREVIEW_OR_MASK] or every
-        if not pages:
+        if not tiff.pages:
             raise Unreadable(CUT_SHORT)
-        first = every[0]
-        count, whole = _stack(first, file_size(file)) if len(every) == 1 else (len(pages), True)
+        first, chain = tiff.pages.first, remembered(file, "directories", lambda: tiff_chain.walk(file, tiff))
+        is_alone = len(chain.offsets) == 1
+        count, whole = _stack(first, file_size(file)) if is_alone else (len(chain.pages), True)
         check_page(page, count)
-        chosen = pages[page] if len(every) > 1 else first
-        if len(every) == 1 and page:
+        chosen = first if is_alone else tiff_chain.directory(tiff, chain, page)
+        if is_alone and page:
             chosen.dataoffsets = tuple(offset + page * first.nbytes for offset in first.dataoffsets)
         if "PhotometricInterpretation" not in chosen.tags and chosen.compression != _OLD_JPEG:
             chosen.photometric = _likely_photometric(chosen)
@@ -78,12 +77,24 @@ def decode(file: BinaryIO, page: int) -> Decoded:
             notes.append("YCbCr was converted to RGB.")
         if chosen.imagedepth > 1:
             notes.append(f"This is the first of {chosen.imagedepth} slices of a volume.")
-        if not whole or not _chain_ends(file, tiff):
+        if not whole or not chain.ends:
             notes.append(UNFINISHED_NOTE)
         profile = chosen.iccprofile if isinstance(chosen.iccprofile, bytes) else None
         exif = exif_of_page(file, chosen.offset)
         measurements = tiff_science.calibration(chosen, first, page), nodata, extras
-        return Decoded(pixels, bits_of(chosen), notes, count, profile, _dpi(chosen), exif, orientation, *measurements)
+        return replace(
+            Decoded(pixels, bits_of(chosen), notes, count, profile, _dpi(chosen), exif, orientation, *measurements),
+            axes=remembered(file, "axes", lambda: tiff_axes.of_file(tiff, count)) if count > 1 else (),
+            narrowed=_is_narrowed(chosen, first, nodata),
+        )
+
+
+def _is_narrowed(page: "TiffPage", first: "TiffPage", nodata: str | None) -> bool:
+    """Whether the numbers in the page decide on its depth."""
+    if page.dtype is None or page.dtype.kind == "f":
+        return False
+    is_converted = nodata is not None or "cf" in tiff_science.imagej_settings(first)
+    return is_converted or page.dtype.kind == "i" or bits_of(page) > 16
 
 
 def _is_unsigned(page: "TiffPage", pixels: Pixels) -> bool:
@@ -109,12 +120,6 @@ def _set_aside_display_table(page: "TiffPage", first: "TiffPage") -> bool:
         return False
     table = np.ravel(page.colormap)
     return bits_of(page) > 8 or not np.array_equal(table >> 8 if table.max() > 255 else table, np.arange(768) % 256)
-
-
-def _chain_ends(file: BinaryIO, tiff: "TiffFile") -> bool:
-    """Whether the last page that could be found points to no other."""
-    file.seek(tiff.pages.next_page_offset or 0)
-    return not any(file.read(tiff.tiff.offsetsize))
 
 
 def _likely_photometric(page: "TiffPage") -> int:

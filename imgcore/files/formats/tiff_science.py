@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -33,7 +34,7 @@ _EXTRAS = {
 
 def is_measured(first: "TiffPage") -> bool:
     """Whether a program wrote the file whose palettes only say how numbers are shown."""
-    return bool(imagej_settings(first)) or _is_ome(first)
+    return bool(imagej_settings(first)) or is_ome(first)
 
 
 def is_imagej(first: "TiffPage") -> bool:
@@ -42,7 +43,7 @@ def is_imagej(first: "TiffPage") -> bool:
 
 def extras(page: "TiffPage", first: "TiffPage") -> list[str]:
     found = [name for name, tags in _EXTRAS.items() if any(tag in page.tags or tag in first.tags for tag in tags)]
-    return found + ["OME metadata"] * _is_ome(first)
+    return found + ["OME metadata"] * is_ome(first)
 
 
 def stacked_frames(page: "TiffPage") -> int:
@@ -63,14 +64,14 @@ def calibration(page: "TiffPage", first: "TiffPage", number: int) -> Calibration
         if "unit" in (settings := imagej_settings(first)):
             x, y = (page.tags.valueof(name) or first.tags[name].value for name in ("XResolution", "YResolution"))
             return _in_one_unit(x[0] / x[1], settings["unit"], y[0] / y[1], settings.get("yunit", settings["unit"]))
-        return _of_ome(first.description, number) if _is_ome(first) else _of_map(page)
+        return _of_ome(first.description, number) if is_ome(first) else _of_map(page)
     return None
 
 
-def imagej_description(unit: str) -> str:
-    """ImageJ takes the resolution tags as pixels per this unit. It keeps to ASCII, with Java's escapes."""
-    spelled = re.sub(r"[^ -~]", lambda found: f"\\u{ord(found[0]):04X}", "um" if unit == "µm" else unit)
-    return f"ImageJ=1.11a\nunit={spelled}\n"
+def imagej_description(settings: Mapping[str, object]) -> str:
+    """ImageJ takes the resolution tags as pixels per the setting `unit`. It keeps to ASCII, with Java's escapes."""
+    lines = (f"{key}={'um' if value == 'µm' else value}" for key, value in {"ImageJ": "1.11a", **settings}.items())
+    return "".join(re.sub(r"[^ -~]", lambda found: f"\\u{ord(found[0]):04X}", line) + "\n" for line in lines)
 
 
 def imagej_settings(first: "TiffPage") -> dict[str, str]:
@@ -80,20 +81,38 @@ def imagej_settings(first: "TiffPage") -> dict[str, str]:
     return {key.strip(): value.strip() for key, _, value in (line.partition("=") for line in text.splitlines())}
 
 
-def _is_ome(first: "TiffPage") -> bool:
+def is_ome(first: "TiffPage") -> bool:
     return first.description.rstrip().endswith("OME>")
 
 
-def _of_ome(xml: str, number: int) -> Calibration | None:
-    """From the image that page `number` belongs to. No XML parser: only a few attributes are needed."""
+def ome_elements(xml: str, name: str) -> list[str]:
+    """The text from each such element to the next. No XML parser is used, since only a few attributes are needed."""
+    return re.split(rf"<(?:\w+:)?{name}\b", xml)[1:]
+
+
+def ome_attributes(element: str) -> dict[str, str]:
     import html
 
-    for element in re.split(r"<(?:\w+:)?Pixels\b", xml)[1:]:
-        pairs = re.findall(r"""\b(\w+)\s*=\s*["']([^"']*)""", element.partition(">")[0])
-        values = {key: html.unescape(value) for key, value in pairs}
-        together = re.search(r"""SamplesPerPixel=["'](\d+)""", element)
-        planes = math.prod(int(values.get("Size" + axis, 1)) for axis in "ZCT")
-        number -= max(1, planes // int(together[1] if together else 1))
+    pairs = re.findall(r"""\b(\w+)\s*=\s*["']([^"']*)""", element.partition(">")[0])
+    return {key: html.unescape(value) for key, value in pairs}
+
+
+def ome_sizes(pixels: str) -> dict[str, int]:
+    """How many pages a Pixels element has along Z, C and T. Channels that share a page count as one."""
+    values, together = ome_attributes(pixels), re.search(r"""SamplesPerPixel=["'](\d+)""", pixels)
+    sizes = {axis: int(values.get("Size" + axis, 1)) for axis in "ZCT"}
+    return sizes | {"C": max(1, sizes["C"] // int(together[1] if together else 1))}
+
+
+def unit_name(unit: str) -> str:
+    return "µm" if unit.lower() in _MICRONS else unit
+
+
+def _of_ome(xml: str, number: int) -> Calibration | None:
+    """From the image that page `number` belongs to."""
+    for element in ome_elements(xml, "Pixels"):
+        values = ome_attributes(element)
+        number -= math.prod(ome_sizes(element).values())
         if number < 0:
             x_size, x_unit = values["PhysicalSizeX"], values.get("PhysicalSizeXUnit", "µm")
             y_size, y_unit = values.get("PhysicalSizeY", x_size), values.get("PhysicalSizeYUnit", x_unit)
@@ -115,7 +134,7 @@ def _of_map(page: "TiffPage") -> Calibration | None:
 
 
 def _in_one_unit(x: float, x_unit: str, y: float, y_unit: str) -> Calibration | None:
-    x_unit, y_unit = ("µm" if unit.lower() in _MICRONS else unit for unit in (x_unit, y_unit))
+    x_unit, y_unit = unit_name(x_unit), unit_name(y_unit)
     if y_unit != x_unit:
         y *= _METRES[x_unit] / _METRES[y_unit]
     if x_unit.lower() in ("", "pixel", "pixels") or not (0 < x < math.inf and 0 < y < math.inf):

@@ -119,7 +119,7 @@ def test_format_1_is_read_and_written(tmp_path):
     assert snapshot.work.reference.picture is snapshot.work.picture
     snapshots.store(tmp_path / "again", snapshot)
     assert json.loads((tmp_path / "again/document.json").read_text()) == index
-    for content, cause in (json.dumps(index | {"format": 2}), "newer"), ("{", "damaged"), ("[]", "damaged"):
+    for content, cause in (json.dumps(index | {"format": 3}), "newer"), ("{", "damaged"), ("[]", "damaged"):
         (tmp_path / "document.json").write_text(content)
         with pytest.raises(imgcore.FileError, match=cause):
             snapshots.load(tmp_path)

@@ -2,9 +2,7 @@
 
 import shlex
 
-import numpy as np
 import pytest
-import tifffile
 from numpy.testing import assert_array_equal
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
@@ -44,19 +42,6 @@ def test_drop_paste_and_recent_files(scored, tmp_path, clean):
         menu.actions()[index].trigger()
         scored.settle()
     assert scored.document.name == scored.workspace.documents[2].reference.name == "noisy.png"
-
-
-def test_another_page_can_be_chosen(editor, tmp_path):
-    tifffile.imwrite(tmp_path / "stack.tif", np.arange(5, dtype=np.uint8).repeat(36).reshape(5, 6, 6))
-    editor.open(tmp_path / "stack.tif")
-    assert "5" in editor.window.status.notes.text()
-    editor.run("Open another page").setIntValue(4)
-    editor.press("OK")
-    assert (editor.shown == 3).all() and "4 of 5" in words(editor.run("Image info"))
-    editor.press("Close")
-    editor.run("Save")
-    editor.press("Replace")
-    assert "other 4 pages" in words(editor.dialog)
 
 
 def test_only_the_first_save_over_the_original_asks(scored, tmp_path, noisy):

@@ -15,6 +15,10 @@ public class OpenInImageJ {
                 continue;
             }
             if (image == null) continue;
+            if (new File(path).getName().startsWith("stack")) {
+                describeStack(image, path);
+                continue;
+            }
             try (PrintWriter out = new PrintWriter(path + ".txt")) {
                 out.println(image.getCalibration().pixelWidth);
                 for (int y = 0; y < image.getHeight(); y++)
@@ -22,6 +26,20 @@ public class OpenInImageJ {
             }
         }
         System.exit(0);
+    }
+
+    /** Channels, slices and frames; the voxel's width and depth, and the interval; then each plane's last sample. */
+    static void describeStack(ImagePlus image, String path) throws Exception {
+        try (PrintWriter out = new PrintWriter(path + ".stack")) {
+            ij.measure.Calibration scale = image.getCalibration();
+            out.println(image.getNChannels() + " " + image.getNSlices() + " " + image.getNFrames());
+            out.println(scale.pixelWidth + " " + scale.pixelDepth + " " + scale.frameInterval);
+            for (int plane = 1; plane <= image.getStackSize(); plane++) {
+                ImageProcessor pixels = image.getStack().getProcessor(plane);
+                int x = image.getWidth() - 1, y = image.getHeight() - 1;
+                out.print((image.getBitDepth() == 24 ? pixels.get(x, y) & 255 : pixels.getf(x, y)) + " ");
+            }
+        }
     }
 
     static void print(ImagePlus image, int x, int y, PrintWriter out) {

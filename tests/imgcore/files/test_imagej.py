@@ -9,14 +9,24 @@ import pytest
 import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
 
-from imgcore import job
+from imgcore import Stack, job, read_stack, write_stack
 from imgcore.files import Metadata, Picture, losses, read, write
+from imgcore.files.formats import tiff_stack_writer
+from imgcore.files.picture import Axis
 from tests.support import picture
 
 JAR = Path("/usr/share/java/ij.jar")
 SIZE = 37, 29
 OPENS = [("uint8", 1), ("uint8", 3), ("uint8", 4), ("uint16", 1), ("uint16", 3), ("uint16", 4), ("float32", 1)]
 REFUSES = [("uint8", 2), ("uint16", 2), ("float32", 2), ("float32", 3), ("float32", 4)]
+T, Z, C = Axis("T", 2, 1.5, "s"), Axis("Z", 3, 0.5, "µm"), Axis("C", 2)
+STACKS = {
+    "hyper": ("uint16", 1, (T, Z, C)),
+    "reordered": ("float32", 1, (T, C, Z)),
+    "plain": ("uint8", 1, None),
+    "colour": ("uint8", 3, (T._replace(size=4), Z)),
+    "deep colour": ("uint16", 3, None),
+}
 FUNCTIONS = {
     "signed": "cf=0\nc0=-32768.0\nc1=1.0",
     "line": "cf=0\nc0=-3.5\nc1=0.25",
@@ -32,6 +42,10 @@ FUNCTIONS = {
 
 def sample(depth, channels):
     return picture(SIZE if channels == 1 else (*SIZE, channels), depth)
+
+
+def numbered(depth, channels):
+    return [np.full_like(sample(depth, channels), number) for number in range(12)]
 
 
 def calibrated(path, pixels, function):
@@ -54,6 +68,12 @@ def opened(tmp_path_factory):
         write(folder / "binary.tif", Picture((sample("uint8", 1) > 99) * np.uint8(255), Metadata(bits=1)))
     for name, function in FUNCTIONS.items():
         calibrated(folder / f"{name}.tif", sample("uint16" if name == "signed" else "uint8", 1), function)
+    for name, (depth, channels, layout) in STACKS.items():
+        pages = [Picture(page, Metadata(calibration=(4.0, 4.0, "µm"))) for page in numbered(depth, channels)]
+        write_stack(folder / f"stack {name}.tif", Stack.of(pages, layout))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tiff_stack_writer, "CLASSIC_LIMIT", 5000)
+        write_stack(folder / "stack huge.tif", read_stack(folder / "stack hyper.tif"))
     java = ["java", "-Djava.awt.headless=true", f"-Duser.home={folder}", "-XX:TieredStopAtLevel=1", "-cp", JAR]
     program = Path(__file__).with_name("OpenInImageJ.java")
     subprocess.run([*java, program, *folder.glob("*.tif")], check=True, capture_output=True, timeout=300)
@@ -67,6 +87,22 @@ def test_imagej_reads_the_saved_pixels_and_scale(opened, depth, channels):
         width, seen = opened[1][f"{depth}-{channels}{ending}"]
         assert_array_equal(seen[..., :3], np.atleast_3d(sample(depth, channels))[..., :3])
         assert width == expected_width
+
+
+@pytest.mark.parametrize(
+    ("name", "dimensions", "scale", "planes"),
+    [
+        ("hyper", [2, 3, 2], [0.25, 0.5, 1.5], range(12)),
+        ("huge", [2, 3, 2], [0.25, 0.5, 1.5], range(12)),
+        ("reordered", [2, 3, 2], [0.25, 0.5, 1.5], [0, 3, 1, 4, 2, 5, 6, 9, 7, 10, 8, 11]),
+        ("plain", [1, 12, 1], [0.25, 1, 0], range(12)),
+        ("colour", [1, 3, 4], [0.25, 0.5, 1.5], range(12)),
+        ("deep colour", [1, 36, 1], [0.25, 1, 0], np.arange(12).repeat(3)),
+    ],
+)
+def test_imagej_opens_the_same_hyperstack(opened, name, dimensions, scale, planes):
+    lines = (opened[0] / f"stack {name}.tif.stack").read_text().splitlines()
+    assert [list(map(float, line.split())) for line in lines] == [dimensions, scale, list(planes)]
 
 
 def test_imagej_reads_a_binary_image(opened):
