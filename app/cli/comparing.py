@@ -21,6 +21,7 @@ from .console import (
     convention,
     figures,
     finite,
+    page_index,
     print_json,
     read,
     say,
@@ -42,6 +43,7 @@ def compare_command(parser: Parser, arguments: list[str]) -> int:
     parser.add_argument("--json", action="store_true")
     parser.add_argument("--report", metavar="FILE", help="also write a .html, .csv, .md or .tex file")
     options = parser.parse_intermixed_args(arguments)
+    page = page_index(options)
     if options.crop < 0:
         parser.error("--crop must not be negative")
     if options.report:
@@ -50,13 +52,13 @@ def compare_command(parser: Parser, arguments: list[str]) -> int:
     pairs, lead = _pairs(options.reference, options.images, options.raw)
 
     def pages_of(path: str, is_reference: bool = False) -> Stack:
-        if options.page is None:
+        if page is None:
             stack = read_results(path, options.raw)
             for note in stack[0].notes:
                 say(f"{path}: {note}")
             return stack
-        serves_every_page = is_reference and options.page and count_pages(path) == 1
-        return Stack.of([read(path, options.raw, 0 if serves_every_page else options.page, has_page_flag=True)])
+        serves_every_page = is_reference and page and count_pages(path) == 1
+        return Stack.of([read(path, options.raw, 0 if serves_every_page else page, has_page_flag=True)])
 
     def score(clean: Pixels, image: Pixels) -> Scores:
         check_same_size(clean, image)
@@ -79,14 +81,14 @@ def compare_command(parser: Parser, arguments: list[str]) -> int:
             say_about(path, note)
     rim = f"A rim of {options.crop} pixels is left out. " if options.crop else ""
     sheet = tables.scores_sheet(scored, shown_metrics(options), lead + rim, with_mean=folders)
-    if options.page is None:
+    if page is None:
         sheet = tables.with_pages(sheet, each_page, shown_metrics(options))
     if options.json:
         rows: list[dict[str, object]] = []
         for (path, whole), of_pages in zip(scored, each_page, strict=True):
-            if options.page is None:
+            if page is None:
                 rows += [{"path": path, "page": number, **figures(each)} for number, each in enumerate(of_pages, 1)]
-            rows.append({"path": path, **({"page": "all"} if options.page is None else {}), **figures(whole)})
+            rows.append({"path": path, **({"page": "all"} if page is None else {}), **figures(whole)})
         if folders and scored:
             mean = tables.means([scores for _, scores in scored])
             rows.append({"path": "mean", **{name: finite(value) for name, value in mean.items()}})

@@ -24,10 +24,14 @@ def add_raw(parser: Parser) -> None:
 
 def add_page(parser: Parser) -> None:
     def page(text: str) -> int | None:
-        """Counted from 0, or None for every page."""
-        return None if text.lower() == "all" else int(text) - 1
+        return None if text.lower() == "all" else int(text)
 
-    parser.add_argument("--page", type=page, default=0, metavar="N|all", help="of a stack, from 1 (default 1)")
+    parser.add_argument("--page", type=page, default=1, metavar="N|all", help="of a stack, from 1 (default 1)")
+
+
+def page_index(options: argparse.Namespace) -> int | None:
+    """Counted from 0, or None for every page."""
+    return None if options.page is None else int(options.page) - 1
 
 
 def read(path: str, raw: str | None, page: int = 0, has_page_flag: bool = False) -> imgcore.Picture:

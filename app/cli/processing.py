@@ -23,6 +23,7 @@ from .console import (
     add_raw,
     convention,
     naming_the_flag,
+    page_index,
     progress,
     read,
     say,
@@ -53,10 +54,11 @@ def apply_command(parser: Parser, arguments: list[str]) -> int:
     parser.add_argument("--quality", type=int, default=95, help="of a JPEG, 1 to 100 (default 95)")
     parser.add_argument("--subsampling", choices=SUBSAMPLINGS, default="4:4:4", help="of a JPEG (default 4:4:4)")
     options = parser.parse_intermixed_args(arguments)
+    page = page_index(options)
     steps = (recipes.load(options.recipe) if options.recipe else []) + [parse_step(text) for text in options.steps]
     if documents.is_document(options.target):
-        return _keep(options.source, options.raw, options.page, steps, options.target)
-    if options.page is None and len(stack := documents.read_results(options.source, options.raw)) > 1:
+        return _keep(options.source, options.raw, page, steps, options.target)
+    if page is None and len(stack := documents.read_results(options.source, options.raw)) > 1:
         result = recipes.processed_pages(stack, steps, Path(options.source).name)
         with progress():
             lost = write_noting_losses(options.target, result.stack)
@@ -64,7 +66,7 @@ def apply_command(parser: Parser, arguments: list[str]) -> int:
             say(note)
         return 0
     with progress():
-        original = read(options.source, options.raw, options.page or 0, has_page_flag=True)
+        original = read(options.source, options.raw, page or 0, has_page_flag=True)
         steps = recipes.with_original(steps, SecondImage(original.pixels, Path(options.source).name))
         picture = recipes.processed(original, steps, figures=True)
     for note in picture.notes:
@@ -112,10 +114,11 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
     add_page(parser)
     parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
     options = parser.parse_intermixed_args(arguments)
+    page = page_index(options)
     is_step = options.recipe.partition(":")[0].isidentifier() and not Path(options.recipe).exists()
     is_step = is_step and not PureWindowsPath(options.recipe).drive
     steps = [parse_step(options.recipe)] if is_step else recipes.load(options.recipe)
-    pairs = batch.pair_up(options.inputs, options.out_dir, options.format, options.raw, options.page)
+    pairs = batch.pair_up(options.inputs, options.out_dir, options.format, options.raw, page)
     rules = convention(options)
     pairing = options.reference_dir and batch.find_references(pairs, options.reference_dir, options.raw)
     if pairing:
@@ -141,7 +144,7 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
         pairing=pairing,
         convention=rules,
         raw=options.raw,
-        page=options.page,
+        page=page,
         overwrite=options.overwrite,
         on_result=report,
     )

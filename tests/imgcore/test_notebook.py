@@ -111,6 +111,9 @@ BAD = [
 CALLS = {
     "read": {"path": "a.png"},
     "write": {"path": "b.jpg", "image": GREY},
+    "read_stack": {"path": "a.png"},
+    "write_stack": {"path": "b.tif", "pages": [GREY, GREY]},
+    "project": {"pages": [GREY, GREY]},
     "load_plugin": {},
     "compare": {"reference": GREY, "image": GREY},
     "sweep": {"reference": GREY, "pictures": {"a": GREY}, "trials": ["negative"]},

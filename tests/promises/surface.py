@@ -53,6 +53,7 @@ def _attributes():
     listed = {
         "Picture": (picture, "pixels notes metadata"),
         "metadata": (picture.metadata, "format bits icc dpi exif page pages calibration nodata"),
+        "Stack": (imgcore.read_stack("disc.png"), "axes map"),
         "Scores": (scores, "mse psnr mae max_error ssim snr pmse convention notes per_channel"),
         "per_channel": (scores.per_channel["Y"], "mse psnr mae max_error"),
         "Circle": (imgcore.find_circles(DISC)[0], "x y radius score"),

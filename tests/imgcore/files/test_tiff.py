@@ -166,7 +166,7 @@ def test_complex_samples_are_refused():
 @pytest.mark.parametrize("big", [False, True])
 def test_libtiff_reads_what_is_written(noise, monkeypatch, big):
     if big:
-        monkeypatch.setattr(tiff_writer, "_CLASSIC_LIMIT", 0)
+        monkeypatch.setattr(tiff_writer, "CLASSIC_LIMIT", 0)
     exif = Image.Exif()
     exif[34665] = {36867: "2020:01:02 03:04:05"}
     pixels = noise(3, size=(600, 500))
