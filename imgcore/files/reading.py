@@ -126,7 +126,7 @@ def explained(name: str) -> Iterator[None]:
 def _load(file: BinaryIO, page: int, path: Path, raw: str | None) -> Picture:
     suffix = path.suffix.lower()
     may_be_bare = suffix == ".raw" or (raw is not None and suffix not in READ_EXTENSIONS)
-    name = identify(file.read(128), suffix, may_be_bare)
+    name = identify(file, suffix, may_be_bare)
     if name != RAW:
         try:
             return _decode(file, page, name)

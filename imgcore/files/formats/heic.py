@@ -5,7 +5,8 @@ from typing import BinaryIO
 import numpy as np
 
 from imgcore.files.exif import reset_orientation
-from imgcore.files.guards import Unreadable, check_header, check_page
+from imgcore.files.formats.libraries import not_installed
+from imgcore.files.guards import check_header, check_page
 from imgcore.files.samples import GAIN_MAP, IPTC, UPRIGHT_NOTE, XMP, Decoded, unpremultiply, widen
 
 
@@ -13,10 +14,11 @@ def decode(file: BinaryIO, page: int) -> Decoded:
     try:
         import pi_heif
     except ImportError as error:
-        raise Unreadable(
-            "HEIC files need the package pi-heif, which is not installed. It does not exist for Python 3.15 or later, "
-            "or for Windows on ARM. Save the image as JPEG or PNG, or use an older Python"
-        ) from error
+        advice = (
+            "It does not exist for Python 3.15 or later, or for Windows on ARM. "
+            "Save the image as JPEG or PNG, or use an older Python"
+        )
+        raise not_installed("HEIC", "pi-heif", advice) from error
 
     container = pi_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     images = sorted(container, key=lambda image: not image.info["primary"])

@@ -5,16 +5,17 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import partial
 from typing import BinaryIO
 
 import numpy as np
 
-from imgcore.files.formats.arrays import axes_of, shape_text
-from imgcore.files.guards import CUT_SHORT, Unreadable, check_page, file_size, read_exactly
+from imgcore.files.formats import mat_hdf5
+from imgcore.files.formats.arrays import Axes
+from imgcore.files.formats.mat_variables import DEEPEST, Variable, decode_page
+from imgcore.files.guards import CUT_SHORT, Unreadable, file_size, read_exactly
 from imgcore.files.samples import UNFINISHED_NOTE, Decoded
 from imgcore.job import checkpoint
-from imgcore.pixels import Values
 
 _HEADER, _MATRIX, _COMPRESSED = 128, 14, 15
 _COMPLEX, _LOGICAL = 0x800, 0x200
@@ -24,8 +25,6 @@ _CELL, _STRUCT, _OBJECT, _SPARSE, _OPAQUE = 1, 2, 3, 5, 17
 _LONGEST_FIELD, _BLOCK = 4096, 2**16
 _LONGEST_NAMES = 2**22
 """Bytes for a struct's field names: room for 65,536 of MATLAB's longest."""
-_DEEPEST = 32
-"""Levels of structs and cells that are searched, which is far from Python's limit on recursion."""
 _DAMAGED = "it is damaged: a variable's data does not match its header"
 
 
@@ -36,13 +35,16 @@ class _Element:
         file.seek(start)
         self._file, self.order, self._inflater = file, order, None
         self.kind, size = struct.unpack(order + "II", read_exactly(file, 8))
-        self.end = start + 8 + size
+        self._start, self.end = start, start + 8 + size
         self.position, self.size = 0, size
         """How much of its content has been read, and how much there is."""
         if self.kind == _COMPRESSED:
             self._inflater = zlib.decompressobj()
             self.kind, self.size = self.tag()
             self.position = 0
+
+    def reopened(self) -> "_Element":
+        return _Element(self._file, self._start, self.order)
 
     def tag(self) -> tuple[int, int]:
         """The type and size of the array that begins here."""
@@ -104,65 +106,20 @@ class _Element:
         return self._inflater.eof or (at_end and not self._inflater.unconsumed_tail)
 
 
-@dataclass(frozen=True)
-class _Variable:
-    name: str
-    """As MATLAB would address it, such as scan.frames{2}."""
-    shape: tuple[int, ...]
-    flags: int
-    start: int
-    """Of its top element in the file."""
-    position: int
-    """Of its numbers in that element."""
-    is_nested: bool
-
-    @property
-    def is_real(self) -> bool:
-        return self.flags & 0xFF in _CLASSES and not self.flags & _COMPLEX
-
-    @property
-    def is_matrix(self) -> bool:
-        """Scalars and vectors are an image's parameters."""
-        return sum(side > 1 for side in self.shape) > 1
-
-
 def decode(file: BinaryIO, page: int) -> Decoded:
     head = read_exactly(file, _HEADER)
-    if head.startswith(b"MATLAB 7.3"):
-        raise Unreadable("it is a MATLAB 7.3 file, which is not supported. In MATLAB, save it again with '-v7'")
-    order = "<" if head.endswith(b"IM") else ">"
+    if head.startswith(b"MATLAB 7.3") or head.endswith((b"\0\x02IM", b"\x02\0MI")):
+        return mat_hdf5.decode(file, page)
     notes: list[str] = []
-    variables = [found for found in _variables(file, order, notes) if min(found.shape) > 0]
-    pictures = [found for found in variables if found.is_real and found.is_matrix]
-    if not pictures:
-        if notes:
-            raise Unreadable(CUT_SHORT)
-        if others := [found for found in variables if not found.is_real and (found.is_matrix or _is_object(found))]:
-            raise Unreadable(
-                f"its variable {others[0].name} is complex, sparse or an object. "
-                "Save the image as a full array of real numbers"
-            )
-        pictures = [found for found in variables if found.is_real]
-    if not pictures:
-        raise Unreadable("it holds no array of real numbers")
-    # Narrow tables such as colour maps are seldom the point.
-    pictures.sort(key=lambda found: (sum(side > 4 for side in found.shape) < 2, found.is_nested))
-    layouts = [axes_of(found.shape, pages_last=True) for found in pictures]
-    pages = sum(axes.pages for axes in layouts)
-    check_page(page, pages)
-    index = 0
-    while page >= layouts[index].pages:
-        page, index = page - layouts[index].pages, index + 1
-    variable, axes = pictures[index], layouts[index]
-    axes.check(np.dtype(_CLASSES[variable.flags & 0xFF]).itemsize, axes.pages)
-    decoded = axes.picture(_array(_Element(file, variable.start, order), variable), page)
-    if pages > 1 or variable.is_nested:
-        decoded.notes.append(f"This is from the variable {variable.name} ({shape_text(variable.shape)}).")
-    decoded.pages, decoded.notes = pages, decoded.notes + notes
+    variables = list(_variables(file, "<" if head.endswith(b"IM") else ">", notes))
+    if notes and not any(found.is_image for found in variables):
+        raise Unreadable(CUT_SHORT)
+    decoded = decode_page(variables, page)
+    decoded.notes += notes
     return decoded
 
 
-def _variables(file: BinaryIO, order: str, notes: list[str]) -> Iterator[_Variable]:
+def _variables(file: BinaryIO, order: str, notes: list[str]) -> Iterator[Variable]:
     """The arrays, those inside structs and cells included."""
     start, size = _HEADER, file_size(file)
     while start + 8 <= size:
@@ -172,11 +129,11 @@ def _variables(file: BinaryIO, order: str, notes: list[str]) -> Iterator[_Variab
             notes.append(UNFINISHED_NOTE)
             return
         if element.kind == _MATRIX:
-            yield from _arrays_in(element, start, "", 0)
+            yield from _arrays_in(element, "", 0)
         start = element.end
 
 
-def _arrays_in(element: _Element, start: int, path: str, depth: int) -> Iterator[_Variable]:
+def _arrays_in(element: _Element, path: str, depth: int) -> Iterator[Variable]:
     """The array at which the element stands, or those that it contains. A nested one has a `path` and no own name."""
     (flags,) = struct.unpack_from(element.order + "I", element.field()[1])
     kind = flags & 0xFF
@@ -184,15 +141,17 @@ def _arrays_in(element: _Element, start: int, path: str, depth: int) -> Iterator
     own_name = element.field()[1].decode("latin-1")
     if not (name := path or own_name):  # MATLAB's own bookkeeping has none
         return
-    if kind in _CLASSES or kind in (_SPARSE, _OBJECT, _OPAQUE):
-        yield _Variable(name, shape, flags, start, element.position, depth > 0)
-    elif kind in (_CELL, _STRUCT) and depth < _DEEPEST:
+    if kind in _CLASSES and not flags & _COMPLEX:
+        yield Variable(name, shape, depth > 0, partial(_page, element, element.position, flags))
+    elif kind in _CLASSES or kind in (_SPARSE, _OBJECT, _OPAQUE):
+        yield Variable(name, shape, depth > 0, is_object=kind in (_OBJECT, _OPAQUE))
+    elif kind in (_CELL, _STRUCT) and depth < DEEPEST:
         for member in _members(element, kind, math.prod(shape)):
             checkpoint()
             size = element.tag()[1]
             end = element.position + size
             if size:  # an empty member has no header
-                yield from _arrays_in(element, start, name + member, depth + 1)
+                yield from _arrays_in(element, name + member, depth + 1)
             element.skip_to(end)
 
 
@@ -208,18 +167,16 @@ def _members(element: _Element, kind: int, count: int) -> Iterator[str]:
         yield from (f"({index + 1}).{field}" if count > 1 else f".{field}" for field in fields)
 
 
-def _is_object(variable: _Variable) -> bool:
-    """One may hold an image of any size, whatever its own shape."""
-    return variable.flags & 0xFF in (_OBJECT, _OPAQUE)
-
-
-def _array(element: _Element, variable: _Variable) -> Values:
-    element.skip_to(variable.position)
-    count, dtype = math.prod(variable.shape), np.dtype(_CLASSES[variable.flags & 0xFF])
+def _page(element: _Element, position: int, flags: int, axes: Axes, page: int) -> Decoded:
+    """From the array whose numbers lie at `position` in this top element. Its checksum covers all its pages."""
+    count, dtype = math.prod(axes.shape), np.dtype(_CLASSES[flags & 0xFF])
+    axes.check(dtype.itemsize, axes.pages)
+    element = element.reopened()
+    element.skip_to(position)
     kind, content = element.field(count * dtype.itemsize)
     if kind not in _STORED or len(content) != count * np.dtype(_STORED[kind]).itemsize:
         raise Unreadable(_DAMAGED)
     element.verify()
     # MATLAB stores whole numbers in the smallest type that holds them, whatever their class.
-    stored = np.frombuffer(content, element.order + _STORED[kind]).reshape(variable.shape, order="F")
-    return stored.astype(bool if variable.flags & _LOGICAL else dtype, copy=False)
+    stored = np.frombuffer(content, element.order + _STORED[kind]).reshape(axes.shape, order="F")
+    return axes.picture(stored.astype(bool if flags & _LOGICAL else dtype, copy=False), page)
