@@ -11,6 +11,7 @@ from imgcore.editing.documents import is_document, read_result, read_results
 from imgcore.errors import Cancelled, Error, FileError, ImageError, cause
 from imgcore.files import WRITE_FORMATS, losses, read, write
 from imgcore.files.folders import pair_with_folder, pictures_in
+from imgcore.files.identifying import MEASUREMENT_EXTENSIONS
 from imgcore.files.pairing import Pairing
 from imgcore.files.reading import count_pages
 from imgcore.files.roles import Role, roles
@@ -62,7 +63,8 @@ def pair_up(
     owners = {_identity(source): source for source in sources}
     pairs = []
     for source in sources:
-        suffix = extension or (source.suffix if source.suffix.lower() in writable else ".png")
+        substitute = ".tif" if source.suffix.lower() in MEASUREMENT_EXTENSIONS else ".png"
+        suffix = extension or (source.suffix if source.suffix.lower() in writable else substitute)
         if page is None and not (extension or holds_stack(source)) and (is_document(source) or count_pages(source) > 1):
             suffix = ".tif"
         target, number = folders[source] / (source.stem + suffix), 1

@@ -172,3 +172,17 @@ def test_heic_is_asked_for_only_where_it_has_wheels(launcher, python, system, pr
     (heic,) = [each for each in map(Requirement, launcher.requirements("")) if each.name == "pi-heif"]
     where = {"python_version": python, "sys_platform": system, "platform_machine": processor}
     assert heic.marker.evaluate(where) == wanted
+
+
+@pytest.mark.parametrize(
+    ("python", "system", "processor", "lacking"),
+    [("3.14", "win32", "AMD64", set()), ("3.13", "win32", "ARM64", {"astropy"}), ("3.15", "darwin", "arm64", {"h5py"})],
+)
+def test_instruments_readers_are_asked_for_only_where_they_have_wheels(launcher, python, system, processor, lacking):
+    where = {"python_version": python, "sys_platform": system, "platform_machine": processor}
+    asked = {
+        each.name
+        for each in map(Requirement, launcher.requirements(""))
+        if not each.marker or each.marker.evaluate(where)
+    }
+    assert {"pydicom", "rawpy", "astropy", "h5py"} - asked == lacking

@@ -39,6 +39,8 @@ PICTURE_EXTENSIONS: tuple[str, ...] = (
     *camera_raw.EXTENSIONS,
 )
 """Names that promise an image. A .txt beside it is more often a remark, and a .raw needs its size."""
+MEASUREMENT_EXTENSIONS: tuple[str, ...] = (*dicom.EXTENSIONS, *fits.EXTENSIONS)
+"""Of formats that cannot be written, and whose negative values and calibration only TIFF would keep."""
 READ_EXTENSIONS: tuple[str, ...] = (*PICTURE_EXTENSIONS, *WRITE_FORMATS[_TEXT], ".raw")
 
 DECODERS: dict[str, tuple[bytes, Callable[[BinaryIO, int], Decoded]]] = {
@@ -64,7 +66,7 @@ DECODERS: dict[str, tuple[bytes, Callable[[BinaryIO, int], Decoded]]] = {
     "TGA": (legacy.TGA_HEADER, legacy.decode_tga),
     _TEXT: (rb"(\xef\xbb\xbf)?[-+.,;0-9eE\s]{16,}\Z", table.decode),
 }
-BY_CHANCE = ("JPEG", "BMP", "PNM", "PCX", "TGA", _TEXT)
+BY_CHANCE = ("JPEG", "BMP", "PNM", "PCX", "TGA", _TEXT, _CAMERA)
 """Formats whose signatures are so short that bare pixels may begin with one."""
 _GUESSED = ("PCX", "TGA", _TEXT)
 """Formats without a real signature. They could take other data for their own without ever finding a fault."""

@@ -1,8 +1,11 @@
 """Cameras' raw files, developed by LibRaw through rawpy: demosaiced and white-balanced, but not denoised."""
 
+import io
 import struct
 from contextlib import suppress
-from typing import BinaryIO
+from typing import Any, BinaryIO
+
+import numpy as np
 
 from imgcore.files.directories import Directories, Entry
 from imgcore.files.formats.libraries import not_installed
@@ -34,6 +37,9 @@ _OFFSETS_AND_COUNTS = (273, 279), (324, 325)
 _SENSOR_DATA = (32803, 34892)
 """The photometric interpretations of a colour filter array and of linear raw data."""
 _MAKERS_COMPRESSIONS = (32767, 32769, 32770, 32772, 34713, 65000, 65535)
+_LOSSLESS = (1, 7)
+"""No compression and lossless JPEG, which takes at least one bit for each sample."""
+_PANASONIC, _PANASONIC_BLOCK = b"IIU\0", 2**14
 _MOST_CHILDREN = 8
 """A raw file has a directory for the sensor's data, and a few for previews."""
 _SRGB_CURVE = (2.4, 12.92)
@@ -64,9 +70,12 @@ def decode(file: BinaryIO, page: int) -> Decoded:
     check_page(page, 1)
     _check_directories(file)
     file.seek(0)
+    data = file.read()
     try:
-        with rawpy.imread(file) as raw:
+        with rawpy.imread(io.BytesIO(data)) as raw:
             check_header(raw.sizes.raw_width, raw.sizes.raw_height, _WORKING_BYTES)
+            if data.startswith(_PANASONIC):
+                _check_ending(data, raw)
             # Without the camera's white balance, LibRaw would guess one from the image. Daylight is reproducible.
             has_balance, is_turned = min(raw.camera_whitebalance[:3]) > 0, raw.sizes.flip != 0
             bits = int(raw.white_level).bit_length()
@@ -118,9 +127,23 @@ def _check_directories(file: BinaryIO) -> None:
     with suppress(struct.error):
         source = Directories(file)
         for directory in _sensor_directories(source):
-            if _WIDTH in directory:
-                check_header(_first(source, directory, _WIDTH), _first(source, directory, _HEIGHT), _WORKING_BYTES)
+            width, height = _first(source, directory, _WIDTH), _first(source, directory, _HEIGHT)
+            if width and height:
+                check_header(width, height, _WORKING_BYTES)
             for tags in _OFFSETS_AND_COUNTS:
-                pieces = zip(*(_numbers(source, directory, tag) for tag in tags), strict=False)
-                if max(map(sum, pieces), default=0) > file_size(file):
+                offsets, counts = (_numbers(source, directory, tag) for tag in tags)
+                if max(map(sum, zip(offsets, counts, strict=False)), default=0) > file_size(file):
                     raise Unreadable(CUT_SHORT)
+                is_mosaic = _first(source, directory, _PHOTOMETRIC) == _SENSOR_DATA[0]
+                is_lossless = _first(source, directory, _COMPRESSION) in _LOSSLESS
+                if is_mosaic and is_lossless and 0 < 8 * sum(counts) < width * height:
+                    raise Unreadable("it is damaged: it holds too little raw data for its size")
+
+
+def _check_ending(data: bytes, raw: Any) -> None:
+    """Panasonic's decoder reads past the end without complaint. A whole image does not depend on what follows it."""
+    import rawpy
+
+    with rawpy.imread(io.BytesIO(data + b"\x55" * _PANASONIC_BLOCK)) as padded:
+        if not np.array_equal(raw.raw_image_visible, padded.raw_image_visible):
+            raise Unreadable(CUT_SHORT)

@@ -114,7 +114,7 @@ def _jpeg(data: bytes, options: dict[str, Any]) -> tuple[Values, int, str]:
     if data[at + 1] == _JPEG_LOSSLESS:
         return imagecodecs.jpeg_decode(data, colorspace="RGB", outcolorspace="RGB"), bits, colour
     # Where the stream names its own colour space, that is more often right than the DICOM header.
-    is_named = b"JFIF\0" in data[:at] or b"Adobe" in data[:at] or data[at + 10 : at + 19 : 3] == b"RGB"
+    is_named = b"JFIF\0" in data[:at] or b"\0\x0eAdobe" in data[:at] or data[at + 10 : at + 19 : 3] == b"RGB"
     stored = None if is_named else "RGB" if colour == "RGB" else "YCbCr"
     return imagecodecs.jpeg_decode(data, colorspace=stored, outcolorspace="RGB"), bits, "RGB"
 

@@ -1,13 +1,14 @@
 """FITS, through astropy. The planes of all its images are the pages, with the first row at the bottom."""
 
+import io
 import math
-from collections.abc import Iterator
+import re
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from imgcore.files.formats.libraries import not_installed, without_warnings
-from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, check_page, file_size
+from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, check_page, file_size, read_exactly
 from imgcore.files.picture import Axis, Calibration
 from imgcore.files.samples import Decoded
 from imgcore.job import checkpoint
@@ -16,11 +17,14 @@ from imgcore.pixels import Values
 EXTENSIONS = (".fits", ".fit", ".fts", ".fz")
 SIGNATURE = rb"SIMPLE  ="
 
+_BLOCK, _CARD, _MOST_AXES = 2880, 80, 999
+_LONGEST_HEADER = 3000
+"""In blocks, which is over 100,000 cards. Without a limit, a header that lacks its END would take in all the data."""
 _UNSIGNED = {(8, 1, 0): np.uint8, (16, 1, 32768): np.uint16}
 """By BITPIX, BSCALE and BZERO."""
 _AXIS_NAMES = {"": "I", "TIME": "T", "UTC": "T", "TAI": "T", "TT": "T", "MJD": "T", "STOKES": "C", "RGB": "C"}
 _LENGTHS = {"nm": "nm", "um": "µm", "mm": "mm", "cm": "cm", "m": "m", "km": "km"}
-_DAMAGED = "its FITS header is damaged or cut short. Copy or download it again"
+_DAMAGED = "its FITS header is damaged. Copy or download it again"
 
 
 def decode(file: BinaryIO, page: int) -> Decoded:
@@ -30,43 +34,55 @@ def decode(file: BinaryIO, page: int) -> Decoded:
         advice = "It does not exist for Windows on ARM, where you can use the x64 build of Python instead"
         raise not_installed("FITS", "astropy", advice) from error
 
+    count = _count_units(file)
+    file.seek(0)
     with without_warnings("astropy"):
+        units = fits.open(file, memmap=False, lazy_load_hdus=True, do_not_scale_image_data=True, uint=False)
         try:
-            units = fits.open(file, memmap=False, lazy_load_hdus=True, do_not_scale_image_data=True, uint=False)
-        except (OSError, KeyError, TypeError) as error:
-            raise Unreadable(_DAMAGED) from error
-        try:
-            return _decode(list(_images(units, file)), page)
+            every = [(number, units[number]) for number in range(count)]
+            images = [each for each in every if each[1].is_image and not isinstance(each[1], fits.GroupsHDU)]
+            return _decode([each for each in images if min(each[1].shape, default=0) > 0], page)
         finally:
             units.close(closed=False)
 
 
-def _images(units: Any, file: BinaryIO) -> Iterator[tuple[int, Any]]:
-    """The header and data units that hold an image, each with its number, once it is seen to be complete."""
-    from astropy.io import fits
-
-    size, end = file_size(file), 0
-    for number, unit in enumerate(units):
-        checkpoint()
-        if not hasattr(unit, "fileinfo") or (place := unit.fileinfo())["datSpan"] < 0:
+def _count_units(file: BinaryIO) -> int:
+    """Check the sizes in each header and data unit. astropy believes them, and would loop for ever on some."""
+    count, size = 0, file_size(file)
+    while True:
+        cards = _whole_numbers(file)
+        if not all(0 <= cards.get(key, 0) <= _MOST_AXES for key in ("NAXIS", "ZNAXIS", "TFIELDS")):
             raise Unreadable(_DAMAGED)
-        end = place["datLoc"] + place["datSpan"]
-        if not unit.is_image or isinstance(unit, fits.GroupsHDU) or not unit.shape or 0 in unit.shape:
-            continue
-        height, width = (1, *unit.shape)[-2:]
-        check_header(width, height, 8)
-        if min(unit.shape) < 0 or unit.header["BITPIX"] not in (8, 16, 32, 64, -32, -64):
+        sides = [cards.get(f"NAXIS{axis + 1}", -1) for axis in range(cards.get("NAXIS", 0))]
+        groups, parameters = cards.get("GCOUNT", 1), cards.get("PCOUNT", 0)
+        if min(groups, parameters, *sides) < 0 or cards.get("BITPIX") not in (8, 16, 32, 64, -32, -64):
             raise Unreadable(_DAMAGED)
-        is_compressed = isinstance(unit, fits.CompImageHDU)
-        if is_compressed:
-            check_header(math.prod(map(int, unit.tile_shape)), 1, 8)
-        # Many programs leave out the padding after the last sample.
-        if (end if is_compressed else place["datLoc"] + unit.size) > size:
+        for key in ("ZNAXIS", "ZTILE") if "TFIELDS" in cards else ("NAXIS",):
+            check_header(cards.get(f"{key}1") or 1, cards.get(f"{key}2") or 1, 8)
+        has_groups = not count and "GCOUNT" in cards and sides[:1] == [0]  # interferometers' "random groups"
+        samples = groups * (parameters + math.prod(sides[has_groups:])) if sides else 0
+        end = file.tell() + samples * abs(cards["BITPIX"]) // 8
+        if end > size:  # many programs leave out the padding after the last sample
             raise Unreadable(CUT_SHORT)
-        yield number, unit
-    file.seek(min(end, size))
-    if file.read(8) == b"XTENSION":  # astropy stops at a header that it cannot parse
-        raise Unreadable(_DAMAGED)
+        count += 1
+        file.seek(end + -end % _BLOCK)
+        if file.read(8) != b"XTENSION":
+            return count
+        file.seek(-8, io.SEEK_CUR)
+
+
+def _whole_numbers(file: BinaryIO) -> dict[str, int]:
+    """The cards with such a value, from the header at which the file stands."""
+    found: dict[str, int] = {}
+    for _ in range(_LONGEST_HEADER):
+        checkpoint()
+        block = read_exactly(file, _BLOCK).decode("latin-1").upper()
+        for card in (block[at : at + _CARD] for at in range(0, _BLOCK, _CARD)):
+            if card[:8].rstrip(" \0") == "END":
+                return found
+            if match := re.match(r"(\w+) *= *([-+]?\d+) *(/|$)", card):
+                found.setdefault(match[1], int(match[2]))
+    raise Unreadable(_DAMAGED)
 
 
 def _decode(images: list[tuple[int, Any]], page: int) -> Decoded:

@@ -2,6 +2,7 @@ import contextlib
 import io
 import struct
 import zlib
+from importlib.util import find_spec
 
 import imagecodecs
 import numpy as np
@@ -105,7 +106,7 @@ def test_arrays_that_are_refused():
         (npy(np.zeros(5)), "rows and columns"),
         (npy(np.zeros((9, 9)))[:-1], "cut short"),
         (npy(np.zeros((9, 9))).replace(b"(9, 9), }        ", b"(30000, 30000), }"), "above the limit"),
-        (b"MATLAB 7.3 MAT-file".ljust(600), "'-v7'"),
+        (b"MATLAB 7.3 MAT-file".ljust(600), "7.3 file is damaged" if find_spec("h5py") else "h5py"),
         (mat(a={"inside": np.ones((3, 3), complex)}, sigma=2), "a.inside is complex"),
         (small[:-30], "cut short"),
         (deflated(small.replace(struct.pack("<II", 19, 27), struct.pack("<II", 30000, 30000))), "above the limit"),

@@ -287,7 +287,6 @@ def test_a_jpeg_may_lack_its_end_marker_but_no_more(noise, options):
 
 
 def test_importing_loads_no_codec():
-    done = python(
-        "import sys, imgcore.files; print({'PIL', 'tifffile', 'imagecodecs', 'pi_heif'} & set(sys.modules) or None)"
-    )
+    codecs = {"PIL", "tifffile", "imagecodecs", "pi_heif", "pydicom", "astropy", "h5py", "rawpy"}
+    done = python(f"import sys, imgcore.files; print({codecs} & set(sys.modules) or None)")
     assert done.stdout == "None\n"
