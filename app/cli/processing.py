@@ -107,7 +107,9 @@ def batch_command(parser: Parser, arguments: list[str]) -> int:
         metavar="DIR",
         help=f"clean images of like names; scores go to {batch.TABLE_NAME}",
     )
-    parser.add_argument("--format", metavar="EXTENSION", help="such as png (default: each input's own)")
+    parser.add_argument(
+        "--format", metavar="EXTENSION", help="such as png (default: each input's own, if it can be written)"
+    )
     add_convention(parser)
     add_decimal(parser)
     add_raw(parser)
