@@ -145,7 +145,7 @@ def _grey(samples: Values, header: Header, page: int, lowest_is_white: bool, not
         notes.append(
             f"The file stores white as its lowest level, so each level became {lowest_plus_highest:g} − level."
         )
-        pixels = lowest_plus_highest - pixels.clip(None, None if pixels.dtype.kind == "f" else lowest_plus_highest)
+        pixels = lowest_plus_highest - (pixels if pixels.dtype.kind == "f" else pixels.clip(0, lowest_plus_highest))
     return pixels
 
 

@@ -20,7 +20,7 @@ SIGNATURE = rb"SIMPLE  ="
 _BLOCK, _CARD, _MOST_AXES = 2880, 80, 999
 _LONGEST_HEADER = 3000
 """In blocks, which is over 100,000 cards. Without a limit, a header that lacks its END would take in all the data."""
-_UNSIGNED = {(8, 1, 0): np.uint8, (16, 1, 32768): np.uint16}
+_UNSIGNED: dict[tuple[int, float, float], type[np.generic]] = {(8, 1, 0): np.uint8, (16, 1, 32768): np.uint16}
 """By BITPIX, BSCALE and BZERO."""
 _AXIS_NAMES = {"": "I", "TIME": "T", "UTC": "T", "TAI": "T", "TT": "T", "MJD": "T", "STOKES": "C", "RGB": "C"}
 _LENGTHS = {"nm": "nm", "um": "µm", "mm": "mm", "cm": "cm", "m": "m", "km": "km"}
@@ -96,7 +96,8 @@ def _decode(images: list[tuple[int, Any]], page: int) -> Decoded:
     while page >= counts[index]:
         page, index = page - counts[index], index + 1
     number, unit = images[index]
-    header, notes = unit.header, []
+    header = unit.header
+    notes: list[str] = []
     plane = tuple(map(int, np.unravel_index(page, unit.shape[:-2])))
     stored = np.atleast_2d(unit.section[(*plane, ...)])
     depths = {_depth(each.header) for _, each in images}
