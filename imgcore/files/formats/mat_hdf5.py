@@ -12,7 +12,6 @@ from imgcore.files.formats.mat_variables import DEEPEST, Variable, decode_page
 from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, file_size
 from imgcore.files.samples import Decoded
 from imgcore.job import checkpoint
-from imgcore.pixels import PEAKS
 
 _BEST_COMPRESSION = 1100
 """Deflate shrinks data by a factor of 1032 at most, so an array that claims more than this is not in the file."""
@@ -105,14 +104,4 @@ def _page(array: Any, size: int, axes: Axes, page: int) -> Decoded:
     for axis, at in zip(axes.of_pages, np.unravel_index(page, [axes.shape[n] for n in axes.of_pages]), strict=True):
         where[axis] = slice(at, at + 1)
     samples = np.atleast_2d(array[tuple(where[: array.ndim][::-1])]).T
-    notes = []
-    if _class_of(array) == "logical":
-        samples = samples.astype(bool)
-    elif axes.pages > 1 and samples.dtype.kind in "iu" and samples.dtype.newbyteorder("=") not in PEAKS:
-        # The smallest depth that holds one page might not hold the next.
-        notes.append(f"The {samples.dtype.name} numbers were converted to float32, unscaled.")
-        samples = samples.astype(np.float32)
-    decoded = axes.picture(samples, 0)
-    if notes:
-        decoded.bits, decoded.notes = 8 * array.dtype.itemsize, decoded.notes + notes
-    return decoded
+    return axes.picture(samples.astype(bool) if _class_of(array) == "logical" else samples, 0)

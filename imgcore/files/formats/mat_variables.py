@@ -58,7 +58,7 @@ def decode_page(every: Iterable[Variable], page: int) -> Decoded:
     decoded = variable.read(layouts[index], page)
     if pages > 1 or variable.is_nested:
         decoded.notes.append(f"This is from the variable {variable.name} ({shape_text(variable.shape)}).")
-    if pages > 1 and (len(pictures) > 1 or not decoded.axes):
+    if len(pictures) > 1:
         decoded.axes = (Axis("I", pages),)
     decoded.pages = pages
     return decoded

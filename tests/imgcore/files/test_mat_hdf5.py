@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 
 from imgcore.errors import FileError
 from imgcore.files import decode, read
-from imgcore.files.formats import mat
+from imgcore.files.stack_reading import read_stack
 from tests.instruments import mat73
 
 h5py = pytest.importorskip("h5py")
@@ -40,9 +40,11 @@ def test_a_file_that_matlab_wrote():
     assert_array_equal(read(path).pixels, np.float32([np.arange(9) * np.pi / 4]))
 
 
-def test_pages_of_signed_integers_have_one_depth():
-    cube = np.broadcast_to(np.int16([1, 300, -1, 0, 0]), (8, 9, 5))
-    assert {mat.decode(io.BytesIO(mat73(a=cube)), page).pixels.dtype.name for page in range(3)} == {"float32"}
+def test_a_stack_of_signed_integers_has_one_depth(tmp_path):
+    (tmp_path / "a.mat").write_bytes(mat73(a=np.broadcast_to(np.int16([1, 300, -1, 0, 0]), (8, 9, 5))))
+    pages = [page.pixels for page in read_stack(tmp_path / "a.mat")]
+    assert_array_equal([page[0, 0] for page in pages], np.float32([1, 300, -1, 0, 0]), strict=True)
+    assert {page.dtype.name for page in pages} == {"float32"}
 
 
 def changed(change):
