@@ -135,6 +135,7 @@ def _grey(samples: Values, header: Header, page: int, lowest_is_white: bool, not
         notes.append("The values are Hounsfield units.")
     elif is_signed or samples.itemsize > 2:
         notes.append(f"The {samples.dtype.name} numbers were converted to float32, unscaled.")
+    pixels: Values
     if samples.dtype.kind == "u" and samples.itemsize <= 2:
         pixels = samples.astype(np.uint16 if samples.itemsize == 2 or options["bits_allocated"] > 8 else np.uint8)
     else:
