@@ -11,6 +11,8 @@ from importlib import metadata
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+FOR_PLUGINS = ("scipy.ndimage", "scipy.signal")
+"""Modules that RasterLab may not need, but that are the first that a student's plugin imports."""
 _LICENCE = re.compile(r"(LICEN[CS]E|COPYING|NOTICE|PATENTS)(?!.*\.pyc?$)", re.IGNORECASE)
 
 
@@ -23,11 +25,16 @@ def _folder(package: str) -> Path:
 def _loaded(package: str, *other_users: Path) -> set[str]:
     """The modules that a lazy package loads for the names that RasterLab, and these files, take from it."""
     files = [*(ROOT / "imgcore").rglob("*.py"), *(ROOT / "app").rglob("*.py"), *other_users]
-    text = "\n".join(path.read_text(encoding="utf-8") for path in files)
+    text = "\n".join([*FOR_PLUGINS, *(path.read_text(encoding="utf-8") for path in files)])
     uses = re.findall(rf"\b{package}\.(\w+)|from {package} import ([\w, ]+)", text)
     names = sorted(set(re.findall(r"\w+", " ".join(map(" ".join, uses)))))
-    code = f"import sys, {package}\nfor name in {names}: getattr({package}, name, None)\nprint(*sys.modules)"
-    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    return _imported(package, f"import {package}\nfor name in {names}: getattr({package}, name, None)")
+
+
+def _imported(package: str, code: str) -> set[str]:
+    """The modules of a package that this code loads."""
+    command = [sys.executable, "-c", f"{code}\nimport sys; print(*sys.modules)"]
+    modules = subprocess.check_output(command, text=True).split()
     return {name for name in modules if name.startswith(f"{package}.")}
 
 
@@ -43,6 +50,16 @@ def unused_scipy() -> list[str]:
     return sorted(parts - _loaded("scipy"))
 
 
+def unused_astropy() -> list[str]:
+    """Its parts that reading FITS does not load. They too import one another inside functions."""
+    if not importlib.util.find_spec("astropy"):
+        return []
+    folder = _folder("astropy")
+    paths = [*folder.glob("*/__init__.py"), *folder.glob("io/*/__init__.py")]
+    parts = {".".join(path.parent.relative_to(folder.parent).parts) for path in paths}
+    return sorted(parts - _imported("astropy", "import astropy.io.fits"))
+
+
 def licences(sources: Iterable[str]) -> Iterator[tuple[str, Path]]:
     """The licence texts of whatever these files came from, each with a relative path to keep it under."""
     bundled = {Path(source).resolve() for source in sources}
@@ -52,10 +69,11 @@ def licences(sources: Iterable[str]) -> Iterator[tuple[str, Path]]:
         if not bundled.isdisjoint(files.values()):
             bundled -= set(files.values())
             for file, path in files.items():
-                if _LICENCE.match(file.name):
+                if _LICENCE.match(file.name) or (file.parts[0].endswith(".dist-info") and "licenses" in file.parts):
                     yield "/".join([library.name, *file.parts[1:]]), path
-    for text in (ROOT / "packaging" / "licences").iterdir():  # these wheels come without the texts of their licence
-        yield f"Qt, PySide6, libheif and libde265/{text.name}", text
+    texts = ROOT / "packaging" / "licences"
+    for text in texts.rglob("*.txt"):  # these wheels come without the texts of their licence
+        yield f"Qt, PySide6, libheif and libde265/{text.relative_to(texts).as_posix()}", text
     for folder in sysconfig.get_path("stdlib"), sys.base_prefix:
         if (text := Path(folder) / "LICENSE.txt").exists():
             yield "Python/LICENSE.txt", text

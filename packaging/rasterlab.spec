@@ -21,6 +21,7 @@ UNUSED_MODULES = """skimage matplotlib pytest hypothesis mypy setuptools tkinter
 UNUSED_FILES = re.compile(
     r"translations|Qt6?(Qml|Quick|Pdf|Network|VirtualKeyboard|EglFS|EglFs)|egldeviceintegrations|[/\\]generic[/\\]"
     r"|q(eglfs|linuxfb|vnc|vkkhrdisplay|minimal|gtk3|pdf|virtualkeyboard)|qtvirtualkeyboard|pyqtgraph.colors.maps"
+    r"|astropy_iers_data.data|pydicom.data.charset_files"
 )
 
 analysis = Analysis(
@@ -32,8 +33,9 @@ analysis = Analysis(
         (str(ROOT / "docs" / "images"), "app/manual/images"),
         (str(ROOT / "imgcore" / "algorithms" / "restoration" / "*.npz"), "imgcore/algorithms/restoration"),
     ],
-    hiddenimports=[*contents.codecs(), "_pi_heif"],
-    excludes=[*UNUSED_MODULES, *contents.unused_scipy()],
+    hiddenimports=[*contents.codecs(), *contents.FOR_PLUGINS, "_pi_heif"],
+    hookspath=[str(ROOT / "packaging" / "hooks")],
+    excludes=[*UNUSED_MODULES, *contents.unused_scipy(), *contents.unused_astropy()],
     # Numba caches compiled code only for functions that have a source file.
     module_collection_mode={"imgcore.algorithms.compiled": "py"},
 )

@@ -4,6 +4,7 @@ import plistlib
 import runpy
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import MagicMock
@@ -14,6 +15,7 @@ import pytest
 import tifffile
 
 import app
+from tests.instruments import one_of_each
 from tests.support import picture
 
 PACKAGING = Path(__file__).parents[1] / "packaging"
@@ -24,9 +26,13 @@ def test_files_are_read_and_transformed_with_only_the_modules_that_are_kept(tmp_
     for compression in "jpeg", "lzw", "zlib", "zstd", "lzma", "webp", "jpeg2000", "jpegxl", "lerc", "png":
         tifffile.imwrite(tmp_path / f"{compression}.tif", picture((32, 32, 3)), compression=compression)
     codecs = {f"imagecodecs.{path.name.split('.')[0]}" for path in Path(imagecodecs.__file__).parent.glob("_[!_]*")}
-    left_out = [*codecs - set(contents.codecs()), *contents.unused_scipy()]
-    assert {"imagecodecs._blosc", "scipy.stats"} <= set(left_out)
-    code = f"""import sys; sys.modules.update(dict.fromkeys({left_out})); import imgcore
+    left_out = [*codecs - set(contents.codecs()), *contents.unused_scipy(), *contents.unused_astropy()]
+    assert {"imagecodecs._blosc", "scipy.cluster"} <= set(left_out)
+    if find_spec("astropy") and find_spec("h5py"):
+        assert {"astropy.coordinates", "astropy.table", "astropy.wcs"} <= set(left_out)
+        for name, content in one_of_each().items():
+            (tmp_path / name).write_bytes(content)
+    code = f"""import sys; sys.modules.update(dict.fromkeys({left_out})); import imgcore, scipy.ndimage, scipy.signal
 for name in sys.argv[1:]: imgcore.apply(imgcore.read(name).pixels, "frequency_filter")"""
     subprocess.run([sys.executable, "-c", code, *tmp_path.iterdir()], cwd=PACKAGING.parent, check=True)
 
@@ -40,6 +46,7 @@ def test_licences_are_those_of_what_is_bundled():
         "Qt, PySide6, libheif and libde265",
     }
     assert "imagecodecs/licenses/LICENSE-libtiff" in texts
+    assert "harfbuzz" in texts["Qt, PySide6, libheif and libde265/third-party/qtbase.txt"].read_text("utf-8")
 
 
 def described(system, folder, monkeypatch):
