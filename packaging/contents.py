@@ -50,14 +50,19 @@ def unused_scipy() -> list[str]:
     return sorted(parts - _loaded("scipy"))
 
 
+def fits_modules() -> list[str]:
+    """What reading FITS loads of astropy, which imports some of it by name."""
+    return sorted(_imported("astropy", "import astropy.io.fits")) if importlib.util.find_spec("astropy") else []
+
+
 def unused_astropy() -> list[str]:
-    """Its parts that reading FITS does not load. They too import one another inside functions."""
-    if not importlib.util.find_spec("astropy"):
+    """Its parts too import one another inside functions."""
+    if not (used := fits_modules()):
         return []
     folder = _folder("astropy")
     paths = [*folder.glob("*/__init__.py"), *folder.glob("io/*/__init__.py")]
     parts = {".".join(path.parent.relative_to(folder.parent).parts) for path in paths}
-    return sorted(parts - _imported("astropy", "import astropy.io.fits"))
+    return sorted(parts - set(used))
 
 
 def licences(sources: Iterable[str]) -> Iterator[tuple[str, Path]]:

@@ -17,7 +17,7 @@ from imgcore.files.identifying import PICTURE_EXTENSIONS
 
 UNUSED_MODULES = """skimage matplotlib pytest hypothesis mypy setuptools tkinter yaml rich pygments PIL.ImageTk
     PIL.ImageQt PIL._imagingft pyqtgraph.opengl pyqtgraph.examples PySide6.QtNetwork PySide6.QtTest PySide6.QtDBus
-    numba.np.ufunc.tbbpool numba.np.ufunc.omppool""".split()
+    numba.np.ufunc.tbbpool numba.np.ufunc.omppool xdist""".split()
 UNUSED_FILES = re.compile(
     r"translations|Qt6?(Qml|Quick|Pdf|Network|VirtualKeyboard|EglFS|EglFs)|egldeviceintegrations|[/\\]generic[/\\]"
     r"|q(eglfs|linuxfb|vnc|vkkhrdisplay|minimal|gtk3|pdf|virtualkeyboard)|qtvirtualkeyboard|pyqtgraph.colors.maps"
@@ -33,7 +33,7 @@ analysis = Analysis(
         (str(ROOT / "docs" / "images"), "app/manual/images"),
         (str(ROOT / "imgcore" / "algorithms" / "restoration" / "*.npz"), "imgcore/algorithms/restoration"),
     ],
-    hiddenimports=[*contents.codecs(), *contents.FOR_PLUGINS, "_pi_heif"],
+    hiddenimports=[*contents.codecs(), *contents.fits_modules(), *contents.FOR_PLUGINS, "_pi_heif"],
     hookspath=[str(ROOT / "packaging" / "hooks")],
     excludes=[*UNUSED_MODULES, *contents.unused_scipy(), *contents.unused_astropy()],
     # Numba caches compiled code only for functions that have a source file.
