@@ -13,9 +13,10 @@ import numpy as np
 from imgcore.files.formats import mat_hdf5
 from imgcore.files.formats.arrays import Axes
 from imgcore.files.formats.mat_variables import DEEPEST, Variable, decode_page
-from imgcore.files.guards import CUT_SHORT, Unreadable, file_size, read_exactly
+from imgcore.files.guards import CUT_SHORT, Unreadable, file_size, read_exactly, remembered
 from imgcore.files.samples import UNFINISHED_NOTE, Decoded
 from imgcore.job import checkpoint
+from imgcore.pixels import Values
 
 _HEADER, _MATRIX, _COMPRESSED = 128, 14, 15
 _COMPLEX, _LOGICAL = 0x800, 0x200
@@ -33,7 +34,7 @@ class _Element:
 
     def __init__(self, file: BinaryIO, start: int, order: str) -> None:
         file.seek(start)
-        self._file, self.order, self._inflater = file, order, None
+        self.file, self.order, self._inflater = file, order, None
         self.kind, size = struct.unpack(order + "II", read_exactly(file, 8))
         self._start, self.end = start, start + 8 + size
         self.position, self.size = 0, size
@@ -44,7 +45,7 @@ class _Element:
             self.position = 0
 
     def reopened(self) -> "_Element":
-        return _Element(self._file, self._start, self.order)
+        return _Element(self.file, self._start, self.order)
 
     def tag(self) -> tuple[int, int]:
         """The type and size of the array that begins here."""
@@ -54,7 +55,7 @@ class _Element:
         if not self.position <= position <= self.size:
             raise Unreadable(_DAMAGED)
         if self._inflater is None:
-            self._file.seek(position - self.position, io.SEEK_CUR)
+            self.file.seek(position - self.position, io.SEEK_CUR)
             self.position = position
         while self.position < position:
             self._read(min(position - self.position, 16 * _BLOCK))
@@ -82,7 +83,7 @@ class _Element:
     def _read(self, count: int) -> bytes:
         if self._inflater is None:
             self.position += count
-            return read_exactly(self._file, count)
+            return read_exactly(self.file, count)
         out = io.BytesIO()
         while out.tell() < count:
             if not out.write(self._inflate(count - out.tell())) and self._exhausted():
@@ -92,7 +93,7 @@ class _Element:
     def _inflate(self, most: int) -> bytes:
         assert self._inflater
         checkpoint()
-        data = self._inflater.unconsumed_tail or self._file.read(min(_BLOCK, self.end - self._file.tell()))
+        data = self._inflater.unconsumed_tail or self.file.read(min(_BLOCK, self.end - self.file.tell()))
         try:
             inflated = self._inflater.decompress(data, most)
         except zlib.error as error:
@@ -102,7 +103,7 @@ class _Element:
 
     def _exhausted(self) -> bool:
         assert self._inflater
-        at_end = self._file.tell() >= min(self.end, file_size(self._file))
+        at_end = self.file.tell() >= min(self.end, file_size(self.file))
         return self._inflater.eof or (at_end and not self._inflater.unconsumed_tail)
 
 
@@ -170,13 +171,18 @@ def _members(element: _Element, kind: int, count: int) -> Iterator[str]:
 def _page(element: _Element, position: int, flags: int, axes: Axes, page: int) -> Decoded:
     """From the array whose numbers lie at `position` in this top element. Its checksum covers all its pages."""
     count, dtype = math.prod(axes.shape), np.dtype(_CLASSES[flags & 0xFF])
-    axes.check(dtype.itemsize, axes.pages)
-    element = element.reopened()
-    element.skip_to(position)
-    kind, content = element.field(count * dtype.itemsize)
-    if kind not in _STORED or len(content) != count * np.dtype(_STORED[kind]).itemsize:
-        raise Unreadable(_DAMAGED)
-    element.verify()
-    # MATLAB stores whole numbers in the smallest type that holds them, whatever their class.
-    stored = np.frombuffer(content, element.order + _STORED[kind]).reshape(axes.shape, order="F")
-    return axes.picture(stored.astype(bool if flags & _LOGICAL else dtype, copy=False), page)
+
+    def numbers() -> Values:
+        axes.check(dtype.itemsize, axes.pages)
+        again = element.reopened()
+        again.skip_to(position)
+        kind, content = again.field(count * dtype.itemsize)
+        if kind not in _STORED or len(content) != count * np.dtype(_STORED[kind]).itemsize:
+            raise Unreadable(_DAMAGED)
+        again.verify()
+        # MATLAB stores whole numbers in the smallest type that holds them, whatever their class.
+        stored = np.frombuffer(content, element.order + _STORED[kind]).reshape(axes.shape, order="F")
+        return stored.astype(bool if flags & _LOGICAL else dtype, copy=False)
+
+    key = f"array at {position} before {element.end}"
+    return axes.picture(remembered(element.file, key, numbers) if axes.pages > 1 else numbers(), page)
