@@ -148,6 +148,14 @@ def split_alpha(pixels: Pixels) -> tuple[Pixels, Pixels | None]:
     return pixels[..., :3] if count == 4 else pixels[..., 0], pixels[..., -1] if count > 1 else None
 
 
+def with_alpha_of(pixels: Pixels, colour: Pixels) -> Pixels:
+    """The colours with the alpha of `pixels`, if that has any. Where the two differ in size, the result is opaque."""
+    if (alpha := split_alpha(pixels)[1]) is None:
+        return colour
+    fits = alpha.shape == colour.shape[:2]
+    return np.dstack([colour, alpha if fits else np.full(colour.shape[:2], peak(pixels), pixels.dtype)])
+
+
 def has_transparency(pixels: Pixels) -> bool:
     alpha = split_alpha(pixels)[1]
     if alpha is None:

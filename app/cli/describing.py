@@ -4,8 +4,10 @@ import dataclasses
 
 import imgcore
 from imgcore.files.picture import calibration_text
+from imgcore.measure.lossless import code_lengths
 from imgcore.measure.statistics import distributions
-from imgcore.pixels import channel_count, colours, describe, extremes, missing_text
+from imgcore.pixels import channel_count, colours, describe, extremes, is_float, missing_text
+from imgcore.reports.compression import compression_sheet
 from imgcore.reports.tables import MOMENTS, Cell, Number, Sheet, as_text
 from imgcore.text import number_text
 
@@ -18,7 +20,9 @@ def info_command(parser: Parser, arguments: list[str]) -> int:
     """Give each image's size, depth, range, statistics and estimated noise."""
     parser.add_argument("images", nargs="+", metavar="IMAGE")
     add_raw(parser)
-    parser.add_argument("--more", action="store_true", help="also give the moments and entropy")
+    parser.add_argument(
+        "--more", action="store_true", help="also give the moments, the entropy and the size under lossless codes"
+    )
     parser.add_argument("--json", action="store_true")
     options = parser.parse_intermixed_args(arguments)
     described = []
@@ -49,6 +53,12 @@ def info_command(parser: Parser, arguments: list[str]) -> int:
                 "noise": dataclasses.asdict(noise),
             }
         )
+        lengths = code_lengths(pixels) if options.more else []
+        if lengths:
+            described[-1]["compression"] = {
+                name: {code: finite(bits) for code, bits in vars(each).items()}
+                for name, each in zip(statistics, lengths, strict=True)
+            }
         if not options.json:
             shown = list(dict.fromkeys([*_FIGURES, *(MOMENTS if options.more else ())]))
             rows: list[list[Cell]] = [
@@ -60,6 +70,8 @@ def info_command(parser: Parser, arguments: list[str]) -> int:
             for line in filter(None, [missing_text(colours(pixels)), calibration and calibration_text(calibration)]):
                 print(line)
             print(f"Estimated noise: {noise}\n")
+            if lengths:
+                print(as_text(compression_sheet(lengths, is_float(pixels))), end="\n\n")
     if options.json:
         print_json(described)
     return int(len(described) < len(options.images))

@@ -84,4 +84,6 @@ def _as_data(row: imgcore.Trial) -> dict[str, object]:
     data = {"path": row.picture, "op": row.op, "params": params, **figures(row.scores), "rank": row.rank}
     if row.estimate:
         data |= {"estimated_psnr": finite(row.estimate.psnr), "distance": finite(row.estimate.distance)}
+    if row.bits_per_pixel is not None:
+        data["bits_per_pixel"] = row.bits_per_pixel
     return data

@@ -13,7 +13,7 @@ from imgcore import Error, Noise, operations
 from imgcore.framework.registry import Menu, Operation, lookup
 from imgcore.framework.steps import Step, value_text
 from imgcore.framework.traits import Trait
-from imgcore.lab.trials import combinations, usual_trials
+from imgcore.lab.trials import coder_trials, combinations, usual_trials
 from imgcore.pixels import peak, thinned, used_range
 from imgcore.text import number_text
 
@@ -110,7 +110,7 @@ class LabSetupDialog(QDialog):
         self.pictures.setFixedHeight(72)
         self.noises = TrialList("Noise", [*default_noises(unit), *_REALISTIC_NOISES], setup.noises if scored else ())
         self.noises.setFixedHeight(self.noises.header().sizeHint().height() + 5 * self.noises.sizeHintForRow(0) + 8)
-        self.filters = TrialList("Filter", self._usual, setup.trials or self._usual)
+        self.filters = TrialList("Filter", [*self._usual, *coder_trials(unit)], setup.trials or self._usual)
         self.count, self.problem = label(), label(wrap=True)
         for document in workspace.documents:
             self._add_picture(document.name, document.id, document.id in setup.tabs)
@@ -158,7 +158,8 @@ class LabSetupDialog(QDialog):
 
     def _filter_menu(self) -> QMenu:
         menu = QMenu(self)
-        filters = [each for each in operations().values() if not each.has(Trait.MOVES_PIXELS | Trait.ADDS_CONTENT)]
+        unfit = Trait.MOVES_PIXELS | Trait.ADDS_CONTENT
+        filters = [each for each in operations().values() if each.has(Trait.CODES) or not each.has(unfit)]
         for family in Menu:
             if members := [each for each in filters if each.menu is family]:
                 submenu = menu.addMenu(family.value)

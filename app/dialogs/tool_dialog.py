@@ -1,6 +1,6 @@
 """A dialog that works on the current document and leaves the canvas free for zooming and comparing."""
 
-from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
+from PySide6.QtCore import QEvent, QPoint, QRect, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QLayout, QWidget
 
@@ -10,6 +10,7 @@ from ..canvas.canvas import Canvas
 from ..model.step_input import StepInput
 from ..model.worker import Worker
 from ..widgets.basics import Part, column, label, show_problem, title_text
+from ..widgets.beside_dialogs import BesideDialogs
 from ..widgets.fields import Field
 from ..widgets.form import Form
 from ..widgets.number_box import NumberBox
@@ -97,9 +98,11 @@ class ToolDialog(QDialog):
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.LayoutRequest:  # rows come and go
             self._refit.start()
-        elif event.type() in (QEvent.Type.Move, QEvent.Type.Show, QEvent.Type.Hide):
+        elif event.type() in (QEvent.Type.Move, QEvent.Type.Resize, QEvent.Type.Show, QEvent.Type.Hide):
             overlap = self.canvas.mapFromGlobal(self.geometry().topRight()).x()
             self.canvas.keep_clear(overlap if self.isVisible() and 0 < overlap < self.canvas.width() / 3 else 0)
+            for content in self.canvas.window().findChildren(BesideDialogs):
+                content.avoid(self.frameGeometry() if self.isVisible() else QRect())
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -16,9 +16,12 @@ from imgcore.text import number_text
 from ..canvas.canvas import Canvas
 from ..model.worker import Worker
 from ..widgets.basics import Part, column, combo, label, row, scrolling
+from ..widgets.beside_dialogs import BesideDialogs
 from ..widgets.number_box import NumberBox
 from ..widgets.number_grid import NumberGrid
 from .panel import Panel
+
+_NOTE_DIGITS = 44
 
 
 class InspectorPanel(Panel):
@@ -39,7 +42,7 @@ class InspectorPanel(Panel):
         self.scroll_area = scrolling()
         heading = row(self.title, label("x"), self.position[0], label("y"), self.position[1], self.channel)
         heading.setStretch(0, 1)
-        self.arrange(heading, self.scroll_area)
+        self.arrange(BesideDialogs(heading, self.scroll_area))
         canvas.picked.connect(self.refresh)
         self.workspace.rendered.connect(self.refresh)
 
@@ -116,8 +119,11 @@ class InspectorPanel(Panel):
         lines = column(label("Arithmetic", quiet=True), _lines(calculation), *_patches(calculation), None)
         # Large windows would push the arithmetic out of sight.
         first = sum(table.values.shape[1] for table in calculation.tables) > 15
-        parts = [lines, *tables] if first else [*tables, *_curve(calculation), lines]
-        row(*parts, None, on=page, margin=2).setSpacing(20)
+        if calculation.notes:  # they conclude the first tables, and the others can be scrolled to
+            parts = [*tables[:3], column(*_notes(calculation), None), *tables[3:], lines]
+        else:
+            parts = [lines, *tables] if first else [*tables, *_curve(calculation), lines]
+        row(*parts, None, on=page, margin=2).setSpacing(12 if calculation.notes else 20)
         self.scroll_area.setWidget(page)
 
 
@@ -132,6 +138,16 @@ def _lines(calculation: Calculation) -> QLayout:
         grid.addWidget(text, index, 0)
         grid.addWidget(label(number_text(line.value, 7), bold=last), index, 1, Qt.AlignmentFlag.AlignRight)
     return grid
+
+
+def _notes(calculation: Calculation) -> list[Part]:
+    parts: list[Part] = []
+    for title, text in calculation.notes.items():
+        note = label(text, wrap=True, scale=0.9)
+        note.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        note.setFixedWidth(note.fontMetrics().horizontalAdvance("0") * _NOTE_DIGITS)
+        parts += [label(title, quiet=True), note]
+    return parts
 
 
 def _patches(calculation: Calculation) -> list[Part]:

@@ -9,12 +9,14 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from imgcore.display.spectra import SpectrumView, view_spectrum
+from imgcore.text import number_text
 
 from ..model.frames import Layer
 from ..model.spectra import CELLS, Shown
 from ..model.worker import Worker
 from ..model.workspace import Workspace
 from ..widgets.basics import boxed, column, combo, label, row
+from ..widgets.beside_dialogs import BesideDialogs
 from .panel import Panel
 
 if TYPE_CHECKING:
@@ -33,10 +35,10 @@ class SpectrumPanel(Panel):
         self._views: dict[tuple[str, str], SpectrumView] = {}
         self.part = combo("What is shown of each frequency", [("Log magnitude", "magnitude"), ("Phase", "phase")])
         self.readout = label(_HINT, quiet=True, elide=True)
-        self._body, heading = row(), row(self.readout, self.part)  # at the right, where no dialog covers them
+        self._body, heading = row(), row(self.readout, self.part)
         heading.setStretch(0, 1)
         self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.arrange(heading, self._body)
+        self.arrange(BesideDialogs(heading, self._body))
         self._soon = QTimer(self, singleShot=True, interval=30)  # the canvas paints first
         self._soon.timeout.connect(self._start)
         self.part.currentIndexChanged.connect(self._start)
@@ -54,7 +56,7 @@ class SpectrumPanel(Panel):
 
         images = [SpectrumImage(f"Spectrum {side}") for side in ("before", "after")]
         for image, side in zip(images, ("Before", "After"), strict=True):
-            image.pointed.connect(lambda text: self.readout.setText(text or _HINT))
+            image.pointed.connect(lambda text: self.readout.setText(text or self._hint()))
             parts = column(label(side, quiet=True, scale=0.9), image)
             parts.setStretch(1, 1)
             self._body.addWidget(boxed(parts), 1)
@@ -92,7 +94,8 @@ class SpectrumPanel(Panel):
 
         def work() -> tuple[dict[tuple[str, str], SpectrumView], list[Shown]]:
             views = {
-                (layer.key, part): known.get((layer.key, part)) or view_spectrum(layer.pixels, part, side=CELLS)
+                (layer.key, part): known.get((layer.key, part))
+                or view_spectrum(layer.pixels, part, side=CELLS, keep=True)
                 for layer in layers
             }
             same_depth = layers[0].pixels.dtype == layers[-1].pixels.dtype
@@ -107,7 +110,17 @@ class SpectrumPanel(Panel):
         self.images[0].parent().setVisible(len(shown) > 1)
         for image, each in zip(self.images, (shown[0], shown[-1]), strict=True):
             image.show_spectrum(each)
+        self.readout.setText(self._hint())
         self._draw_power()
+
+    def _hint(self) -> str:
+        """Zero frequency is hard to point at, so its value is given while the pointer is elsewhere."""
+        if not self.shown:
+            return _HINT
+        view = self.shown[-1].view
+        total = (view.at(0, 0) or 0j).real
+        mean = total / (view.shape[0] * view.shape[1])
+        return f"F(0, 0) is {number_text(total, 8)}, so the mean is {number_text(mean, 6)}. {_HINT}"
 
     def _draw_power(self) -> None:
         self.plot.clear()

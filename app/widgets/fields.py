@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QSlider, QWidget
 
 from imgcore import ParameterError
 from imgcore.display.screen import Span
-from imgcore.framework.parameters import Extent, Level, Parameter, Value
+from imgcore.framework.parameters import AnyOf, Extent, Level, Parameter, Value
 from imgcore.framework.words import title
 from imgcore.pixels import Pixels, is_float
 
@@ -146,3 +146,25 @@ class SwitchField(Field):
 
     def set_value(self, value: Value) -> None:
         self.box.setChecked(bool(value))
+
+
+class ChoicesField(Field):
+    """A box to tick for each choice."""
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__()
+        self.boxes = {choice: QCheckBox(title(choice)) for choice in parameter.choices}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(2)
+        for index, box in enumerate(self.boxes.values()):
+            grid.addWidget(box, *divmod(index, 2))
+            box.clicked.connect(self.edited)
+        self.setFocusProxy(self.boxes[parameter.choices[0]])
+
+    def value(self) -> Value:
+        return "+".join(choice for choice, box in self.boxes.items() if box.isChecked()) or "none"
+
+    def set_value(self, value: Value) -> None:
+        for choice, box in self.boxes.items():
+            box.setChecked(choice in AnyOf.members(value))

@@ -15,7 +15,7 @@ from imgcore.pixels import Pixels, thinned, used_range
 from ..model.workspace import Workspace
 from .basics import label, show_problem, tooltip
 from .element_field import ElementField
-from .fields import ChoiceField, Field, NumberField, SwitchField
+from .fields import ChoiceField, ChoicesField, Field, NumberField, SwitchField
 from .grid_field import GridField
 from .picture_field import PictureField
 
@@ -122,6 +122,8 @@ def _field(parameter: Parameter, pixels: Pixels, used: Span, workspace: Workspac
         return (ElementField if parameter.name == "element" else GridField)(parameter, workspace.settings)
     if parameter.name == "connectivity":
         return ChoiceField(parameter, {"4: sides": 4, "8: sides and corners": 8})
+    if parameter.kind == "choices":
+        return ChoicesField(parameter)
     if parameter.is_number:
         return NumberField(parameter, pixels, used)
     return SwitchField(parameter) if parameter.kind == "bool" else ChoiceField(parameter)

@@ -9,6 +9,10 @@ from imgcore.framework.arithmetic import Table
 from imgcore.text import number_text
 
 from ..theme import faded
+from .basics import label
+
+_LARGE = 8
+"""A table with this many rows is set tightly, so that an 8×8 block fits the panel."""
 
 
 class NumberGrid(QWidget):
@@ -18,7 +22,12 @@ class NumberGrid(QWidget):
         self.setAccessibleName(table.title)
         samples = table.values.ravel()[:: max(1, table.values.size // 500)]
         widest = max(len(number_text(value, 4)) for value in [*samples.tolist(), np.abs(samples).max()])
-        self._cell = self.fontMetrics().horizontalAdvance("0" * max(widest, 3)) + 12, self.fontMetrics().height() + 10
+        is_large = len(table.values) >= _LARGE
+        if is_large:
+            self.setFont(label(scale=0.85).font())
+        across, down = (3, 2) if is_large else (12, 10)
+        metrics = self.fontMetrics()
+        self._cell = metrics.horizontalAdvance("0" * max(widest, 3)) + across, metrics.height() + down
         self.setFixedSize(table.values.shape[1] * self._cell[0] + 1, table.values.shape[0] * self._cell[1] + 1)
 
     def paintEvent(self, event: QPaintEvent) -> None:

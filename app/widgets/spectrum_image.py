@@ -1,5 +1,6 @@
 """A spectrum to zoom into, in the coordinates u and v."""
 
+import cmath
 import math
 from collections.abc import Callable
 from typing import Any
@@ -93,7 +94,10 @@ class SpectrumImage(pg.GraphicsView):  # type: ignore[misc]
         u, v = round(at.x()), round(at.y())
         period, direction = period_and_direction(u, v, self.shown.view.shape)
         wave = f"period {number_text(period, 3)} px, at {direction:.0f}°" if u or v else "the mean"
-        self.pointed.emit(f"u {u}  v {v}  ·  D {math.hypot(u, v):.0f}  ·  {wave}")
+        parts = [f"u {u}  v {v}", f"D {math.hypot(u, v):.0f}", wave]
+        if (f := self.shown.view.at(u, v)) is not None:
+            parts[1:1] = [f"|F| {number_text(abs(f), 6)}", f"phase {math.degrees(cmath.phase(f)):z.1f}°"]
+        self.pointed.emit("  ·  ".join(parts))
 
     def _clicked(self, event: Any) -> None:
         if event.double():

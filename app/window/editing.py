@@ -7,7 +7,8 @@ from imgcore.editing.history import Replay
 from imgcore.framework.regions import Region
 from imgcore.framework.registry import Operation
 from imgcore.framework.steps import Step
-from imgcore.pixels import Pixels
+from imgcore.lab.trials import coder_trials, expand
+from imgcore.pixels import Pixels, peak
 
 from ..canvas.canvas import Canvas
 from ..dialogs.operation import OperationDialog
@@ -54,6 +55,12 @@ class Editing:
         from ..dialogs.finders.lines import LinesDialog  # pyqtgraph must not hold up the start
 
         self.find(LinesDialog)
+
+    def compare_coders(self) -> None:
+        assert self._workspace.frame
+        after = self._workspace.frame.after
+        unit = (after.span[1] - after.span[0]) * peak(after.pixels) / 255
+        self._workspace.sweep_wanted.emit(expand(coder_trials(unit)))
 
     def crop(self) -> None:
         area, frame = self._workspace.selection, self._workspace.frame

@@ -10,12 +10,13 @@ from PySide6.QtWidgets import QWidget
 
 from imgcore import operations
 from imgcore.framework.registry import Menu
-from imgcore.reports.reference import CIRCLES, LINES, METRICS, OBJECTS, REGIONS
+from imgcore.reports.reference import CIRCLES, CODES, LINES, METRICS, OBJECTS, REGIONS
 
 from .. import theme
 from ..canvas.canvas import Canvas, Tool
 from ..canvas.view import Mode
 from ..dialogs.batch import BatchDialog
+from ..dialogs.compression import CompressionDialog
 from ..dialogs.finders.circles import CirclesDialog
 from ..dialogs.finders.objects import ObjectsDialog
 from ..dialogs.information import show_about, show_image_info, show_log
@@ -67,7 +68,15 @@ class Menus:
     def all(self) -> list[Submenu]:
         family = self._family
         spectrum = Command(
-            "spectrum", "Show the &spectrum", lambda: self.docks.reveal("Spectrum"), synonyms="FFT power"
+            "spectrum", "Show the &spectrum", lambda: self.docks.reveal("Spectrum"), synonyms="Fourier FFT power"
+        )
+        coders = Command(
+            "compare_coders",
+            "Compare the &coders in the lab",
+            self.editing.compare_coders,
+            self._editable,
+            synonyms="rate distortion, bits per pixel, JPEG, compression",
+            tip="Plot PSNR against bits per pixel for block coding, wavelet coding and JPEG.",
         )
         return [
             Submenu("&File", self._file()),
@@ -76,7 +85,7 @@ class Menus:
             Submenu("&Adjust", [*family(Menu.ADJUST), None, *family(Menu.HISTOGRAM)]),
             Submenu("&Image", self._image()),
             Submenu("Fi&lter", [each and self._families(each) for each in _FILTERS]),
-            Submenu("F&ourier", [spectrum, None, *family(Menu.FOURIER)]),
+            Submenu("Transf&orms", [spectrum, None, *family(Menu.FOURIER), None, *family(Menu.CODING), coders]),
             Submenu("&Morphology", family(Menu.MORPHOLOGY)),
             Submenu("&Segment", family(Menu.SEGMENT)),
             Submenu("A&nalyse", self._analyse()),
@@ -431,6 +440,7 @@ class Menus:
             ),
             Command("find_objects", "Find &objects…", partial(find, ObjectsDialog), editable, synonyms=OBJECTS.words),
             Command("find_lines", "Find li&nes…", self.editing.find_lines, editable, synonyms=LINES.words),
+            Command("compression", "Co&mpression…", partial(find, CompressionDialog), editable, synonyms=CODES.words),
             None,
             self._tool(Tool.PAN, "H", "pan", "hand move"),
             self._tool(Tool.SELECT, "S", "select", REGIONS.words),

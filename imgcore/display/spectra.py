@@ -26,6 +26,14 @@ class SpectrumView:
     """The mean of |F|² at each whole-number distance D, from 0."""
     enclosed: Values
     """The fraction of all power up to that distance."""
+    half: Values | None = None
+    """F itself, for u ≥ 0, if it was asked for."""
+
+    def at(self, u: int, v: int) -> complex | None:
+        """F(u, v), if it was kept."""
+        if self.half is None:
+            return None
+        return complex(transforms.at(self.half, self.shape[1], np.asarray(u), np.asarray(v)))
 
     def picture(self, span: tuple[float, float] | None = None) -> Pixels:
         """8-bit grey. Give two views the same span to compare them."""
@@ -33,9 +41,12 @@ class SpectrumView:
 
 
 def view_spectrum(
-    pixels: Pixels, shown: Part = "magnitude", padding: Padding = "none", side: int = 1024
+    pixels: Pixels, shown: Part = "magnitude", padding: Padding = "none", side: int = 1024, keep: bool = False
 ) -> SpectrumView:
-    """The spectrum on at most `side` cells each way. It does not replace the spectrum that the filters have cached."""
+    """The spectrum on at most `side` cells each way. It does not replace the spectrum that the filters have cached.
+
+    With `keep`, the view holds F too, which takes up to 8 bytes for each pixel.
+    """
     plane = grey(checked(pixels))
     transforms.require_finite(plane)
     shape = transforms.padded_shape(plane, padding)
@@ -51,7 +62,8 @@ def view_spectrum(
     with part(0.7, 1):
         sums, counts = _rings(magnitude, shape)
     enclosed = np.cumsum(sums) / sums.sum() if sums.any() else np.ones(len(sums))
-    return SpectrumView(np.ascontiguousarray(values, np.float32), span, shape, sums / np.maximum(counts, 1), enclosed)
+    cells, power = np.ascontiguousarray(values, np.float32), sums / np.maximum(counts, 1)
+    return SpectrumView(cells, span, shape, power, enclosed, half if keep else None)
 
 
 def _greatest(values: Values, side: int) -> Values:

@@ -33,6 +33,8 @@ class Calculation:
     """Squares of the image that took part, as (x, y, side), the pixel's own first."""
     approximate: bool = False
     """The operation computes the same formula in single precision, so its sample may differ in the last place."""
+    notes: dict[str, str] = field(default_factory=dict)
+    """Titled lines of text, for what is neither a table nor a number, such as a block's bits."""
 
     @property
     def value(self) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from imgcore.framework.parameters import Value
-from imgcore.pixels import Pixels, depth_text, missing_text, peak, split_alpha, used_range
+from imgcore.pixels import Pixels, depth_text, is_float, missing_text, peak, split_alpha, used_range
 from imgcore.text import number_text
 
 
@@ -52,6 +52,14 @@ def hidden(pixels: Pixels) -> Caution | None:
     if alpha is None or alpha.all():
         return None
     return Caution("This filter also reads the colours that transparency hides.")
+
+
+def needs_float(pixels: Pixels) -> Caution | None:
+    """For a result whose values are no levels, if the image's depth cannot hold them."""
+    if is_float(pixels):
+        return None
+    text = f"Unstretched, the values are rounded and clipped to {depth_text(pixels)} levels. A float image keeps them."
+    return Caution(text, Remedy("Convert to float first", {"depth": "float32"}, first="convert"))
 
 
 def missing(pixels: Pixels) -> Caution | None:

@@ -3,6 +3,7 @@
 import inspect
 import math
 import os
+import re
 import types
 import typing
 from collections.abc import Mapping
@@ -101,6 +102,20 @@ class StoredAs:
 
 
 @dataclass(frozen=True)
+class AnyOf:
+    """Any number of these choices. They are held as text such as "horizontal+vertical", or as "none"."""
+
+    choices: tuple[str, ...]
+
+    @staticmethod
+    def members(value: object) -> list[str]:
+        """From a collection of names, or from text with plus signs, commas or blanks between them."""
+        if isinstance(value, list | tuple | set | frozenset):
+            return [str(each) for each in value]
+        return [word for word in re.split(r"[\s,+]+", str(value)) if word.lower() not in ("", "none")]
+
+
+@dataclass(frozen=True)
 class Grid:
     """Rows of numbers, or the name of a preset. Presets come in named groups."""
 
@@ -158,7 +173,7 @@ Other: TypeAlias = Annotated[ImageLike | str | os.PathLike[str] | None, Second()
 class Parameter:
     name: str
     """As files store it. People see `documented_name`."""
-    kind: Literal["int", "float", "bool", "choice", "grid", "picture"]
+    kind: Literal["int", "float", "bool", "choice", "choices", "grid", "picture"]
     default: Value
     help: str
     range: Range = field(default_factory=lambda: Range(-math.inf, math.inf))
@@ -190,6 +205,8 @@ class Parameter:
             return cls(name, "picture", holds=second.holds, **common)
         if marker(Grid):
             return cls(name, "grid", grid=marker(Grid), **common)
+        if several := marker(AnyOf):
+            return cls(name, "choices", choices=several.choices, **common)
         if typing.get_origin(base) is Literal:
             return cls(name, "choice", choices=typing.get_args(base), **common)
         if base is bool:
@@ -263,6 +280,8 @@ class Parameter:
         """The valid values in words."""
         if self.kind == "choice":
             return "one of " + ", ".join(self.choices)
+        if self.kind == "choices":
+            return f"any of {', '.join(self.choices)}, joined by +"
         if self.kind == "picture":
             return "an image: an array or a path"
         if not self.is_number:
@@ -285,7 +304,11 @@ class Parameter:
             return None if value is None else SecondImage.of(value)
         if value is None and self.auto:
             return None
-        if isinstance(value, bool | np.bool_):
+        if self.kind == "choices":
+            chosen = {in_any_case(each, self.choices) for each in AnyOf.members(value)}
+            if None not in chosen:
+                return "+".join(each for each in self.choices if each in chosen) or "none"
+        elif isinstance(value, bool | np.bool_):
             if self.kind == "bool":
                 return bool(value)
         elif isinstance(value, str) or self.choices:  # a plugin's choices may be numbers

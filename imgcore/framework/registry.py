@@ -88,6 +88,7 @@ class Menu(Enum):
     SHARPEN = "Convolve and sharpen"
     EDGES = "Edges"
     FOURIER = "Frequency domain"
+    CODING = "Wavelets and coding"
     DEBLUR = "Blur and deblur"
     MORPHOLOGY = "Morphology"
     SEGMENT = "Thresholds and regions"

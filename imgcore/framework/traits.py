@@ -23,6 +23,8 @@ class Trait(Flag):
     """It shows the same scene with another number of pixels, so the calibration scales with the size."""
     ADDS_CONTENT = auto()
     """It adds noise or a drawing, so the filter lab does not offer it as a filter."""
+    CODES = auto()
+    """It is a lossy coder, whose plan gives its bits per pixel. The lab plots its score against those."""
 
 
 DENOISER = Trait.REMOVES_DAMAGE | Trait.DENOISES | Trait.MIXES_PIXELS

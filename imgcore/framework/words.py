@@ -22,6 +22,8 @@ _NAMES = {
     "stop": "band-stop",
     "richardson_lucy": "Richardson–Lucy",
     "floyd_steinberg": "Floyd–Steinberg",
+    "dct": "DCT",
+    "dft": "DFT",
     "hsv": "HSV",
     "and": "AND",
     "or": "OR",
@@ -31,11 +33,14 @@ _SPELLINGS = {
     "lowpass": "low-pass",
     "color": "colour",
     "normalize": "normalise",
+    "quantize": "quantise",
     "neighbor": "neighbour",
     "centered": "centred",
     "centers": "centres",
 }
-_PEOPLE = "Bayer Butterworth Gaussian Jarvis Laplacian Otsu Rayleigh Sauvola Sobel Stucki Wiener"
+_PEOPLE = (
+    "Bayer Butterworth Gaussian Haar Hadamard Hamming Hann Jarvis Laplacian Otsu Rayleigh Sauvola Sobel Stucki Wiener"
+)
 _SPELLINGS |= {name.lower(): name for name in _PEOPLE.split()}
 _COMPASS = re.compile(r"(north|south) (east|west)")
 

@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from imgcore.framework.parameters import Value
-from imgcore.framework.steps import Step
+from imgcore.framework.steps import Step, value_text
 from imgcore.framework.words import title
 from imgcore.lab.scoring import Estimate
 from imgcore.measure.metrics import ALL_METRICS, HIGHER_IS_BETTER, IN_DECIBELS, Scores, metric_text
+
+BITS_BASIS = "Bits per pixel are a JPEG file's size, and for the other coders the entropy of their coefficients."
 
 
 @dataclass(eq=False, repr=False)
@@ -31,6 +33,8 @@ class Trial:
     """How it was scored, in words."""
     is_sampled: bool = False
     """It was scored on sample tiles, not on the whole image."""
+    bits_per_pixel: float | None = None
+    """For a coder, the size of the coded image."""
 
     def __repr__(self) -> str:
         outcome = self.problem or ("" if self.estimate else "PSNR ") + self.text("psnr")
@@ -98,13 +102,18 @@ def leaders(rows: Sequence[Trial], metric: str) -> list[Trial]:
     return list(best.values())
 
 
+def _most_varied(rows: Sequence[Trial]) -> str:
+    """The numeric parameter that takes the most values, if there is one."""
+    numbers = [name for row in rows for name, value in row.params.items() if type(value) in (int, float)]
+    return max(numbers, key=lambda name: len({row.params.get(name) for row in rows}), default="")
+
+
 def curves(rows: Sequence[Trial], metric: str) -> dict[str, tuple[str, list[tuple[float, float, Trial]]]]:
     """For one image's rows: by `kind`, the parameter that varies most, and the best row at each of its values."""
     found = {}
     for kind in dict.fromkeys(row.kind for row in rows if row.op):
         own = [row for row in rows if row.kind == kind and math.isfinite(row.merit(metric))]
-        numbers = [name for row in own for name, value in row.params.items() if type(value) in (int, float)]
-        name = max(numbers, key=lambda name: len({row.params.get(name) for row in own}), default="")
+        name = _most_varied(own)
         points: dict[float, Trial] = {}
         for index, row in enumerate(own, 1):
             x = row.params.get(name) if name else index
@@ -112,6 +121,25 @@ def curves(rows: Sequence[Trial], metric: str) -> dict[str, tuple[str, list[tupl
                 points[x] = best_first([points.get(x, row), row], metric)[0]
         if points:
             found[kind] = name or "variant", [(x, row.value(metric) or 0.0, row) for x, row in sorted(points.items())]
+    return found
+
+
+def rate_curves(rows: Sequence[Trial], metric: str) -> dict[str, list[tuple[float, float, Trial]]]:
+    """For one image's rows: each coder's scores against its bits per pixel, as its main parameter varies.
+
+    A coder has one curve for each setting of its other parameters, and is named with those that differ.
+    """
+    coded = [row for row in rows if row.bits_per_pixel is not None and math.isfinite(row.merit(metric))]
+    found: dict[str, list[tuple[float, float, Trial]]] = {}
+    for kind in dict.fromkeys(row.kind for row in coded):
+        own = [row for row in coded if row.kind == kind]
+        main = _most_varied(own)
+        names = dict.fromkeys(name for row in own for name in row.params if name != main)
+        differing = [name for name in names if len({row.params.get(name) for row in own}) > 1]
+        for row in sorted(own, key=lambda row: row.bits_per_pixel or 0):
+            settings = [f"{name}={value_text(row.params[name])}" for name in differing if name in row.params]
+            point = row.bits_per_pixel or 0.0, row.value(metric) or 0.0, row
+            found.setdefault(", ".join([kind, *settings]), []).append(point)
     return found
 
 

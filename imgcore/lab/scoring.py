@@ -94,6 +94,15 @@ class FullReferenceScorer(Scorer):
         return self._convention.compare(self._clean, self._sample.trimmed(result), ssim)
 
 
+class SelfReferenceScorer(FullReferenceScorer):
+    """A coder should give back the image that it got."""
+
+    method = "No reference: the coders are scored against the image itself."
+
+    def __init__(self, pixels: Pixels, convention: Convention, quick: bool) -> None:
+        super().__init__(pixels, pixels, convention, quick)
+
+
 class PseudoReferenceScorer(Scorer):
     """Impulses, a camera's noise and blur allow no estimate of the error, so a pilot stands in for the truth."""
 
@@ -166,6 +175,13 @@ class SureScorer(Scorer):
         return np.asarray(mixed * gain**exponent)
 
 
+def _are_for_coding(steps: Sequence[Step], diagnosis: Diagnosis) -> bool:
+    """Whether all are coders. Those that also denoise count as denoisers when they are alone on a noisy image."""
+    if not steps or not all(step.operation.has(Trait.CODES) for step in steps):
+        return False
+    return diagnosis.noise.kind == "none" or not all(step.operation.has(Trait.DENOISES) for step in steps)
+
+
 def scorer_for(
     reference: Pixels | None,
     pixels: Pixels,
@@ -182,6 +198,8 @@ def scorer_for(
     if deblurring := next((step for step in steps if step.operation.has(Trait.DECONVOLVES)), None):
         return PseudoReferenceScorer(pixels, convention, quick, "blur", [by_method(deblurring, "denoiser")])
     diagnosis = diagnosis or Diagnosis(pixels)
+    if _are_for_coding(steps, diagnosis):
+        return SelfReferenceScorer(pixels, convention, quick)
     if diagnosis.noise.kind in ("impulse", "camera"):
         cures = [step for finding in diagnosis.findings if finding.noise for step in finding.steps]
         return PseudoReferenceScorer(pixels, convention, quick, f"{diagnosis.noise.kind} noise", cures)

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from imgcore.errors import Cancelled, Error, ImageError, ParameterError, cause
 from imgcore.files import read
 from imgcore.framework.steps import Step
+from imgcore.framework.traits import Trait
 from imgcore.job import part
 from imgcore.lab.rows import Trial, best_first
 from imgcore.lab.scoring import Scorer, scorer_for
@@ -118,6 +119,10 @@ class Sweep:
                 step.run(scorer.pixels[:2, :2])  # or the row's time would include compiling its loops
         try:
             row.scores, row.estimate, seconds = scorer(step.run if step else lambda pixels: pixels)
+            # Among the usual filters, a coder is there to denoise.
+            if step and step.operation.has(Trait.CODES) and (self.steps or self.trials is not None):
+                bits = step.operation.plan(scorer.pixels, step.params)[1].bits_per_pixel
+                row.bits_per_pixel = bits() if bits else None
         except Cancelled:
             raise
         except (Error, MemoryError) as error:
@@ -125,5 +130,5 @@ class Sweep:
             return row
         row.seconds = seconds if step else 0
         row.is_sampled = bool(scorer.scope)
-        row.basis = f"{row.scores.convention if row.scores else scorer.method} {scorer.scope}".strip()
+        row.basis = " ".join(filter(None, [scorer.method, row.scores and row.scores.convention, scorer.scope]))
         return row

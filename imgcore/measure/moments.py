@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from imgcore.algorithms.coding.rates import entropy
 from imgcore.algorithms.levels.histograms import level_counts, mean_and_central_sums
 from imgcore.job import parallel, strips
 from imgcore.pixels import Pixels, Values, checked, colours, extremes, is_float, planes, used_range
@@ -80,5 +81,5 @@ def _moments(mean: float, central_sums: list[float], counts: Values) -> Moments:
         third / deviation**3 if variance else math.nan,
         fourth / variance**2 - 3 if variance else math.nan,
         float(np.square(probabilities).sum()),
-        float((probabilities * np.log2(1 / probabilities)).sum()),
+        entropy(counts),
     )

@@ -6,6 +6,8 @@
 from imgcore.framework import registry as _registry
 from imgcore.ops.adjust.levels import *  # noqa: F403
 from imgcore.ops.adjust.tones import *  # noqa: F403
+from imgcore.ops.coding.blocks import *  # noqa: F403
+from imgcore.ops.coding.multiresolution import *  # noqa: F403
 from imgcore.ops.colour.pseudo_colour import *  # noqa: F403
 from imgcore.ops.colour.spaces import *  # noqa: F403
 from imgcore.ops.deblur import *  # noqa: F403
@@ -23,6 +25,7 @@ from imgcore.ops.noise.basic import *  # noqa: F403
 from imgcore.ops.noise.periodic import *  # noqa: F403
 from imgcore.ops.noise.sensors import *  # noqa: F403
 from imgcore.ops.order import ORDER as _ORDER
+from imgcore.ops.recursive import *  # noqa: F403
 from imgcore.ops.restoration.damage import *  # noqa: F403
 from imgcore.ops.restoration.denoisers import *  # noqa: F403
 from imgcore.ops.restoration.learned import *  # noqa: F403

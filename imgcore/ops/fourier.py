@@ -2,22 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
 
-from imgcore.algorithms.fourier import spectrum_images, transfers, transforms, waves
+from imgcore.algorithms.fourier import periodograms, spectrum_images, transfers, transforms, waves
 from imgcore.algorithms.fourier.spectral import Domain, Spectral
-from imgcore.errors import ImageError
+from imgcore.errors import ImageError, ParameterError
+from imgcore.framework import cautions
 from imgcore.framework.neighbourhoods import Scaling
 from imgcore.framework.parameters import Auto, Grid, Other, PerImage, Range, Second, When
 from imgcore.framework.plans import Whole
 from imgcore.framework.registry import Menu, operation
 from imgcore.framework.second_image import second_colours
 from imgcore.framework.traits import GLOBAL_FILTER
+from imgcore.job import parallel
 from imgcore.measure.stripes import find_peaks, measure_stripes
 from imgcore.ops import papers
-from imgcore.pixels import Pixels, Values, luma, peak, size_text
+from imgcore.pixels import Pixels, Values, colours, luma, peak, planes, quantize, size_text, with_alpha_of
 
 POINTS = Grid.listing("u", "v")
 
@@ -36,27 +38,38 @@ Order: TypeAlias = Annotated[
     float, Range(0.1, 100, slider=(1, 10)), When("shape", ("butterworth",)), "n: the higher, the sharper the cut."
 ]
 Shift: TypeAlias = Annotated[float, Range(-1e6, 1e6, slider=(-100, 100), unit="px")]
+_HAS_RADIUS = When("band", ("low", "high", "pass", "stop"))
 
 
 @operation(
     "Frequency filter",
     Menu.FOURIER,
     "the inverse DFT of H(D)·F, D = √(u² + v²)",
-    synonyms="FFT, Fourier, low-pass, high-pass, band-pass, band-stop, band-reject, Butterworth, ideal",
+    synonyms="FFT, Fourier, low-pass, high-pass, band-pass, band-stop, band-reject, Butterworth, ideal, "
+    "high-frequency emphasis, window method, FIR design, fwind2",
     traits=GLOBAL_FILTER,
 )
 def frequency_filter(
     pixels: Pixels,
     *,
     band: Annotated[
-        transfers.Band, "Keep what lies within the radius, or beyond it; or keep or stop a ring at the radius."
+        Literal[transfers.Band, "laplacian"],
+        "Keep what lies within the radius, or beyond it; keep or stop a ring at the radius; or take the Laplacian.",
     ] = "low",
-    shape: Profile = "butterworth",
-    radius: Radius = 30,
+    shape: Annotated[Profile, _HAS_RADIUS] = "butterworth",
+    radius: Annotated[Radius, _HAS_RADIUS] = 30,
     width: Annotated[
         float, Range(0.01, 1e6, slider=(1, 100)), When("band", ("pass", "stop")), "W: the width of the ring."
     ] = 10,
     order: Order = 2,
+    offset: Annotated[float, Range(-1e6, 1e6, slider=(0, 2)), "H becomes offset + gain·H, for emphasis."] = 0,
+    gain: Annotated[float, Range(-1e6, 1e6, slider=(-1, 4)), "Multiplies H before the offset is added."] = 1,
+    kernel_size: Annotated[
+        int | None,
+        Range(1, 1001, slider=(3, 101), unit="px", odd=True),
+        Auto("the whole kernel"),
+        "The window method: cut the filter's kernel to this width and height by a Hamming window, to damp its ripples.",
+    ] = None,
     keep_mean: Annotated[bool, "Set H(0, 0) = 1, so that the image stays as bright."] = False,
     padding: Padding = "none",
     scaling: Scaling = "clip",
@@ -64,11 +77,20 @@ def frequency_filter(
     """Keep or remove frequencies by their distance D from the middle of the spectrum.
 
     The low-passes are 1 where D ≤ D₀, 1/(1 + (D/D₀)²ⁿ) and exp(−D²/2D₀²). With q = (D² − D₀²)/(D·W), the band-stops
-    are 0 where |D − D₀| ≤ W/2, 1/(1 + q⁻²ⁿ) and 1 − exp(−q²). High and pass are 1 less those.
+    are 0 where |D − D₀| ≤ W/2, 1/(1 + q⁻²ⁿ) and 1 − exp(−q²). High and pass are 1 less those. The Laplacian is
+    −4π²((u/width)² + (v/height)²), so an offset of 1 and a gain of −1 sharpen. The Hamming window is the product of one
+    along each axis, and the cut kernel is not normalised.
     """
-    transfer = transfers.radial(band, shape, radius, width, order)
+    domain = Domain.of(pixels, padding)
+    transfer = (
+        transfers.laplacian(domain.shape)
+        if band == "laplacian"
+        else transfers.radial(band, shape, radius, width, order)
+    )
+    transfer = transfers.emphasised(transfer, offset, gain)
+    transfer = transfers.windowed(transfer, kernel_size, domain.shape) if kernel_size else transfer
     transfer = transfers.keeping_mean(transfer) if keep_mean else transfer
-    return Spectral(Domain.of(pixels, padding), transfer, scaling).shown(pixels)
+    return Spectral(domain, transfer, scaling).shown(pixels)
 
 
 @operation(
@@ -225,13 +247,53 @@ def homomorphic(
 @operation(
     "Spectrum",
     Menu.FOURIER,
-    "ln(1 + |F|) or the angle of F, centred and stretched",
-    synonyms="FFT, DFT, Fourier transform, magnitude, phase, fft2",
+    "ln(1 + |F|), the angle of F, or ln(|F|²/N), centred",
+    synonyms="FFT, DFT, Fourier transform, magnitude, phase, fft2, power spectral density, PSD, periodogram",
+    with_alpha=True,
+    takes_region=True,
     traits=GLOBAL_FILTER,
 )
 def spectrum(
-    pixels: Pixels, *, part: Annotated[spectrum_images.Part, "What to show of each frequency."] = "magnitude"
+    pixels: Pixels,
+    *,
+    part: Annotated[Literal[spectrum_images.Part, "power"], "What to show of each frequency."] = "magnitude",
+    window: Annotated[
+        periodograms.Taper, "Fade the image, or each block, towards its edges first, so that they leave no cross."
+    ] = "none",
+    block: Annotated[
+        int | None,
+        Range(2, 4096, slider=(8, 256), unit="px"),
+        When("part", ("power",)),
+        Auto("the whole image"),
+        "Average the power over blocks with this side. The result has the size of one block.",
+    ] = None,
+    stretch: Annotated[bool, "Fill the range. Otherwise a float image holds the values."] = True,
 ) -> Whole:
-    """Replace each channel by an image of its spectrum, with zero frequency at (width // 2, height // 2)."""
-    domain = Domain.of(pixels, "none")
-    return Whole(lambda: spectrum_images.spectrum_picture(domain.spectra(pixels), domain.shape[1], part, pixels))
+    """Replace each channel by an image of its spectrum, with zero frequency at (width // 2, height // 2).
+
+    N is the number of pixels that are transformed together, and angles are in radians. The blocks begin at the top left
+    corner and do not overlap; what is left over at the right and the bottom is not used. Their power is averaged before
+    its logarithm is taken. The windows are symmetric, and the power is not corrected for what they take away.
+    """
+    colour, side = colours(pixels), block if part == "power" else None
+    if side and side > min(pixels.shape[:2]):
+        raise ParameterError(f"block must fit into this {size_text(pixels)} image, but it is {side}")
+    domain = periodograms.tapered(colour, window)
+
+    def whole(half: Values) -> Values:
+        if part == "power":
+            return transforms.centred(periodograms.log_power(periodograms.power(half, domain.shape)), domain.shape[1])
+        return spectrum_images.whole_spectrum(half, domain.shape[1], part)
+
+    def compute() -> Pixels:
+        if side:
+            transforms.require_finite(colour)
+            powers = (periodograms.block_power(plane, side, window) for plane in planes(colour))
+            values = [transforms.centred(periodograms.log_power(each), side) for each in powers]
+        else:
+            values = parallel(whole, domain.spectra(colour))
+        if stretch:
+            return with_alpha_of(pixels, spectrum_images.as_picture(values, colour))
+        return with_alpha_of(pixels, quantize(np.dstack(values) if colour.ndim == 3 else values[0], pixels.dtype))
+
+    return Whole(compute, caution=lambda: None if stretch else cautions.needs_float(pixels))

@@ -12,6 +12,7 @@ restore learned_denoise bm3d dct_denoise camera_denoise remove_impulses local_wi
 convolve laplacian laplacian_sharpen unsharp
 roberts sobel prewitt kirsch rosenfeld wallis gradient_direction canny zero_crossings
 frequency_filter notch wedge frequency_mask phase_shift homomorphic spectrum
+wavelet_transform wavelet_filter pyramid block_code
 blur_model deconvolve remove_shake
 erode dilate opening closing boundary top_hat hit_or_miss
     thin thicken convex_hull skeleton reconstruct fill_holes distance

@@ -9,12 +9,17 @@ BROOKS = (
     "IEEE Conference on Computer Vision and Pattern Recognition."
 )
 BUADES = "Buades, Coll and Morel (2011). Non-local means denoising. Image Processing On Line 1, 208–212."
+BURT = (
+    "Burt and Adelson (1983). The Laplacian pyramid as a compact image code. IEEE Transactions on Communications "
+    "31(4), 532–540."
+)
 CANNY = f"Canny (1986). A computational approach to edge detection. {_PAMI} 8(6), 679–698."
 CHO = "Cho and Lee (2009). Fast motion deblurring. ACM Transactions on Graphics 28(5), 145."
 DABOV = (
     "Dabov, Foi, Katkovnik and Egiazarian (2007). Image denoising by sparse 3-D transform-domain collaborative "
     f"filtering. {_TIP} 16(8), 2080–2095."
 )
+DONOHO = "Donoho and Johnstone (1994). Ideal spatial adaptation by wavelet shrinkage. Biometrika 81(3), 425–455."
 FAN = (
     "Fan and de Queiroz (2003). Identification of bitmap compression history: JPEG detection and quantizer "
     f"estimation. {_TIP} 12(2), 230–235."
@@ -47,6 +52,10 @@ LUCY = (
     "Lucy (1974). An iterative technique for the rectification of observed distributions. The Astronomical Journal "
     "79(6), 745–754."
 )
+MALLAT = (
+    "Mallat (1989). A theory for multiresolution signal decomposition: the wavelet representation. "
+    f"{_PAMI} 11(7), 674–693."
+)
 MARR = "Marr and Hildreth (1980). Theory of edge detection. Proceedings of the Royal Society of London B 207, 187–217."
 OPPENHEIM = (
     "Oppenheim, Schafer and Stockham (1968). Nonlinear filtering of multiplied and convolved signals. Proceedings of "
@@ -78,6 +87,7 @@ VINCENT = (
     "Vincent (1993). Morphological grayscale reconstruction in image analysis: applications and efficient "
     f"algorithms. {_TIP} 2(2), 176–201."
 )
+WALLACE = "Wallace (1991). The JPEG still picture compression standard. Communications of the ACM 34(4), 30–44."
 XU = (
     "Xu, Zheng and Jia (2013). Unnatural L0 sparse representation for natural image deblurring. IEEE Conference on "
     "Computer Vision and Pattern Recognition."

@@ -9,7 +9,7 @@ import numpy as np
 
 from imgcore.display.screen import Span, shrunk, to_bytes
 from imgcore.files import encode
-from imgcore.lab.rows import Trial, axis_name, curves
+from imgcore.lab.rows import Trial, axis_name, curves, rate_curves
 from imgcore.measure.metrics import metric_text
 from imgcore.measure.statistics import distributions
 from imgcore.pixels import Pixels, grey
@@ -46,12 +46,14 @@ def card(title: str, caption: str, pixels: Pixels, span: Span, spot: tuple[float
 
 
 def charts(rows: Sequence[Trial], metric: str) -> str:
-    """One small chart per filter, all on the same scale."""
-    found = {op: curve for op, curve in curves(rows, metric).items() if len(curve[1]) > 1}
-    values = [y for _, points in found.values() for _, y, _ in points]
+    """One small chart per filter, and for a coder another against its bits per pixel, all on the same scale."""
+    rates = [(name, ("bits per pixel", points)) for name, points in rate_curves(rows, metric).items()]
+    listed = [*curves(rows, metric).items(), *rates]
+    found = [(op, (name, points)) for op, (name, points) in listed if points[0][0] < points[-1][0]]
+    values = [y for _, (_, points) in found for _, y, _ in points]
     low, high = min(values, default=0), max(values, default=0)
     drawn = []
-    for op, (name, points) in found.items():
+    for op, (name, points) in found:
         first, last = points[0][0], points[-1][0]
         places = [
             (42 + 108 * (x - first) / (last - first), 104 - 78 * (y - low) / (high - low or 1)) for x, y, _ in points

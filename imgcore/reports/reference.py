@@ -101,7 +101,12 @@ METRICS = Topic(
     "`rasterlab compare` and `imgcore.compare` score an image against a reference.",
     "compare, PSNR, SSIM, MSE, MAE, immse, peak_signal_noise_ratio, structural_similarity",
 )
-TOPICS = REGIONS, OBJECTS, CIRCLES, LINES, METRICS
+CODES = Topic(
+    "Lossless compression",
+    "`rasterlab info --more` gives an image's entropy, and its bits per pixel under four lossless codes.",
+    "Huffman, run-length, RLE, LZW, predictive coding, DPCM, entropy, compression ratio",
+)
+TOPICS = REGIONS, OBJECTS, CIRCLES, LINES, METRICS, CODES
 
 
 def overview() -> str:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from imgcore.files import atomic_write
 from imgcore.framework.steps import Step, value_text
 from imgcore.lab.deblurring import TUNING
-from imgcore.lab.rows import Trial, best_first, best_rows
+from imgcore.lab.rows import BITS_BASIS, Trial, best_first, best_rows
 from imgcore.measure.metrics import ALL_METRICS, METRICS, Scores, metric_text
 from imgcore.measure.moments import Moments
 from imgcore.reports import latex
@@ -95,22 +95,25 @@ def sweep_sheet(rows: Sequence[Trial], metric: str = "psnr", more: bool = False,
         any(row.estimate for row in rows),
     )
     best = frozenset(index for index, row in enumerate(rows) if winners.get(row.picture) is row)
+    coded = any(row.bits_per_pixel is not None for row in rows)
     cells = [
-        [*trial_cells(row, blind, metrics), row.problem or ("best" if index in best else "")]
+        [*trial_cells(row, blind, metrics, coded), row.problem or ("best" if index in best else "")]
         for index, row in enumerate(rows)
     ]
     lead = [] if blind else [f"Best by {metrics[metric]}. PSNR in dB."]
-    note = " ".join(dict.fromkeys([*lead, *(row.basis for row in rows if row.basis)]))
-    figures = ["Estimate"] if blind else metrics.values()
+    note = " ".join(dict.fromkeys([*lead, *(row.basis for row in rows if row.basis), *[BITS_BASIS] * coded]))
+    figures = [*(["Estimate"] if blind else metrics.values()), *["Bits/pixel"] * coded]
     return Sheet(["Image", "Filter", "Parameters", *figures, "Time (ms)", "Note"], cells, best, note)
 
 
-def trial_cells(row: Trial, blind: bool, metrics: Iterable[str]) -> list[Cell]:
+def trial_cells(row: Trial, blind: bool, metrics: Iterable[str], coded: bool) -> list[Cell]:
     step, milliseconds = row.step, 1000 * row.seconds
     names = [step.operation.title, _settings(step)] if step else ["Unfiltered", ""]
     time = Number(round(milliseconds, 2), f"{milliseconds:.1f}") if step and not row.problem else Number(None, "")
     # An estimate stays text in every form, so that it cannot be taken for a measurement.
-    return [row.picture, *names, *([str(row.estimate or "")] if blind else score_cells(row.scores, metrics)), time]
+    scores = [str(row.estimate or "")] if blind else score_cells(row.scores, metrics)
+    bits = Number(row.bits_per_pixel, "" if row.bits_per_pixel is None else f"{row.bits_per_pixel:.3f}")
+    return [row.picture, *names, *scores, *[bits] * coded, time]
 
 
 def _settings(step: Step) -> str:

@@ -12,6 +12,7 @@ SECTIONS = {
     "restoration": "restoration.rows",
     "quality": "restoration.quality",
     "fourier": "fourier.rows",
+    "coding": "coding.rows",
     "course": "course.rows",
     "circles": "circles.rows",
     "window": "window.rows",

@@ -2,6 +2,7 @@
 
 import functools
 import statistics
+import sys
 import time
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 
 import imgcore
 from app.model.storage import RESOURCES
+from imgcore.algorithms.fourier.memory import LastResult
 
 
 class Row(NamedTuple):
@@ -46,14 +48,32 @@ def photo():
     return imgcore.apply(cv2.resize(small, (4000, 3000), interpolation=cv2.INTER_CUBIC), "normal_noise", sigma=15)
 
 
-def by_turns(*works, seconds=1.5):
-    """Each one's median milliseconds and its result. The first turn compiles, and counts only if it is the last."""
+def forget():
+    """Empty every cache in which the engine keeps what it has computed from an image.
+
+    Those are its `LastResult`s and its bounded `lru_cache`s. An unbounded cache holds constants, such as weights.
+    """
+    for name, module in list(sys.modules.items()):
+        for each in list(vars(module).values()) if name.partition(".")[0] == "imgcore" else ():
+            if isinstance(each, LastResult):
+                each.forget()
+            elif hasattr(each, "cache_parameters") and each.cache_parameters()["maxsize"] is not None:
+                each.cache_clear()
+
+
+def by_turns(*works, seconds=1.5, warm=False):
+    """Each one's median milliseconds and its result. The first turn compiles, and counts only if it is the last.
+
+    Every turn starts with empty caches, unless it is `warm`. The title of such a row must say so.
+    """
     times, results, start = [[] for _ in works], [None] * len(works), time.perf_counter()
     while len(times[0]) < 3 or (time.perf_counter() - start < seconds and len(times[0]) < 40):
         for index, work in enumerate(works):
             if len(times[index]) and min(times[index]) > 8000:
                 continue
             results[index] = None
+            if not warm:
+                forget()
             began = time.perf_counter()
             results[index] = work()
             times[index].append(1000 * (time.perf_counter() - began))
@@ -62,9 +82,9 @@ def by_turns(*works, seconds=1.5):
     return [statistics.median(each[1:] or each) for each in times], results
 
 
-def race(work, peer, ours, theirs, target=None, levels=None, margin=0, seconds=1.5):
+def race(work, peer, ours, theirs, target=None, levels=None, margin=0, seconds=1.5, warm=False):
     """With `levels`, the results must agree that closely, `margin` pixels from the edge."""
-    (mine, other), results = by_turns(ours, theirs, seconds=seconds)
+    (mine, other), results = by_turns(ours, theirs, seconds=seconds, warm=warm)
     agreement = ""
     if levels is not None:
         a, b = (each[margin:-margin, margin:-margin] if margin else each for each in results)

@@ -96,7 +96,7 @@ class Rings(TransferFunction):
 
     def path(self) -> QPainterPath:
         path, radius, half = QPainterPath(), self.form.number("radius"), self._half_width()
-        for each in {radius, max(radius - half, 0), radius + half}:
+        for each in () if self.form.fields["radius"].isHidden() else {radius, max(radius - half, 0), radius + half}:
             path.addEllipse(QPointF(), each, each)
         return path
 
@@ -119,7 +119,8 @@ class Rings(TransferFunction):
 
     def _drag(self, start: QPointF, at: QPointF, is_first: bool) -> None:
         self._held = self.grip(start) if is_first else self._held
-        self.form.enter({self._held: self.value_at(self._held, at)})
+        if not self.form.fields[self._held].isHidden():
+            self.form.enter({self._held: self.value_at(self._held, at)})
 
 
 class Wedge(Rings):

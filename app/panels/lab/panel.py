@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QSplitter, QTabW
 
 from imgcore import Error, Noise, Trial
 from imgcore.framework.steps import Step
-from imgcore.lab.rows import best_rows, leaders
+from imgcore.lab.rows import BITS_BASIS, best_rows, leaders
 from imgcore.measure.diagnosis import Diagnosis
 from imgcore.measure.metrics import METRICS
 from imgcore.reports.pages import save_sweep
@@ -32,7 +32,7 @@ from .run import LabRun
 from .table import LabTable
 
 if TYPE_CHECKING:
-    from .plot import LabPlot
+    from .plot import LabPlot, RatePlot
 
 _REPORTS = {"HTML report": [".html"], "CSV": [".csv"], "Markdown": [".md"], "LaTeX": [".tex"]}
 
@@ -104,6 +104,14 @@ class LabPanel(Panel):
         self.views.addTab(plot, "Plot")
         return plot
 
+    @cached_property
+    def rate_plot(self) -> "RatePlot":
+        from .plot import RatePlot
+
+        plot = RatePlot()
+        plot.picked.connect(self._choose)
+        return plot
+
     @property
     def busy(self) -> bool:
         return self._intake.isActive() or self._surveyor.task is not None
@@ -167,7 +175,6 @@ class LabPanel(Panel):
         self._clear()
         self.run = run
         self._choose_columns()
-        self.ranking.setVisible(run.reference is not None)
         work = partial(run.sweep, self._arrivals.append)
         self.worker.submit(work, lambda _: self._take_rows(), self.workspace.failed.emit)
         self._intake.start()
@@ -182,8 +189,15 @@ class LabPanel(Panel):
         self._start(setup=Setup(tabs=[self.workspace.document.id], steps=steps))
 
     def _choose_columns(self) -> None:
-        if self.run:
-            self.table.prepare(self.run.reference is None, len(self.run.sources) > 1, self.workspace.more_figures)
+        if not (run := self.run):
+            return
+        self.table.prepare(run.is_blind, len(run.sources) > 1, self.workspace.more_figures, run.is_coded)
+        self.ranking.setVisible(not run.is_blind)
+        if run.is_coded:
+            if self.views.indexOf(self.rate_plot) < 0:
+                self.views.setCurrentIndex(self.views.addTab(self.rate_plot, "Rate"))
+        elif "rate_plot" in vars(self):
+            self.views.removeTab(self.views.indexOf(self.rate_plot))
 
     def _stop(self) -> None:
         self.worker.cancel()
@@ -212,6 +226,9 @@ class LabPanel(Panel):
             self._intake.stop()
         # Marking walks all rows, so a long sweep is marked less often.
         if not self.busy or (len(self.table) > count and (count < 500 or count // 500 != len(self.table) // 500)):
+            self._choose_columns()
+            if not count:  # the first row says whether there are scores or estimates
+                self.table.rank_by(self.ranking.currentData())
             self.table.resort()
             self._mark()
         if not self.busy:
@@ -250,16 +267,27 @@ class LabPanel(Panel):
         picture = chosen.picture if chosen else next(iter(winners), "")
         own, best = [each for each in rows if each.picture == picture], winners.get(picture)
         self.plot.draw(own, metric, chosen)
-        self.verdict.setText(f"{best.label}: {best.text(metric)}{' so far' if self.busy else ''}" if best else "")
+        if is_coded := bool(run and run.is_coded):
+            self.rate_plot.draw(own, metric, chosen)
+        self.verdict.setText(self._verdict(best, chosen, metric))
         self.whole.setVisible(bool(run and run.is_partial))
         if not (run and best):
             self.basis.clear()
             self.sheet.show_rows([], metric, None)
             return
-        self.basis.setText(f"{picture}{f' against {run.reference.name}' if run.reference else ''}. {best.basis}")
+        against = f" against {run.reference.name}" if run.reference else ""
+        self.basis.setText(f"{picture}{against}. {best.basis}" + f" {BITS_BASIS}" * is_coded)
         # Crops wait for the end: they would take a core from the sweep, and spoil its times.
         self.sheet.show_rows([] if self.busy else [own[0], *leaders(own, metric)], metric, run.picture_of(picture))
         self.sheet.highlight(chosen)
+
+    def _verdict(self, best: Trial | None, chosen: Trial | None, metric: str) -> str:
+        """The winner. A coder only ever loses to the image itself, so for coders it is the row that is chosen."""
+        if chosen and chosen.bits_per_pixel is not None and not (best and best.op):
+            return f"{chosen.text(metric)} at {chosen.bits_per_pixel:.2f} bits per pixel: {chosen.label}"
+        if best and not best.op and self.run and self.run.is_coded:
+            return "Choose a row or a dot to see that coder's result."
+        return f"{best.label}: {best.text(metric)}{' so far' if self.busy else ''}" if best else ""
 
     def _show(self, apply: bool = False) -> None:
         self._enable()

@@ -1,24 +1,56 @@
-"""One filter's score against its parameter."""
+"""One filter's score against its parameter, and the coders' scores against their bits per pixel."""
 
 import html
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 
 from imgcore import Trial
-from imgcore.lab.rows import axis_name, curves, leaders
+from imgcore.lab.rows import axis_name, curves, leaders, rate_curves
 from imgcore.text import number_text
 
 from ... import theme
 from ...widgets.plot import Plot
 
+_INKS = "B", "orange", "G", "R", "Y"
+_SYMBOLS = "ostd"
 
-class LabPlot(Plot):
+
+class _TrialPlot(Plot):
     picked = Signal(object)
 
+    def trace(self, points: Sequence[tuple[float, float, Trial]], chosen: Trial | None, index: int = 0) -> Any:
+        """A line with a dot to click for each row. Each index has its own look."""
+        (x, y, trials), ink = zip(*points, strict=True), _INKS[index % len(_INKS)]
+        self.line(np.array(x), np.array(y), ink)
+        sizes, symbol = [13 if trial is chosen else 8 for trial in trials], _SYMBOLS[index % len(_SYMBOLS)]
+        dots = pg.ScatterPlotItem(x, y, data=trials, pen=None, brush=theme.ink(ink), symbol=symbol, size=8)
+        dots.setSize(sizes)
+        dots.sigClicked.connect(lambda _, spots, event: self.picked.emit(spots[0].data()))
+        self.addItem(dots)
+        return dots
+
+
+class RatePlot(_TrialPlot):
+    def __init__(self) -> None:
+        super().__init__("Each coder's score against its bits per pixel", 160)
+        self.plotItem.setLabel("bottom", "bits per pixel")
+
+    def draw(self, rows: Sequence[Trial], metric: str, chosen: Trial | None) -> None:
+        """`rows` are those of one image."""
+        self.clear()
+        self.legend(offset=(-2, -2))
+        self.plotItem.legend.clear()
+        self.plotItem.setLabel("left", axis_name(rows, metric))
+        for index, (name, points) in enumerate(rate_curves(rows, metric).items()):
+            self.plotItem.legend.addItem(self.trace(points, chosen, index), html.escape(name))
+
+
+class LabPlot(_TrialPlot):
     def __init__(self) -> None:
         super().__init__("The chosen filter's score against its parameter", 160)
 
@@ -29,15 +61,11 @@ class LabPlot(Plot):
         name, points = curves([row for row in rows if row.kind == kind], metric).get(kind, ("", []))
         if not points:
             return
-        x, y, trials = zip(*points, strict=True)
+        x = [point[0] for point in points]
         self.plotItem.setLabel("left", axis_name(rows, metric))
         self.plotItem.setLabel("bottom", html.escape(f"{kind}: {name.replace('_', ' ')}"))
         self.plotItem.getAxis("bottom").setTicks([[(v, number_text(v, 3)) for v in x]] if len(x) < 10 else None)
-        self.line(np.array(x), np.array(y), "B")
-        sizes = [13 if trial is chosen else 8 for trial in trials]
-        dots = pg.ScatterPlotItem(x, y, data=trials, size=sizes, pen=None, brush=theme.ink("B"))
-        dots.sigClicked.connect(lambda _, spots, event: self.picked.emit(spots[0].data()))
-        self.addItem(dots)
+        self.trace(points, chosen)
         if (level := rows[0].value(metric)) is not None and math.isfinite(level):
             pen = pg.mkPen(theme.ink("disabled"), style=Qt.PenStyle.DashLine)
             options = {"position": 0.2, "color": theme.ink("disabled"), "anchors": [(0.5, 1), (0.5, 1)]}

@@ -87,6 +87,15 @@ class LabRun:
         return self.reference.name, cropped(self._clean(next(iter(self._subjects.values()))), self.area)
 
     @property
+    def is_blind(self) -> bool:
+        """Whether its rows have estimates for scores. Coders need no reference, which their first row shows."""
+        return self.reference is None and not (self.rows and self.rows[0].scores)
+
+    @property
+    def is_coded(self) -> bool:
+        return any(row.bits_per_pixel is not None for row in self.rows)
+
+    @property
     def is_partial(self) -> bool:
         return bool(self.area) or any(row.is_sampled for row in self.rows[:: max(1, len(self.rows) // 200)])
 

@@ -21,15 +21,16 @@ def as_picture(planes: Sequence[Values], like: Pixels, span: tuple[float, float]
     return map_strips(lambda rows: stretched(values[rows], ends, like), values.shape, like.dtype)
 
 
+def whole_spectrum(half: Values, width: int, shown: Part) -> Values:
+    """ln(1 + |F|) or the angle of F, centred."""
+    if shown == "phase":
+        return transforms.centred(np.angle(half), width, odd=True)
+    return transforms.centred(np.log1p(np.abs(half)), width)
+
+
 def spectrum_picture(halves: Sequence[Values], width: int, shown: Part, like: Pixels) -> Pixels:
-    """ln(1 + |F|) or the angle of F, centred and stretched."""
-
-    def whole(half: Values) -> Values:
-        if shown == "phase":
-            return transforms.centred(np.angle(half), width, odd=True)
-        return transforms.centred(np.log1p(np.abs(half)), width)
-
-    return as_picture(parallel(whole, halves), like)
+    """Each channel's `whole_spectrum`, stretched."""
+    return as_picture(parallel(lambda half: whole_spectrum(half, width, shown), halves), like)
 
 
 def cell_starts(length: int, side: int) -> Values:

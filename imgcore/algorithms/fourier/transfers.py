@@ -1,13 +1,14 @@
 """The textbook's transfer functions H(u, v): ideal, Butterworth and Gaussian filters, notches, wedges and shifts."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from imgcore.algorithms.fourier.transforms import Shape
-from imgcore.job import checkpoint
+from imgcore.algorithms.fourier.transforms import Shape, pieces, twins
+from imgcore.job import checkpoint, parallel
 from imgcore.pixels import Values
 
 Transfer: TypeAlias = Callable[[Values, Values], Values]
@@ -49,6 +50,38 @@ def radial(band: Band, profile: Profile, radius: float, width: float = 1, order:
         return kept if band in ("low", "pass") else 1 - kept
 
     return transfer
+
+
+def laplacian(shape: Shape) -> Transfer:
+    """The second derivatives' sum, with the pixel as the unit of length."""
+    return lambda u, v: np.asarray(-4 * math.pi**2 * (np.square(u / shape[1]) + np.square(v / shape[0])))
+
+
+def emphasised(other: Transfer, offset: float, gain: float) -> Transfer:
+    return other if (offset, gain) == (0, 1) else lambda u, v: offset + gain * other(u, v)
+
+
+def windowed(other: Transfer, size: int, shape: Shape) -> Transfer:
+    """H of the kernel of `other`, times a size×size Hamming window. `other` must be real, and even in u and in v.
+
+    The kernel is then even too, so both transforms are sums of cosines, and only a quarter of the kernel is needed.
+    """
+
+    def cosines(frequencies: Values, side: int) -> Values:
+        """A row for each frequency, and a column for each distance from the kernel's centre."""
+        return np.asarray(np.cos(np.outer(frequencies, 2 * np.pi / side * np.arange(min(size, side) // 2 + 1))))
+
+    @functools.cache
+    def quarter() -> Values:
+        """Each weight is multiplied by the number of places in the whole kernel that have it."""
+        v, u = (np.arange(side // 2 + 1.0) for side in shape)
+        down, across = (cosines(f, side) * twins(side)[:, None] / side for f, side in zip((v, u), shape, strict=True))
+        parts = parallel(lambda rows: other(u[None], v[rows, None]) @ across, pieces(v.size, u.size))
+        kernel, window = down.T @ np.concatenate(parts), np.hamming(size)[size // 2 :]
+        rows, columns = (window[:count] * twins(side)[:count] for count, side in zip(kernel.shape, shape, strict=True))
+        return np.asarray(kernel * np.outer(rows, columns))
+
+    return lambda u, v: np.asarray(cosines(v, shape[0]) @ (quarter() @ cosines(u, shape[1]).T), u.dtype)
 
 
 def keeping_mean(other: Transfer) -> Transfer:

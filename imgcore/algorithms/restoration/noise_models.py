@@ -32,12 +32,16 @@ def speckle(shape: tuple[int, ...], looks: float, random: "np.random.Generator")
     return random.gamma(looks, 1 / looks, shape)
 
 
-def jpeg_round_trip(pixels: Pixels, quality: int, subsampling: Subsampling = "420") -> Pixels:
-    """An 8-bit grey or RGB image as a baseline JPEG file gives it back."""
+def jpeg_file(pixels: Pixels, quality: int, subsampling: Subsampling) -> Values:
+    """The bytes of a baseline JPEG file of an 8-bit grey or RGB image."""
     flags = [cv2.IMWRITE_JPEG_QUALITY, quality, cv2.IMWRITE_JPEG_SAMPLING_FACTOR, _SAMPLING_FACTORS[subsampling]]
-    swap = (..., slice(None, None, -1 if pixels.ndim == 3 else 1))  # OpenCV's order is BGR
-    decoded = cv2.imdecode(cv2.imencode(".jpg", pixels[swap], flags)[1], cv2.IMREAD_UNCHANGED)
-    return np.ascontiguousarray(np.asarray(decoded)[swap])
+    return cv2.imencode(".jpg", pixels[..., ::-1] if pixels.ndim == 3 else pixels, flags)[1]  # OpenCV's order is BGR
+
+
+def jpeg_round_trip(pixels: Pixels, quality: int, subsampling: Subsampling = "420") -> Pixels:
+    """The image as that file gives it back."""
+    decoded = np.asarray(cv2.imdecode(jpeg_file(pixels, quality, subsampling), cv2.IMREAD_UNCHANGED))
+    return np.ascontiguousarray(decoded[..., ::-1] if pixels.ndim == 3 else decoded)
 
 
 def _typical_colour_matrix() -> Values:

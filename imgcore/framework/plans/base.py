@@ -34,6 +34,8 @@ class Plan(ABC):
     """What the user should know before relying on the result, if anything."""
     readout: Callable[[int, int], str] | None = None
     """What the result means at (x, y)."""
+    bits_per_pixel: Callable[[], float] | None = None
+    """For a coder, the size of the coded image."""
 
     @abstractmethod
     def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels: ...

@@ -108,7 +108,7 @@ def camera_noise(
     "the image as a JPEG file gives it back",
     synonyms="blocks, artefacts, lossy compression",
     by_peak=True,
-    traits=Trait.ADDS_CONTENT,
+    traits=Trait.ADDS_CONTENT | Trait.CODES | Trait.NEEDS_WHOLE_IMAGE,
 )
 def jpeg(
     pixels: Pixels,
@@ -124,7 +124,16 @@ def jpeg(
     """
     if max(pixels.shape[:2]) > _LONGEST_JPEG_SIDE:
         raise ImageError(f"JPEG holds no side above {_LONGEST_JPEG_SIDE:,} pixels. This image is {size_text(pixels)}.")
-    return Whole(lambda: _like(pixels, noise_models.jpeg_round_trip(rescale(pixels, np.uint8), quality, subsampling)))
+
+    def bits() -> float:
+        size = len(noise_models.jpeg_file(rescale(pixels, np.uint8), quality, subsampling))
+        return float(8 * size / (pixels.shape[0] * pixels.shape[1]))
+
+    return Whole(
+        lambda: _like(pixels, noise_models.jpeg_round_trip(rescale(pixels, np.uint8), quality, subsampling)),
+        figures=lambda _: {"File size": f"{bits():.3f} bits per pixel"},
+        bits_per_pixel=bits,
+    )
 
 
 def _like(pixels: Pixels, result: Pixels) -> Pixels:

@@ -51,7 +51,8 @@ def variants(op, pixels):
     base = lively(op, pixels)
     yield base
     for name, each in op.parameters.items():
-        for value in each.choices or ([not each.default] if each.kind == "bool" else []):
+        choices = each.choices[::9] if name == "wavelet" else each.choices  # test_wavelets.py tries them all
+        for value in choices or ([not each.default] if each.kind == "bool" else []):
             if value != base[name]:
                 yield base | {name: value}
 

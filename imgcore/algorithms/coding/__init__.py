@@ -1,0 +1,1 @@
+"""Wavelets, pyramids, block transforms and the codes that compress an image."""

@@ -1,0 +1,1 @@
+"""The menu Wavelets and coding."""
