@@ -21,9 +21,13 @@ class CompressionDialog(ToolDialog):
         area = self.workspace.selection
         pixels = cropped(pixels, area)
         self.sheet: Sheet | None = None
-        self.table = SheetView("Bits per pixel under each code", compression_columns(colours(pixels).ndim == 3), 1)
-        self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.table.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * (58 if pixels.ndim == 3 else 40))
+        columns = compression_columns(colours(pixels).ndim == 3)
+        self.table = SheetView("Bits per pixel under each code", columns, 1)
+        self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
+        self.table.header().setStretchLastSection(False)
+        self.table.setSortingEnabled(False)
+        self.table.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * (9 * len(columns) + 9))
         self.note = label(quiet=True, wrap=True, scale=0.85)
         self.copy = button("Copy", self._copy, "Copy the table for a spreadsheet")
         self.copy.setEnabled(False)

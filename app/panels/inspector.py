@@ -21,7 +21,8 @@ from ..widgets.number_box import NumberBox
 from ..widgets.number_grid import NumberGrid
 from .panel import Panel
 
-_NOTE_DIGITS = 44
+_NOTE_DIGITS = 38
+"""The width of a note, at which it fits beside three 8×8 tables on a screen 1366 pixels wide."""
 
 
 class InspectorPanel(Panel):

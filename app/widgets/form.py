@@ -101,7 +101,8 @@ class Form(QWidget):
         for name in deciding:
             with suppress(ParameterError):
                 deciding[name] = self.fields[name].value()
-        return {name for name, each in self.parameters.items() if not each.applies(deciding)}
+        hidden = {name for name, each in self.parameters.items() if not each.applies(deciding)}
+        return hidden | {name for name, each in self.parameters.items() if each.when and each.when.name in hidden}
 
     def _show_rows(self) -> None:
         hidden = self._hidden()

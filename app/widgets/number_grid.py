@@ -25,7 +25,7 @@ class NumberGrid(QWidget):
         is_large = len(table.values) >= _LARGE
         if is_large:
             self.setFont(label(scale=0.85).font())
-        across, down = (3, 2) if is_large else (12, 10)
+        across, down = (5, 4) if is_large else (12, 10)
         metrics = self.fontMetrics()
         self._cell = metrics.horizontalAdvance("0" * max(widest, 3)) + across, metrics.height() + down
         self.setFixedSize(table.values.shape[1] * self._cell[0] + 1, table.values.shape[0] * self._cell[1] + 1)

@@ -23,7 +23,7 @@ from ...canvas.canvas import Canvas
 from ...dialogs.lab_setup import LabSetupDialog, Setup, default_setup
 from ...model.document import Document
 from ...model.worker import Worker
-from ...widgets.basics import button, combo, label, row, show_problem
+from ...widgets.basics import boxed, button, column, combo, label, row, show_problem
 from ...widgets.progress import Progress
 from ...widgets.prompts import choose_target, present
 from ..panel import Panel
@@ -62,6 +62,7 @@ class LabPanel(Panel):
         self.table, self.sheet, self.views = LabTable(), ContactSheet(canvas), QTabWidget()
         self.views.setTabPosition(QTabWidget.TabPosition.East)
         self.views.setDocumentMode(True)
+        self.views.setUsesScrollButtons(False)
         self.views.addTab(self.sheet, "Crops")
         split = QSplitter(childrenCollapsible=False)
         split.addWidget(self.table)
@@ -110,6 +111,7 @@ class LabPanel(Panel):
 
         plot = RatePlot()
         plot.picked.connect(self._choose)
+        self.views.setTabVisible(self.views.addTab(boxed(column(plot.key, plot)), "Rate"), False)
         return plot
 
     @property
@@ -193,11 +195,10 @@ class LabPanel(Panel):
             return
         self.table.prepare(run.is_blind, len(run.sources) > 1, self.workspace.more_figures, run.is_coded)
         self.ranking.setVisible(not run.is_blind)
-        if run.is_coded:
-            if self.views.indexOf(self.rate_plot) < 0:
-                self.views.setCurrentIndex(self.views.addTab(self.rate_plot, "Rate"))
-        elif "rate_plot" in vars(self):
-            self.views.removeTab(self.views.indexOf(self.rate_plot))
+        tab = self.views.indexOf(self.rate_plot.parentWidget())
+        if run.is_coded != self.views.isTabVisible(tab):
+            self.views.setTabVisible(tab, run.is_coded)
+            self.views.setCurrentIndex(tab if run.is_coded else 0)
 
     def _stop(self) -> None:
         self.worker.cancel()

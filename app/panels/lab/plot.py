@@ -3,7 +3,6 @@
 import html
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -14,40 +13,51 @@ from imgcore.lab.rows import axis_name, curves, leaders, rate_curves
 from imgcore.text import number_text
 
 from ... import theme
+from ...widgets.basics import label
 from ...widgets.plot import Plot
 
 _INKS = "B", "orange", "G", "R", "Y"
-_SYMBOLS = "ostd"
+_SYMBOLS = {"o": "●", "s": "■", "t": "▼", "d": "◆"}
+"""pyqtgraph's names, and the same shapes as text."""
+
+
+def _look(index: int) -> tuple[str, str]:
+    """The ink and the symbol of a curve."""
+    return _INKS[index % len(_INKS)], list(_SYMBOLS)[index % len(_SYMBOLS)]
 
 
 class _TrialPlot(Plot):
     picked = Signal(object)
 
-    def trace(self, points: Sequence[tuple[float, float, Trial]], chosen: Trial | None, index: int = 0) -> Any:
+    def trace(self, points: Sequence[tuple[float, float, Trial]], chosen: Trial | None, index: int = 0) -> None:
         """A line with a dot to click for each row. Each index has its own look."""
-        (x, y, trials), ink = zip(*points, strict=True), _INKS[index % len(_INKS)]
+        (x, y, trials), (ink, symbol) = zip(*points, strict=True), _look(index)
         self.line(np.array(x), np.array(y), ink)
-        sizes, symbol = [13 if trial is chosen else 8 for trial in trials], _SYMBOLS[index % len(_SYMBOLS)]
-        dots = pg.ScatterPlotItem(x, y, data=trials, pen=None, brush=theme.ink(ink), symbol=symbol, size=8)
-        dots.setSize(sizes)
+        sizes = [13 if trial is chosen else 8 for trial in trials]
+        dots = pg.ScatterPlotItem(x, y, data=trials, pen=None, brush=theme.ink(ink), symbol=symbol, size=sizes)
         dots.sigClicked.connect(lambda _, spots, event: self.picked.emit(spots[0].data()))
         self.addItem(dots)
-        return dots
 
 
 class RatePlot(_TrialPlot):
     def __init__(self) -> None:
         super().__init__("Each coder's score against its bits per pixel", 160)
         self.plotItem.setLabel("bottom", "bits per pixel")
+        self.key = label(wrap=True, scale=0.85)
+        """Above the plot, because inside so low a plot it would cover the curves."""
+        self.key.setTextFormat(Qt.TextFormat.RichText)
 
     def draw(self, rows: Sequence[Trial], metric: str, chosen: Trial | None) -> None:
         """`rows` are those of one image."""
         self.clear()
-        self.legend(offset=(-2, -2))
-        self.plotItem.legend.clear()
         self.plotItem.setLabel("left", axis_name(rows, metric))
+        entries = []
         for index, (name, points) in enumerate(rate_curves(rows, metric).items()):
-            self.plotItem.legend.addItem(self.trace(points, chosen, index), html.escape(name))
+            self.trace(points, chosen, index)
+            ink, symbol = _look(index)
+            mark = f'<span style="color:{theme.ink(ink).name()}">{_SYMBOLS[symbol]}</span>'
+            entries.append(f"<nobr>{mark} {html.escape(name)}</nobr>")
+        self.key.setText(" &nbsp; ".join(entries))
 
 
 class LabPlot(_TrialPlot):

@@ -19,6 +19,7 @@ class LabTable(SheetView):
         figures = [*ALL_METRICS.values(), "Estimate", "Bits/px", "ms"]
         super().__init__("Results", ["Image", "Filter", "Parameters", *figures], _FIRST)
         self._blind = False
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # the parameter that varies is usually the last
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(2, self.header().ResizeMode.Stretch)
         for index, width in enumerate([110, 134, 0, 62, 58, 58, 58, 58, 66, 76, 136, 66, 56]):
@@ -29,8 +30,9 @@ class LabTable(SheetView):
         self._blind = blind
         self.setColumnHidden(_FIRST + len(_FIGURES), not coded)
         self.setColumnHidden(0, not several_pictures)
+        usual = ("psnr", "ssim") if coded else METRICS  # to leave room for the parameters
         for index, name in enumerate(_FIGURES, _FIRST):
-            self.setColumnHidden(index, blind != (name == "estimate") or not (more or blind or name in METRICS))
+            self.setColumnHidden(index, blind != (name == "estimate") or not (more or blind or name in usual))
 
     def add_trial(self, trial: Trial) -> None:
         cells = trial_cells(trial, False, ALL_METRICS, True)

@@ -37,7 +37,8 @@ def basis(transform: Transform, size: int) -> Values:
 
 def _transformed(blocks: Values, matrix: Values) -> Values:
     size = len(matrix)
-    across = blocks.reshape(-1, size) @ matrix.T
+    # Row by row, each product is too small for BLAS to start threads of its own.
+    across = blocks.reshape(len(blocks) * size, -1, size) @ np.ascontiguousarray(matrix.T)
     return np.asarray(matrix @ across.reshape(len(blocks), size, -1)).reshape(blocks.shape)
 
 
@@ -115,7 +116,8 @@ class BlockCoder:
     def decoded(self, coded: Values) -> Values:
         """The samples of the blocks, before rounding."""
         coefficients = coded * self._steps_across(coded) if self.rule == "quantize" else coded
-        samples = _transformed(coefficients, self.matrix.conj().T).real + self.shift
+        samples = _transformed(coefficients, self.matrix.conj().T).real
+        samples += self.shift
         return settled(samples.reshape(len(coded) * self.size, -1), self.pixels)
 
     def run(self) -> Pixels:
@@ -152,7 +154,11 @@ class BlockCoder:
 
     def _steps_across(self, blocks: Values) -> Values:
         """The table once for each block in a row. NumPy broadcasts long rows far quicker than short ones."""
-        return np.tile(self.steps[:, None], (1, blocks.shape[2], 1))
+        return self._steps_of_a_strip[:, : blocks.shape[2]]
+
+    @functools.cached_property
+    def _steps_of_a_strip(self) -> Values:
+        return np.tile(self.steps[:, None], (1, -(-self.pixels.shape[1] // self.size), 1))
 
     def _each_strip(self, work: Callable[[Values, slice, int], Result]) -> list[Result]:
         """`work` on the coded blocks of each strip of each channel."""

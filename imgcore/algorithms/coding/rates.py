@@ -85,6 +85,6 @@ def coder_figures(pixels: Pixels, rate: Callable[[], Rate]) -> Callable[[Pixels]
     """The figures of a coder's plan."""
     return lambda result: {
         "Zeros": f"{rate().zeros:.2%} of the coefficients",
-        "Entropy": f"{rate().entropy:.4f} bits each, {rate().bits_per_pixel:.3f} per pixel",
+        "Entropy": f"{rate().entropy:.4f} bits each, {rate().bits_per_pixel:.4f} per pixel",
         "RMS error": number_text(rms_error(pixels, result), 5),
     }

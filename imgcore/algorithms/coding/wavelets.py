@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+import cv2
 import numpy as np
 
-from imgcore.framework.neighbourhoods import stretched
 from imgcore.framework.regions import Box
 from imgcore.job import parallel, part, strips
-from imgcore.pixels import Pixels, Values, extremes, mid, quantize, settled
+from imgcore.pixels import Pixels, Values, extremes, mid, peak, quantize, settled
 
 Wavelet: TypeAlias = Literal[
     "haar", "db1", "db2", "db3", "db4", "db5", "db6", "db8", "db10", "sym4", "sym5", "sym6", "sym8",
@@ -175,23 +175,32 @@ def mosaic(channels: Sequence[Decomposition], like: Pixels, stretch: bool) -> Pi
     shape, places = layout(like.shape, len(channels[0].details))
     out = np.full((*shape, len(channels)), mid(like) if stretch else 0, like.dtype)
     error = rounding_error(like, channels[0].approximation.dtype) if stretch else 0
+    depth = {"uint8": cv2.CV_8U, "uint16": cv2.CV_16U, "float32": cv2.CV_32F}[like.dtype.name]
 
     def draw(place: Place) -> None:
-        bands, target, span = [each.band(place) for each in channels], out[place.box], None
-        if stretch:
-            lows, highs = zip(*map(extremes, bands), strict=True)
-            largest = max(-min(lows), max(highs))
-            span = (min(lows), max(highs)) if place.key == "aa" else (-largest, largest)
-            if not span[1] - span[0] > error * 2**place.level:
-                return
+        bands, target = [each.band(place) for each in channels], out[place.box]
+        gain, offset = _stretching(bands, place.key == "aa", like, error * 2**place.level) if stretch else (1, 0)
 
         def strip(rows: slice) -> None:
             for channel, band in enumerate(bands):
-                values = stretched(band[rows], span, like) if span else settled(band[rows], like)
-                target[rows, :, channel] = quantize(values, like.dtype)
+                if stretch:
+                    target[rows, :, channel] = cv2.addWeighted(band[rows], gain, band[rows], 0, offset, dtype=depth)
+                else:
+                    target[rows, :, channel] = quantize(settled(band[rows], like), like.dtype)
 
         parallel(strip, strips(target.shape))
 
     for place in places:
         draw(place)
     return out if like.ndim == 3 else out[..., 0]
+
+
+def _stretching(bands: Sequence[Values], is_approximation: bool, like: Pixels, error: float) -> tuple[float, float]:
+    """The gain and offset that bring one band of every channel into range. A band that is flat becomes mid-grey."""
+    lows, highs = zip(*map(extremes, bands), strict=True)
+    low, high = min(lows), max(highs)
+    if not (reach := high - low if is_approximation else max(-low, high)) > error:
+        return 0, mid(like)
+    if is_approximation:
+        return peak(like) / reach, -low * peak(like) / reach
+    return (peak(like) - mid(like)) / reach, mid(like)

@@ -25,7 +25,7 @@ _LARGEST_BLOCK = 256
 @operation(
     "Block coding",
     Menu.CODING,
-    "S = T·(block − mid-grey)·Tᵀ; round S/(scale·Q), and back",
+    "S = T·block·Tᵀ; round S/(scale·Q), and back",
     synonyms="transform coding, DCT, dct2, blockproc, Walsh, Hadamard, quantisation table, zonal, lossy compression",
     papers=[papers.WALLACE],
     by_peak=True,
@@ -56,8 +56,8 @@ def block_code(
 ) -> ExplainedWhole:
     """Compress each block of each channel, and show the image that a decoder would get.
 
-    Q is JPEG's luminance table, times P/255, and halves are rounded away from zero. For another size than 8, index k
-    takes the table's entry floor(8k/size). `largest` and `zonal` subtract no mid-grey. Blocks at the edge are filled by
+    `quantize` first subtracts mid-grey. Q is JPEG's luminance table, times P/255, and halves are rounded away from
+    zero. For another size than 8, index k takes the table's entry floor(8k/size). Blocks at the edge are filled by
     repeating the last row and column. The DFT's real and imaginary parts are rounded separately, and the result is the
     real part of its inverse. The entropy is that of all stored values together, with unquantised ones rounded to P/255.
     """

@@ -85,7 +85,7 @@ def wavelet_transform(
 @operation(
     "Wavelet filter",
     Menu.CODING,
-    "soft: sign(c)·max(|c| − t, 0); hard: c where |c| ≥ t, else 0",
+    "0 where |c| < t; else c − t·sign(c), or c if hard",
     synonyms="wavelet denoising, shrinkage, VisuShrink, denoise_wavelet, wdenoise2, wavelet coding, zero subbands",
     papers=[papers.DONOHO],
     traits=DENOISER | Trait.CODES,
@@ -165,7 +165,7 @@ def wavelet_filter(
 @operation(
     "Pyramid",
     Menu.CODING,
-    "Gₖ₊₁ = every other sample of Gₖ blurred by (1 4 6 4 1)/16; Lₖ = Gₖ − Gₖ₊₁ expanded",
+    "Gₖ₊₁ = reduce(Gₖ); Lₖ = Gₖ − expand(Gₖ₊₁)",
     synonyms="Gaussian pyramid, Laplacian pyramid, pyrDown, pyrUp, impyramid, multiresolution, scale",
     papers=[papers.BURT],
     with_alpha=True,
@@ -181,8 +181,9 @@ def pyramid(
 ) -> Whole:
     """Show the image at half, a quarter, an eighth of its size, and so on, side by side.
 
-    Each level is OpenCV's pyrDown of the one before, at the image's depth: borders are mirrored, and a half is rounded
-    up. The Laplacian levels have mid-grey added, except the last, which is the Gaussian one.
+    To reduce, the image is blurred by (1 4 6 4 1)/16 along both axes, and every other sample is kept. This is OpenCV's
+    pyrDown at the image's depth: borders are mirrored, and a half is rounded up. The Laplacian levels have mid-grey
+    added, except the last, which is the Gaussian one.
     """
 
     def found() -> list[Pixels]:
