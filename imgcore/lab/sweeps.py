@@ -130,5 +130,5 @@ class Sweep:
             return row
         row.seconds = seconds if step else 0
         row.is_sampled = bool(scorer.scope)
-        row.basis = " ".join(filter(None, [scorer.method, row.scores and row.scores.convention, scorer.scope]))
+        row.basis = " ".join(filter(None, [scorer.method, row.scores.convention if row.scores else "", scorer.scope]))
         return row

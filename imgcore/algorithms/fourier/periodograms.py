@@ -1,5 +1,6 @@
 """Spectra of an image under a window, and its power spectral density, averaged over blocks (Bartlett 1948)."""
 
+from collections.abc import Callable
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -11,7 +12,7 @@ from imgcore.job import parallel, strips
 from imgcore.pixels import Pixels, Values
 
 Taper: TypeAlias = Literal["none", "hamming", "hann"]
-_TAPERS = {"none": np.ones, "hamming": np.hamming, "hann": np.hanning}
+_TAPERS: dict[Taper, Callable[[int], Values]] = {"none": np.ones, "hamming": np.hamming, "hann": np.hanning}
 
 
 def tapered(pixels: Pixels, window: Taper) -> Domain:
