@@ -6,7 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from imgcore.algorithms.fourier.transforms import period_and_direction
@@ -65,6 +66,14 @@ class SpectrumImage(pg.GraphicsView):  # type: ignore[misc]
     def fit(self) -> None:
         if self.shown:
             self.box.setRange(self.shown.area)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        """A spectrum that was seen whole is fitted again. pyqtgraph would shrink it with every change of shape."""
+        shown = vars(self).get("shown")
+        was_whole = shown and self.box.viewRect().adjusted(-1, -1, 1, 1).contains(shown.area)
+        super().resizeEvent(event)
+        if was_whole:
+            QTimer.singleShot(0, self, self.fit)  # once a view that is linked to this one has its new size too
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and "box" in vars(self):

@@ -76,12 +76,23 @@ def windowed(other: Transfer, size: int, shape: Shape) -> Transfer:
         """Each weight is multiplied by the number of places in the whole kernel that have it."""
         v, u = (np.arange(side // 2 + 1.0) for side in shape)
         down, across = (cosines(f, side) * twins(side)[:, None] / side for f, side in zip((v, u), shape, strict=True))
-        parts = parallel(lambda rows: other(u[None], v[rows, None]) @ across, pieces(v.size, u.size))
-        kernel, window = down.T @ np.concatenate(parts), np.hamming(size)[size // 2 :]
+        parts = parallel(
+            lambda rows: _product(other(u[None], v[rows, None]), np.asfortranarray(across)), pieces(v.size, u.size)
+        )
+        kernel, window = _product(down.T, np.concatenate(parts)), np.hamming(size)[size // 2 :]
         rows, columns = (window[:count] * twins(side)[:count] for count, side in zip(kernel.shape, shape, strict=True))
         return np.asarray(kernel * np.outer(rows, columns))
 
-    return lambda u, v: np.asarray(cosines(v, shape[0]) @ (quarter() @ cosines(u, shape[1]).T), u.dtype)
+    def transfer(u: Values, v: Values) -> Values:
+        across = _product(quarter(), cosines(u, shape[1]).T)
+        return _product(cosines(v, shape[0]).astype(u.dtype), across.astype(u.dtype))
+
+    return transfer
+
+
+def _product(a: Values, b: Values) -> Values:
+    """a @ b without BLAS, whose own threads would compete with those that work on the other pieces."""
+    return np.asarray(np.einsum("ik,kj->ij", a, b))
 
 
 def keeping_mean(other: Transfer) -> Transfer:

@@ -88,6 +88,7 @@ def test_the_spectrum_stays_clear_of_a_dialog_and_gives_f(editor, grey):
 
     assert QRect(panel.mapToGlobal(QPoint()), panel.size()).intersects(dialog.geometry())
     editor.until(lambda: not any(place.intersects(dialog.geometry()) for place in places()), 5)
+    editor.until(lambda: panel.images[1].box.viewRect().width() < 1.05 * grey.shape[1], 5)
     editor.fill(band="laplacian")
     assert dialog.form.fields["order"].isHidden()
     editor.press("Cancel")
