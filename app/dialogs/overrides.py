@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from imgcore.framework.parameters import Value
 from imgcore.framework.regions import Region
-from imgcore.framework.registry import Operation
+from imgcore.framework.registry import BUILT_IN, Operation
 from imgcore.pixels import Pixels
 
 from ..canvas.canvas import Canvas
@@ -43,4 +43,4 @@ OVERRIDES = {
 
 
 def override_for(operation: Operation) -> Override:
-    return OVERRIDES.get(operation.id, Override())
+    return OVERRIDES.get("" if operation.origin else operation.id.removeprefix(BUILT_IN), Override())

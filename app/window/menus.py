@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from imgcore import operations
-from imgcore.framework.registry import Menu
+from imgcore.framework.registry import Menu, built_in, lookup
 from imgcore.reports.reference import CIRCLES, CODES, LINES, METRICS, OBJECTS, REGIONS
 
 from .. import theme
@@ -110,11 +110,14 @@ class Menus:
         return self._shown() and self._workspace.document.reference is not None
 
     def _family(self, menu: Menu) -> list[Item]:
+        def start(op: str) -> None:
+            self.editing.start(lookup(built_in(op)))  # a plugin may have taken its id since
+
         return [
             Command(
                 f"op.{each.id}",
                 f"{each.title}…" if each.parameters else each.title,
-                partial(self.editing.start, each),
+                partial(start, each.id),
                 self._editable,
                 keys=override_for(each).keys,
                 icon=override_for(each).icon,

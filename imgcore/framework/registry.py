@@ -332,6 +332,8 @@ def _with_alpha(watch: Watch, alpha: Pixels) -> Watch:
     return Watch(watch.visible, lambda top, strip: watch.strip_done(top, np.dstack([strip, alpha[top:][: len(strip)]])))
 
 
+BUILT_IN = "builtin_"
+"""Before the id of a built-in operation, this names it even while a plugin has that id."""
 _operations: dict[str, Operation] = {}
 _retired: dict[str, Operation] = {}
 """Users' operations that have gone. Steps and a sweep's rows still need their titles."""
@@ -436,8 +438,12 @@ def arrange(names: Sequence[str]) -> None:
 
 
 def add_custom(added: Iterable[Operation]) -> None:
+    """One that has the id of a built-in operation takes it over. The built-in one moves behind `BUILT_IN`."""
     global _operations
-    _operations = _operations | {each.id: each for each in added}  # a new one: other threads may be reading the old
+    new = {each.id: each for each in added}
+    displaced = (old for op in new if (old := _operations.get(op)) and not old.origin)
+    moved = {BUILT_IN + old.id: replace(old, id=BUILT_IN + old.id) for old in displaced}
+    _operations = _operations | moved | new  # a new dictionary: other threads may be reading the old
 
 
 def retire(operation: Operation) -> None:
@@ -471,12 +477,18 @@ def find(op: str) -> Operation | None:
     for known in _operations, _retired, by_name:
         if name := in_any_case(op, known):
             return known[name]
-    return None
+    found = _operations.get(op.removeprefix(BUILT_IN)) if isinstance(op, str) else None
+    return found if found and not found.origin else None
 
 
 def search(query: str) -> list[tuple[Operation, Match]]:
     """The operations that a name, a synonym or a few words may mean, best first."""
     return ranked(query, ((each, each.terms) for each in _operations.values()))
+
+
+def built_in(op: str) -> str:
+    """The id that a built-in operation has now. Code that names one which `plugins.reserved` lacks must ask this."""
+    return lookup(BUILT_IN + op.removeprefix(BUILT_IN)).id
 
 
 def lookup(op: str) -> Operation:

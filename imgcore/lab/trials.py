@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from imgcore.errors import ParameterError
 from imgcore.framework.parameters import Parameter, Value
-from imgcore.framework.registry import REGION, Operation, region_text
+from imgcore.framework.registry import REGION, Operation, built_in, region_text
 from imgcore.framework.steps import Step, split_step
 from imgcore.limits import MAX_COMBINATIONS
 from imgcore.measure.diagnosis import Noise
@@ -35,12 +35,12 @@ def usual_trials(noise: Noise, unit: float) -> list[str]:
         "trimmed_mean:size=3,trim=2/4/6",
         f"local_wiener:size=3/5/7,sigma={around(1)}",
         f"bilateral:sigma_space=1/2,sigma_range={around(1.5, 2.5, 4)}",
-        f"wavelet_filter:wavelet=sym8,levels=4,threshold={around(1, 1.5, 2)}",
+        f"{built_in('wavelet_filter')}:wavelet=sym8,levels=4,threshold={around(1, 1.5, 2)}",
         f"dct_denoise:sigma={around(0.85, 1, 1.15)}",
         f"bm3d:sigma={around(0.85, 1, 1.15)}",
         f"remove_impulses:kind={'extremes/any' if hit else 'extremes'}",
         f"camera_denoise:strength={'0.6/0.9/1.2' if noise.kind == 'camera' else 1}",
-        "learned_denoise",
+        built_in("learned_denoise"),
         f"nl_means:strength={around(0.7, 0.85, 1, 1.2)}",
     ]
 
@@ -49,9 +49,9 @@ def coder_trials(unit: float) -> list[str]:
     """The lossy coders, each from coarse to fine. `unit` is a 255th of the image's range."""
     steps = "/".join(f"{step * unit:.4g}" for step in (96, 64, 40, 24, 16, 10, 6))
     return [
-        "block_code:scale=8/4/2/1/0.5/0.25",
-        "jpeg:quality=5/10/20/35/50/75/90",
-        f"wavelet_filter:wavelet=bior4.4,levels=4,threshold=0,step={steps}",
+        f"{built_in('block_code')}:scale=8/4/2/1/0.5/0.25",
+        f"{built_in('jpeg')}:quality=5/10/20/35/50/75/90",
+        f"{built_in('wavelet_filter')}:wavelet=bior4.4,levels=4,threshold=0,step={steps}",
     ]
 
 

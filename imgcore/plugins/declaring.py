@@ -16,6 +16,7 @@ from imgcore.framework.second_image import SecondImage, fitted
 from imgcore.limits import check_size
 from imgcore.pixels import Pixels, peak, quantize
 from imgcore.plugins.guard import guarded
+from imgcore.plugins.reserved import RESERVED
 from imgcore.plugins.signatures import Limits, read_signature
 from imgcore.text import quote
 
@@ -54,7 +55,7 @@ def _operation(function: Callable[..., object], title: str, ranges: Mapping[str,
     name = getattr(function, "__name__", "")
     if not (callable(function) and name.isidentifier()):
         raise ParameterError("custom must stand above a function that has a name.")
-    if (taken := registry.find(name)) and not taken.origin and name.casefold() != taken.newer_name:
+    if name.casefold() in RESERVED:
         raise ParameterError(f"{name} is a built-in operation. Give your function another name, such as my_{name}.")
     try:
         parameters, meanings = read_signature(function, ranges)

@@ -5,6 +5,7 @@ import threading
 import time
 from contextlib import nullcontext
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
@@ -25,6 +26,7 @@ from imgcore.plugins.example import example
 from imgcore.reports.reference import manual
 from tests.support import DEPTHS, picture, stored
 
+CAMERA = Path(__file__).parents[2] / "resources" / "samples" / "camera.png"
 PIXELS = picture((12, 14))
 
 
@@ -42,6 +44,21 @@ def own_registry(monkeypatch, tmp_path):
 def plugin(path, body="return pixels // by", head="lift(pixels, by: int = 2)", before=""):
     path.write_text(f"import imgcore, sys{before}\n@imgcore.custom('Lift')\ndef {head}:\n    {body}\n")
     return path
+
+
+def test_a_plugin_keeps_a_name_that_a_later_release_has_built_in(tmp_path):
+    pyramid, blocky = (
+        imgcore.apply(PIXELS, "pyramid"),
+        imgcore.ops.jpeg(imgcore.read(CAMERA).pixels[96:288, 160:352], quality=10),
+    )
+    restored = imgcore.ops.restore(blocky)
+    for name in "pyramid", "deblock":
+        assert imgcore.load_plugin(plugin(tmp_path / f"my_{name}.py", head=f"{name}(pixels, by: int = 2)")) == [name]
+    assert np.array_equal(imgcore.apply(PIXELS, "pyramid", by=3), PIXELS // 3)
+    assert np.array_equal(imgcore.apply(PIXELS, "builtin_pyramid"), pyramid)
+    assert np.array_equal(imgcore.ops.pyramid(PIXELS), pyramid)
+    assert np.array_equal(imgcore.ops.restore(blocky), restored) and not np.array_equal(restored, blocky)
+    assert Step("builtin_median").op == "median"
 
 
 def test_plain_annotations_become_parameters():

@@ -1,6 +1,7 @@
 """What a sensor's readout and a file's compression leave in an image."""
 
 from imgcore.algorithms.restoration.deblocking import quantisation_sigma
+from imgcore.framework.registry import built_in
 from imgcore.framework.steps import Step
 from imgcore.measure.banding import find_banding
 from imgcore.measure.compression import find_jpeg_damage
@@ -20,7 +21,7 @@ def banding(image: Examination) -> Finding | None:
         return None
     amount = number_text(rounded(found.sigma, 2))
     headline = f"Stripes: the {found.direction} have offsets of about {amount} levels (σ)."
-    return Finding("stripes", headline, (Step("destripe", {"direction": found.direction}),))
+    return Finding("stripes", headline, (Step(built_in("destripe"), {"direction": found.direction}),))
 
 
 def jpeg_blocks(image: Examination) -> Finding | None:
@@ -35,4 +36,4 @@ def jpeg_blocks(image: Examination) -> Finding | None:
     ):
         return None
     headline = f"JPEG blocks and ringing, from a quality of about {found.quality}."
-    return Finding("jpeg", headline, (Step("deblock", {"quality": found.quality}),), is_last=True)
+    return Finding("jpeg", headline, (Step(built_in("deblock"), {"quality": found.quality}),), is_last=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from imgcore.algorithms.restoration import clipping
 from imgcore.algorithms.restoration.learned import NEWEST_MODEL, stains_of
+from imgcore.framework.registry import built_in
 from imgcore.framework.steps import Step
 from imgcore.measure.diagnosis.examination import Examination, Finding, Noise
 from imgcore.measure.noise.levels import chroma_sigma
@@ -146,5 +147,5 @@ def continuous_noise(image: Examination) -> Finding | None:
 
 
 def learned_finding(headline: str, noise: Noise, details: str = "") -> Finding:
-    step = Step("learned_denoise", {"strength": 1, "model": NEWEST_MODEL})
+    step = Step(built_in("learned_denoise"), {"strength": 1, "model": NEWEST_MODEL})
     return Finding("camera", headline, (step,), noise, "strength", details)
