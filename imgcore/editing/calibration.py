@@ -16,7 +16,9 @@ def carried(metadata: Metadata, step: Step, before: tuple[int, ...], after: tupl
         return resized(metadata, after[1] / before[1], after[0] / before[0])
     if linear_map := step.operation.linear_map:
         defaults = {name: each.default for name, each in step.operation.parameters.items()}
-        return _mapped(metadata, *linear_map(defaults | dict(step.params)))
+        if matrix := linear_map(defaults | dict(step.params)):
+            return _mapped(metadata, *matrix)
+        return replace(metadata, calibration=None, extras=(*metadata.extras, "calibration (no one scale holds now)"))
     return metadata
 
 

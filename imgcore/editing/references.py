@@ -10,6 +10,7 @@ from imgcore.errors import ImageError
 from imgcore.files import Picture
 from imgcore.files.stack import Stack
 from imgcore.framework.steps import Step
+from imgcore.framework.traits import Trait
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,8 @@ class Reference:
 
     def lagging(self, history: History, steps: Sequence[Step]) -> tuple[Step, ...]:
         """The steps that have moved the image's pixels away from its own. `history` must have replayed them."""
-        return history.moves(steps, self.picture.pixels.shape[:2])
+        moves = history.moves(steps, self.picture.pixels.shape[:2])
+        return tuple(step for step in moves if not step.operation.has(Trait.PROJECTS))
 
     def beside(self, history: History, steps: Sequence[Step]) -> Replay:
         """What the image after these steps is compared with."""

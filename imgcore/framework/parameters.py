@@ -240,7 +240,8 @@ class Parameter:
     def slider(self, pixels: Pixels, used: tuple[float, float]) -> tuple[float, float]:
         """`used` is the image's `used_range`."""
         if isinstance(self.range, Extent):
-            return self.range.low, pixels.shape[self.range.axis] - 1 + self.range.low
+            least = max(self.range.low, 0)
+            return least, pixels.shape[self.range.axis] - 1 + least
         low, high = self.range.slider or (self.range.low, self.range.high)
         return self._level(low, used), self._level(high, used)
 

@@ -16,6 +16,7 @@ import numpy as np
 from imgcore.errors import ImageError, ParameterError
 from imgcore.files import Picture
 from imgcore.framework import cautions, docstrings, inputs
+from imgcore.framework.axes import AxesOf
 from imgcore.framework.cautions import Caution
 from imgcore.framework.parameters import Level, Parameter, Value
 from imgcore.framework.plans import Inside, Plan, Tiled, Watch, Weighted, Window
@@ -42,8 +43,11 @@ Given = TypeVar("Given")
 Named = TypeVar("Named", "Operation", Parameter)
 Blurs: TypeAlias = bool | Callable[[Mapping[str, Any]], bool]
 """Whether an operation, with these values, is a weighted average. Colours are then weighted by alpha."""
-LinearMap: TypeAlias = Callable[[Mapping[str, Any]], tuple[float, float, float, float]]
-"""From an operation's values to a, b, c and d of the map x′ = ax + by, y′ = cx + dy by which it moves pixels."""
+LinearMap: TypeAlias = Callable[[Mapping[str, Any]], tuple[float, float, float, float] | None]
+"""From an operation's values to a, b, c and d of the map x′ = ax + by, y′ = cx + dy by which it moves pixels.
+
+None says that the map is not linear, so that no one scale holds for the whole result.
+"""
 REGION = "region"
 """Given along with the parameters, but not one of them: no operation declares it."""
 SCRIPT = "this program"
@@ -129,6 +133,8 @@ class Operation:
     traits: Trait = Trait.NONE
     linear_map: LinearMap | None = None
     """Declared by a transform that turns or shears the axes, so that the image's calibration can follow."""
+    axes: AxesOf | None = None
+    """Declared where the result's columns and rows are not x and y, so that the window can label them."""
 
     def __repr__(self) -> str:
         return f"<Operation {self.documented_name}({', '.join(self._parameter_names)}): {self.summary}>"
@@ -351,6 +357,7 @@ def operation(
     takes_region: bool | None = None,
     traits: Trait = Trait.NONE,
     linear_map: LinearMap | None = None,
+    axes: AxesOf | None = None,
 ) -> Callable[[Callable[Concatenate[Pixels, Keywords], Plan]], Function[Keywords]]:
     """Declare an operation. The body returns a plan; the decorated function checks its arguments and runs it.
 
@@ -381,6 +388,7 @@ def operation(
             papers=tuple(papers),
             traits=traits,
             linear_map=linear_map,
+            axes=axes,
         )
 
         function = _as_function(declared)

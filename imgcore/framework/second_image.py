@@ -68,11 +68,15 @@ class OwnPage(SecondImage):
     digest = "own-page"
 
 
-def second_colours(other: object) -> Pixels:
-    """For an operation's body: the colours of its `other`, at their own depth and size."""
+def second_pixels(other: object) -> Pixels:
+    """For an operation's body: its `other` at its own depth and size, with any alpha."""
     if not isinstance(other, SecondImage):
         raise ParameterError("other must be given: choose a second image")
-    return colours(other.pixels)
+    return other.pixels
+
+
+def second_colours(other: object) -> Pixels:
+    return colours(second_pixels(other))
 
 
 def fitted(other: object, pixels: Pixels) -> Pixels:

@@ -19,6 +19,8 @@ class Trait(Flag):
     """It reads frequencies, a long blur, a block grid or whole columns, so it cannot be scored on sample tiles."""
     MOVES_PIXELS = auto()
     """It is a geometric transform. A reference can follow it, and a region drawn before it no longer fits after it."""
+    PROJECTS = auto()
+    """It leads to or from a sinogram. No reference follows that, so a reconstruction is scored against the scene."""
     RESCALES = auto()
     """It shows the same scene with another number of pixels, so the calibration scales with the size."""
     ADDS_CONTENT = auto()

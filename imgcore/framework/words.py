@@ -7,6 +7,7 @@ _NAMES = {
     "uint16": "16-bit",
     "float32": "float",
     "psf": "blur",
+    "phantom": "Shepp–Logan phantom",
     "picture": "image",
     "other": "second image",
     "r": "red",
@@ -35,7 +36,7 @@ _SPELLINGS = {
     "centered": "centred",
     "centers": "centres",
 }
-_PEOPLE = "Bayer Butterworth Gaussian Jarvis Laplacian Otsu Rayleigh Sauvola Sobel Stucki Wiener"
+_PEOPLE = "Bayer Butterworth Gaussian Hamming Jarvis Laplacian Otsu Rayleigh Sauvola Sobel Stucki Wiener"
 _SPELLINGS |= {name.lower(): name for name in _PEOPLE.split()}
 _COMPASS = re.compile(r"(north|south) (east|west)")
 

@@ -15,6 +15,9 @@ from imgcore.ops.edges.gradients import *  # noqa: F403
 from imgcore.ops.edges.marr_hildreth import *  # noqa: F403
 from imgcore.ops.fourier import *  # noqa: F403
 from imgcore.ops.geometry.basic import *  # noqa: F403
+from imgcore.ops.geometry.canvas import *  # noqa: F403
+from imgcore.ops.geometry.radial import *  # noqa: F403
+from imgcore.ops.geometry.tomography import *  # noqa: F403
 from imgcore.ops.geometry.warp import *  # noqa: F403
 from imgcore.ops.histogram import *  # noqa: F403
 from imgcore.ops.morphology.basic import *  # noqa: F403

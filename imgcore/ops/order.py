@@ -4,7 +4,7 @@ _BY_MENU = """
 brightness contrast contrast_curve gamma negative normalize logarithm curve quantize bit_plane dither
 equalize local_equalize shape_histogram clahe match_histogram
 grayscale color_matrix channel to_ycbcr from_ycbcr chroma_subsample convert pseudo_color
-rotate resize flip crop affine
+rotate resize flip crop pad affine warp lens polar
 periodic_noise impulse_noise uniform_noise gaussian_noise poisson_noise speckle_noise camera_noise jpeg
 mean geometric_mean harmonic_mean contraharmonic_mean midpoint trimmed_mean
     median minimum maximum binomial gaussian adaptive_median bilateral nl_means
@@ -12,11 +12,12 @@ restore learned_denoise bm3d dct_denoise camera_denoise remove_impulses local_wi
 convolve laplacian laplacian_sharpen unsharp
 roberts sobel prewitt kirsch rosenfeld wallis gradient_direction canny zero_crossings
 frequency_filter notch wedge frequency_mask phase_shift homomorphic spectrum
+    radon back_project
 blur_model deconvolve remove_shake
 erode dilate opening closing boundary top_hat hit_or_miss
     thin thicken convex_hull skeleton reconstruct fill_holes distance
 threshold auto_threshold local_threshold threshold_band select_colors grow_region filter_objects split_objects
-combine match_template
+combine paste match_template
 draw_circles draw_lines draw_boxes
 """
 ORDER = tuple(_BY_MENU.split())

@@ -31,8 +31,10 @@ GNANADESIKAN = (
     "Gnanadesikan and Kettenring (1972). Robust estimates, residuals, and outlier detection with multiresponse data. "
     "Biometrics 28(1), 81–124."
 )
+HARTLEY = f"Hartley (1997). In defense of the eight-point algorithm. {_PAMI} 19(6), 580–593."
 HE = "He, Sun and Tang (2010). Guided image filtering. European Conference on Computer Vision."
 HWANG = f"Hwang and Haddad (1995). Adaptive median filters: new algorithms and results. {_TIP} 4(4), 499–502."
+KAK = "Kak and Slaney (1988). Principles of Computerized Tomographic Imaging, chapter 3. IEEE Press."
 KEYS = (
     "Keys (1981). Cubic convolution interpolation for digital image processing. IEEE Transactions on Acoustics, "
     "Speech, and Signal Processing 29(6), 1153–1160."

@@ -13,6 +13,7 @@ SECTIONS = {
     "quality": "restoration.quality",
     "fourier": "fourier.rows",
     "course": "course.rows",
+    "warps": "warps.rows",
     "circles": "circles.rows",
     "window": "window.rows",
     "stacks": "stacks.rows",

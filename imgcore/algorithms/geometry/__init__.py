@@ -1,1 +1,1 @@
-"""Resizing and rotation."""
+"""Resizing, rotation, warps and projections."""

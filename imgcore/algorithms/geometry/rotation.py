@@ -6,16 +6,13 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
-from imgcore.algorithms.geometry.resampling import colour_limits, divide_by_alpha, times_alpha
-from imgcore.job import checkpoint, parallel, strips
+from imgcore.algorithms.geometry.maps import Linear, Shape, centre
+from imgcore.algorithms.geometry.warping import background, warped
+from imgcore.job import checkpoint, strips
 from imgcore.limits import check_size
-from imgcore.pixels import Pixels, Values, channel_count, has_transparency, map_strips, settled
+from imgcore.pixels import Pixels, Values, channel_count
 
 Move = Callable[[Values, Values], tuple[Values, Values]]
-Shape = tuple[int, int]
-_ORDERS = {"nearest": 1, "bilinear": 2, "bicubic": 4}
-_LONGEST_BY_OPENCV = 8192
-"""In pixels. OpenCV's positions are float32, which is good to within one 8-bit level up to about this side."""
 
 
 def canvas(pixels: Pixels, angle: float, expand: bool) -> Shape:
@@ -33,58 +30,14 @@ def inverse(pixels: Pixels, angle: float, shape: Shape, interpolation: str, fill
     """Each output pixel samples the source, whose colours are weighted by alpha."""
     cos, sin = _cos_sin(angle)
     turn = np.array([[cos, sin], [-sin, cos]])
-    matrix = np.column_stack([turn, _centre(pixels.shape) - turn @ _centre(shape)])
-    return warped(pixels, matrix, shape, interpolation, fill)
-
-
-def warped(pixels: Pixels, matrix: Values, shape: Shape, interpolation: str, fill: float) -> Pixels:
-    """out(x, y) = pixels(matrix·(x, y, 1)), for any 2×3 matrix."""
-    out = _warp(pixels, matrix, shape, interpolation, fill)
-    if interpolation != "nearest" and has_transparency(pixels):
-        from imgcore.algorithms.compiled import sampling
-
-        weighted, limits = times_alpha(pixels), colour_limits(pixels)
-
-        def reweigh(rows: slice) -> None:
-            sums = np.empty(out[rows].shape)
-            sampling.warp(weighted, matrix, rows.start, _ORDERS[interpolation], np.zeros(out.shape[2]), sums)
-            divide_by_alpha(sums, out[rows], limits)
-
-        parallel(reweigh, strips(out.shape))
-    return out
-
-
-def _warp(pixels: Pixels, matrix: Values, shape: Shape, interpolation: str, fill: float) -> Pixels:
-    """Every channel by itself."""
-    background, full = _background(pixels, fill), shape + pixels.shape[2:]
-    if pixels.dtype == np.uint8 and interpolation == "bilinear" and max(*shape, *pixels.shape) < _LONGEST_BY_OPENCV:
-        out = np.empty(full, np.uint8)
-
-        def warp(rows: slice) -> None:
-            moved = np.column_stack([matrix[:, :2], matrix @ (0, rows.start, 1)])
-            flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-            cv2.warpAffine(
-                pixels, moved, (shape[1], rows.stop - rows.start), out[rows], flags, borderValue=tuple(background)
-            )
-
-        parallel(warp, strips(full))
-        return out
-    from imgcore.algorithms.compiled import sampling
-
-    def strip(rows: slice) -> Values:
-        values = np.empty((rows.stop - rows.start, *full[1:]))
-        sampling.warp(
-            np.atleast_3d(pixels), matrix, rows.start, _ORDERS[interpolation], background, np.atleast_3d(values)
-        )
-        return settled(values, pixels)
-
-    return map_strips(strip, full, pixels.dtype)
+    matrix = np.column_stack([turn, centre(pixels.shape) - turn @ centre(shape)])
+    return warped(pixels, Linear(matrix), shape, interpolation, fill)
 
 
 def forward(pixels: Pixels, angle: float, shape: Shape, fill: float) -> Pixels:
     """Each source pixel goes to its nearest target, which leaves holes."""
     cos, sin = _cos_sin(angle)
-    (cx, cy), (tx, ty) = _centre(pixels.shape), _centre(shape)
+    (cx, cy), (tx, ty) = centre(pixels.shape), centre(shape)
 
     def move(x: Values, y: Values) -> tuple[Values, Values]:
         return _nearest(tx + (x - cx) * cos - (y - cy) * sin), _nearest(ty + (x - cx) * sin + (y - cy) * cos)
@@ -102,7 +55,7 @@ def shear(pixels: Pixels, angle: float, expand: bool, fill: float, shears: int =
     rest = math.radians(angle - 90 * quarters)
     if not rest and (expand or turned.shape == pixels.shape):
         return turned
-    cx, cy = _centre(turned.shape)
+    cx, cy = centre(turned.shape)
 
     def move(x: Values, y: Values) -> tuple[Values, Values]:
         x = x + _nearest(-math.tan(rest / 2) * (y - cy))
@@ -134,7 +87,7 @@ def _quarter_turns(pixels: Pixels, quarters: int) -> Pixels:
 
 def _scatter(pixels: Pixels, move: Move, shape: Shape, fill: float) -> Pixels:
     out = np.empty(shape + pixels.shape[2:], pixels.dtype)
-    out[0] = _background(pixels, fill)
+    out[0] = background(pixels, fill)
     out[1:] = out[0]
     whole_pixel = np.dtype((np.void, pixels.itemsize * channel_count(pixels)))
     target = out.reshape(-1).view(whole_pixel)
@@ -146,18 +99,8 @@ def _scatter(pixels: Pixels, move: Move, shape: Shape, fill: float) -> Pixels:
     return out
 
 
-def _background(pixels: Pixels, fill: float) -> Values:
-    """`fill` in each colour, and transparent where there is alpha."""
-    count = channel_count(pixels)
-    return np.array([fill] * (count - 1) + [fill if count % 2 else 0], np.float64)
-
-
 def _cos_sin(angle: float) -> tuple[float, float]:
     return math.cos(math.radians(angle % 360)), math.sin(math.radians(angle % 360))
-
-
-def _centre(shape: tuple[int, ...]) -> Values:
-    return np.array([(shape[1] - 1) / 2, (shape[0] - 1) / 2])
 
 
 def _nearest(position: Values) -> Values:

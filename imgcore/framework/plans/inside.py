@@ -9,7 +9,7 @@ from imgcore.errors import ImageError
 from imgcore.framework.arithmetic import Calculation, Line
 from imgcore.framework.plans.base import Plan, Watch
 from imgcore.framework.regions import Box, Region
-from imgcore.pixels import Pixels, colours, describe, planes
+from imgcore.pixels import Pixels, channel_count, colours, describe, planes
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,8 @@ class Inside(Plan):
                 f"This step makes {describe(part)} of {describe(pixels[box])}, so it cannot work inside a region."
             )
         out = cv2.cvtColor(pixels, cv2.COLOR_GRAY2RGB) if part.ndim > pixels.ndim else pixels.copy()
+        if (channel_count(out), channel_count(part)) == (2, 4):
+            out = np.ascontiguousarray(out[..., [0, 0, 0, 1]])
         part = cv2.cvtColor(part, cv2.COLOR_GRAY2RGB) if part.ndim < out.ndim else part
         if self.region.kind == "rectangle":
             out[box] = part

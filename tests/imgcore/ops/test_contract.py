@@ -26,9 +26,12 @@ LIVELY = {
     "draw_boxes": {"boxes": "1 1 3 2"},
     "draw_lines": {"lines": "3 30"},
     "grow_region": {"seeds": "0 0"},
+    "warp": {"points": "0 0 1 0; 9 0 9 1; 0 9 0 8; 9 9 10 9; 4 2 4.5 2; 2 6 2 5.6; 7 5 7.4 5"},
 }
-TOO_LARGE_HERE = {"resize": "above the limit of 500 megapixels", "crop": "outside the 3×2"}
+TOO_LARGE_HERE = dict.fromkeys(["resize", "pad", "warp", "back_project"], "above the limit of 500 megapixels")
+TOO_LARGE_HERE["crop"] = "outside the 3×2"
 """Operations that may refuse the end of a range because of the image's size, with the reason that they must give."""
+OWN_DEPTH = {"convert": "uint8", "radon": "float32", "back_project": "float32"}
 
 
 def needed(op, pixels):
@@ -66,7 +69,7 @@ def test_input_type_and_alpha_are_kept(op, depth):
             out = imgcore.apply(pixels, op.id, **params)
             assert np.array_equal(pixels, original)
             assert not np.shares_memory(out, pixels)
-            assert out.dtype == (depth if op.id != "convert" else "uint8")
+            assert out.dtype == OWN_DEPTH.get(op.id, depth)
             assert (out.shape[2:] in [(2,), (4,)]) == (channels in [(2,), (4,)])
             if channels in [(2,), (4,)] and not op.with_alpha:
                 assert np.array_equal(out[..., -1], pixels[..., -1])
@@ -172,7 +175,7 @@ def test_stages_are_pictures(op, depth):
     for pixels in picture((12, 14, 3), depth), picture((5, 4), depth):
         for params in variants(op, pixels):
             for stage in op.plan(pixels, params)[1].stages.values():
-                assert stage().dtype == depth
+                assert stage().dtype == OWN_DEPTH.get(op.id, depth)
 
 
 @every_operation
