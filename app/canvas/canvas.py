@@ -48,6 +48,8 @@ class Canvas(View):
         self.tool = Tool.PAN
         self.gesture: Gesture | None = None
         """While a dialog has set one, it gets the left button in place of the tool."""
+        self.pressed_before = False
+        """Whether the latest drag began on the "before" pane."""
         self._drag: Callable[[QPointF, bool], None] | None = None
         self._pointer: QPointF | None = None
         # What lies under a resting pointer changes with the image and with the zoom.
@@ -142,6 +144,7 @@ class Canvas(View):
         start, left = event.position(), event.button() == Qt.MouseButton.LeftButton
         if not (pane := self._pane_at(start)):
             return
+        self.pressed_before = pane.is_before
         if left and self._on_divider(start):
             self._drag = self._move_divider
         elif left and (region := self._movable_at(pane, start)):

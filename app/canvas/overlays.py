@@ -11,6 +11,7 @@ from imgcore.framework.regions import Region
 from .painting import Placement
 
 _YELLOW, _CYAN, _WHITE, _ORANGE = map(QColor, ("#ffd43b", "#3ee0f0", "#ffffff", "#ff9d2e"))
+_SHADE = QColor(0, 0, 0, 170)
 
 
 @dataclass
@@ -21,6 +22,8 @@ class Marks:
     """Of what was found, with (0, 0) the centre of the top left pixel."""
     chosen: QPainterPath | None = None
     seeds: Sequence[tuple[float, float]] = ()
+    pairs: Sequence[Sequence[float]] = ()
+    """Rows of x and y on a step's input, and x and y on its result."""
     region: Region | None = None
     """The region of interest (ROI) of the step in a dialog."""
     corners: list[QPoint] = field(default_factory=list)
@@ -34,7 +37,7 @@ class Marks:
             return place.point(x + 0.5, y + 0.5)
 
         def stroke(path: QPainterPath, colour: QColor, width: float = 1.5, dashed: bool = False) -> None:
-            painter.strokePath(path, QPen(QColor(0, 0, 0, 170), (width + 1.5) * place.ratio))
+            painter.strokePath(path, QPen(_SHADE, (width + 1.5) * place.ratio))
             painter.strokePath(
                 path, QPen(colour, width * place.ratio, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
             )
@@ -90,6 +93,25 @@ def _outline(region: Region, place: Placement, seen: QRectF) -> QPainterPath:
     frame = QPainterPath()  # at a high zoom, dashing all of it would take long
     frame.addRect(seen.adjusted(-9, -9, 9, 9))
     return path & frame
+
+
+def paint_numbered(painter: QPainter, place: Placement, points: Sequence[Sequence[float]]) -> None:
+    """Handles, numbered from 1. Each is a ring, so that its pixel stays in sight."""
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    font, radius, seen = painter.font(), 6 * place.ratio, painter.clipBoundingRect()
+    font.setPixelSize(round(13 * place.ratio))
+    font.setBold(True)
+    for number, (x, y) in enumerate(points, 1):
+        if seen.contains(centre := place.point(x + 0.5, y + 0.5)):
+            ring, digits = QPainterPath(), QPainterPath()
+            ring.addEllipse(centre, radius, radius)
+            digits.addText(centre + QPointF(1.3, -1) * radius, font, str(number))
+            if digits.boundingRect().right() > seen.right():
+                digits.translate(-2.6 * radius - digits.boundingRect().width(), 0)
+            painter.strokePath(ring, QPen(_SHADE, 4 * place.ratio))
+            painter.strokePath(ring, QPen(_YELLOW, 2 * place.ratio))
+            painter.strokePath(digits, QPen(_SHADE, 3 * place.ratio))
+            painter.fillPath(digits, _YELLOW)
 
 
 def paint_caption(painter: QPainter, text: str, area: QRectF, right: bool) -> None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from enum import Enum
 
-from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
@@ -15,8 +15,9 @@ from ..model.document import SLOW
 from ..model.frames import Before, Frame, Layer, Request
 from ..model.viewport import Viewport
 from ..model.workspace import Workspace
-from .overlays import Marks, paint_caption, paint_divider
+from .overlays import Marks, paint_caption, paint_divider, paint_numbered
 from .painting import LayerPainter, Placement
+from .rulers import BOTTOM, LEFT, paint_rulers
 
 
 class Mode(Enum):
@@ -37,6 +38,31 @@ class Pane:
     span: Span
     icc: bytes | None = None
     is_before: bool = False
+    over: tuple[Layer, float] | None = None
+    """A second image that is laid on the first, corner on corner, with its opacity."""
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """A step's input beside its result, for matching points. The result lies over a target image if there is one."""
+
+    source: Layer
+    target: Layer | None = None
+    target_name: str = ""
+    result: Layer | None = None
+    opacity: float = 1
+
+    @property
+    def right(self) -> Layer:
+        return self.target or self.result or self.source
+
+    def panes(self, left: QRectF, right: QRectF, icc: bytes | None) -> list[Pane]:
+        over = (self.result, self.opacity) if self.target and self.result else None
+        caption = f"To: {'the result over ' * bool(over)}{self.target_name or 'the result'}"
+        return [
+            Pane(self.source, "From: this image", left, left, self.source.span, icc, is_before=True),
+            Pane(self.right, caption, right, right, self.right.span, None if self.target else icc, over=over),
+        ]
 
 
 class View(QWidget):
@@ -52,6 +78,7 @@ class View(QWidget):
         self._covered = 0
         self.marks = Marks()
         self._stand_in: tuple[Layer | None, str] | None = None
+        self._pairing: Pairing | None = None
         self._strips: list[tuple[int, Layer]] = []
         self._layers = LayerPainter()
         self._repaint_soon = QTimer(self, singleShot=True, interval=80)  # a repaint per strip would slow the filter
@@ -95,6 +122,11 @@ class View(QWidget):
         self._stand_in = None if caption is None else (layer, caption)
         self.update()
 
+    def show_pairing(self, pairing: Pairing | None) -> None:
+        """Show these two panes whatever the compare mode. None ends that."""
+        self._pairing = pairing
+        self.update()
+
     def keep_clear(self, width: int) -> None:
         """Fit the image beside a dialog that covers this much of the left side, in a later turn."""
 
@@ -113,12 +145,13 @@ class View(QWidget):
         before, after = self._sides(frame, awaited, whole)
         if self.flicker:
             return [before]
+        if self._pairing:
+            return self._pairing.panes(*self._halves(whole.adjusted(self._covered * ratio, 0, 0, 0)), after.icc)
         if self._stand_in:
             layer, caption = self._stand_in
             return [Pane(layer, caption, whole, whole, layer.span) if layer else replace(after, caption=caption)]
         if self.mode is Mode.SIDE:
-            half = math.floor(whole.width() / 2 - ratio)
-            left, right = QRectF(0, 0, half, whole.height()), QRectF(whole.width() - half, 0, half, whole.height())
+            left, right = self._halves(whole)
             return [replace(before, area=left, clip=left), replace(after, area=right, clip=right)]
         if self.mode is Mode.AFTER or (self.mode is Mode.SPLIT and before.layer is after.layer and not awaited):
             return [after if self.workspace.document.preview or awaited else replace(after, caption="")]
@@ -136,8 +169,12 @@ class View(QWidget):
         caption = f"|After − {frame.before_name}| × {self.gain:g}"
         return [Pane(frame.difference, caption, whole, whole, (0, (high - low) / self.gain))]
 
+    def _halves(self, area: QRectF) -> tuple[QRectF, QRectF]:
+        half = math.floor(area.width() / 2 - self.devicePixelRatioF())
+        return QRectF(area.left(), 0, half, area.height()), QRectF(area.right() - half, 0, half, area.height())
+
     def is_split(self, panes: list[Pane]) -> bool:
-        return self.mode is Mode.SPLIT and len(panes) == 2
+        return len(panes) == 2 and panes[0].area == panes[1].area
 
     def place(self, pane: Pane) -> Placement:
         height, width = pane.layer.pixels.shape[:2]
@@ -148,7 +185,8 @@ class View(QWidget):
         if panes and self.viewport.fitted and not self.flicker:
             height, width = (max(pane.layer.pixels.shape[axis] for pane in panes) for axis in (0, 1))
             covered = self._covered * ratio if panes[0].area == panes[-1].area else 0
-            self.viewport.fit(panes[0].area, width, height, covered)
+            spare = QMarginsF(LEFT, BOTTOM, LEFT, BOTTOM) * ratio * any(pane.layer.axes for pane in panes)
+            self.viewport.fit(panes[0].area - spare, width, height, covered)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.ink("canvas"))
             for pane in panes:
@@ -160,9 +198,12 @@ class View(QWidget):
             if self.is_split(panes):
                 paint_divider(painter, panes[1].clip.left() / ratio, self.height())
             elif len(panes) == 2:
-                painter.fillRect(QRectF(self.width() / 2 - 1, 0, 2, self.height()), self.palette().window())
+                painter.fillRect(QRectF(panes[0].area.right() / ratio, 0, 2, self.height()), self.palette().window())
             for index, pane in enumerate(panes):
                 area = QRectF(pane.clip.topLeft() / ratio, pane.clip.bottomRight() / ratio)
+                if pane.layer.axes and not (index and self.is_split(panes) and panes[0].layer.axes):
+                    within = QRectF(self.rect()) if self.is_split(panes) else area
+                    paint_rulers(painter, pane.layer.axes, pane.layer.pixels.shape, self.place(pane), within)
                 paint_caption(painter, pane.caption, area, right=index == 0)
         self._layers.finish()
         self.painted.emit()
@@ -177,7 +218,14 @@ class View(QWidget):
             for row, strip in self._strips:
                 moved = replace(place, origin=place.origin + QPointF(0, row * place.zoom))
                 self._layers.paint(painter, strip, moved, pane.area, pane.span, pane.icc)
+        if pane.over:
+            layer, opacity = pane.over
+            painter.setOpacity(opacity)
+            self._layers.paint(painter, layer, place, pane.area, layer.span, None)
+            painter.setOpacity(1)
         self.marks.paint(painter, place, self.workspace.selection)
+        if self._pairing:
+            paint_numbered(painter, place, [pair[:2] if pane.is_before else pair[2:] for pair in self.marks.pairs])
 
     def _sides(self, frame: Frame, awaited: Request | None, area: QRectF) -> tuple[Pane, Pane]:
         document, request = self.workspace.document, awaited or frame.request

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 
+from imgcore.display.axes import axes_after
 from imgcore.display.screen import Pyramid, Span, auto_span
 from imgcore.editing.history import History, Replay
 from imgcore.editing.references import Reference
+from imgcore.framework.axes import Axes
 from imgcore.framework.plans import Watch
 from imgcore.framework.steps import Step
 from imgcore.measure.metrics import difference
@@ -24,9 +26,10 @@ class Before(Enum):
 class Layer:
     """Pixels that are ready to be painted. Making one takes time, so workers do it."""
 
-    def __init__(self, pixels: Pixels, key: str = "") -> None:
+    def __init__(self, pixels: Pixels, key: str = "", axes: Axes | None = None) -> None:
         self.pixels = pixels
         self.key = key
+        self.axes = axes
         self.pyramid = Pyramid(pixels)
         low, high = auto_span(pixels)
         self.span: Span = low / peak(pixels), high / peak(pixels)
@@ -78,12 +81,19 @@ class Frame:
         return self.replay.outcomes[self.request.focus].problem if self.replay.outcomes else ""
 
 
+def _applied_up_to(key: str, replay: Replay) -> list[Step]:
+    """The steps that made the image with this key. There are none for the source, or for a reference."""
+    applied = [each for each in replay.outcomes if each.step.enabled and not each.problem]
+    count = next((index for index, each in enumerate(applied, 1) if each.key == key), 0)
+    return [each.step for each in applied[:count]]
+
+
 def render(history: History, request: Request, reusable: Iterable[Layer], watch: Watch | None) -> Frame:
     known = {layer.key: layer for layer in reusable}
 
     def layer(key: str, pixels: Pixels) -> Layer:
         if key not in known:
-            known[key] = Layer(pixels, key)
+            known[key] = Layer(pixels, key, axes_after(_applied_up_to(key, replay), pixels.shape))
         return known[key]
 
     replay = history.replay(request.steps, watch)

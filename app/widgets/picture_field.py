@@ -22,9 +22,9 @@ from .prompts import PICTURES, choose_files
 
 
 class PictureField(Field):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, is_optional: bool = False) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._workspace, self._is_optional = workspace, is_optional
         self._held: SecondImage | None = None
         self._awaited: Callable[[], SecondImage] | None = None
         """The newest choice, while it is being loaded."""
@@ -38,18 +38,35 @@ class PictureField(Field):
     def value(self) -> Value:
         if self._awaited:
             raise ParameterError("the second image is still being opened")
-        if self._held is None:
+        if self._held is None and not self._is_optional:
             raise ParameterError("choose the second image: a file or a tab")
         return self._held
 
     def set_value(self, value: Value) -> None:
         self._held, self._awaited = value if isinstance(value, SecondImage) else None, None
-        self.box.setText(menu_text(self._held.name) if self._held else "Choose")
+        self.box.setText(menu_text(self._held.name) if self._held else "No image" if self._is_optional else "Choose")
         self.box.setToolTip(tooltip(f"{self._held}: {describe(self._held.pixels)}") if self._held else "")
+
+    def choose_likely(self) -> None:
+        """The reference if it is another image than this one, or else the other tab if there is just one."""
+        current = self._workspace.document
+        others = [each for each in self._workspace.documents if each is not current]
+        if (reference := current.reference) and not reference.follows and reference.picture is not current.picture:
+            self.set_value(SecondImage(reference.picture.pixels, reference.name))
+        elif len(others) == 1:
+            self._take(_result_of(others[0]))
+        else:
+            self.set_value(None)
+
+    def _choose_none(self) -> None:
+        self.set_value(None)
+        self.edited.emit()
 
     def _list(self) -> None:
         menu, current = self.box.menu(), self._workspace.document
         menu.clear()
+        if self._is_optional:
+            menu.addAction("No image", self._choose_none)
         menu.addAction("A file…", lambda: choose_files(self, "Second image", PICTURES, self._read))
         menu.addAction("This image's original", partial(self._take, _result_of(current, with_steps=False)))
         if reference := current.reference:

@@ -23,6 +23,7 @@ from ..dialogs.manual import show_manual
 from ..dialogs.numbers import NumbersDialog
 from ..dialogs.overrides import override_for
 from ..dialogs.palette import Palette
+from ..dialogs.patterns import PatternDialog
 from ..dialogs.preferences import show_display_range, show_preferences
 from ..model.frames import Before
 from ..model.workspace import Workspace
@@ -168,6 +169,13 @@ class Menus:
                 self._free,
                 Key.New,
                 synonyms="matrix grid",
+            ),
+            Command(
+                "new_pattern",
+                "New &test pattern…",
+                lambda: present(PatternDialog(window, workspace)),
+                self._free,
+                synonyms="ramp, grey wedge, checkerboard, zone plate, Shepp-Logan phantom, synthetic",
             ),
             None,
             Command("save", "&Save", lambda: saving.save(workspace.document), editable, Key.Save, "save"),

@@ -72,6 +72,7 @@ class Editor:
         for dialog in dialogs:
             if isinstance(dialog, ToolDialog):
                 workers += [dialog.stages.worker, dialog.input.worker, getattr(dialog, "details", dialog.worker)]
+                workers += [aid.worker for aid in getattr(dialog, "aids", ()) if hasattr(aid, "worker")]
         appearing = self.workspace.dialog_open and not dialogs
         return (
             appearing

@@ -10,6 +10,8 @@ from .blur import AssumedBlur
 from .canny import CannyThresholds
 from .curves import EditedCurve, TransferCurve
 from .growing import Seeds, Stepper
+from .pairs import PointPairs
+from .placing import Placing
 from .response import KernelResponse
 from .spectrum import Notches, Rings, TransferFunction, Wedge
 from .thresholds import ChosenThreshold
@@ -24,6 +26,7 @@ _BY_NAME: dict[str, type[DialogAid]] = {
     kind.__name__: kind
     for kind in (CannyThresholds, ChosenThreshold, EditedCurve, KernelResponse, Notches, Rings, Seeds, Stepper, Wedge)
 }
+_BY_NAME |= {kind.__name__: kind for kind in (Placing, PointPairs)}
 
 
 def aids_for(context: Context) -> list[DialogAid]:

@@ -1,0 +1,67 @@
+"""Labelled axes along the left and bottom edges of an image, such as a sinogram's distance and angle."""
+
+import math
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from imgcore.framework.axes import Axes, Axis
+from imgcore.text import number_text
+
+from .. import theme
+from .painting import Placement
+
+LEFT, BOTTOM = 62, 42
+"""In logical pixels: the room that the rulers take."""
+_TICK = 4
+_LEAST_GAP = 40
+"""In logical pixels, between ticks. It leaves room for a label of five characters."""
+_ROUND_ANGLES = 15, 30, 45, 90, 180, 360
+
+
+def ticks(axis: Axis, first: float, last: float, zoom: float) -> list[tuple[float, str]]:
+    """Round values between two positions, each with its own position. Positions count from the image's edge."""
+    least = axis.step * max(_LEAST_GAP / zoom, 1)
+    gaps = [factor * 10.0 ** math.floor(math.log10(least)) for factor in (1, 2, 5, 10)]
+    if axis.unit == "°" and least > 10:
+        gaps = [*_ROUND_ANGLES, math.ceil(least / 360) * 360]
+    gap = next(each for each in gaps if each >= least)
+    low, high = (axis.first + (end - 0.5) * axis.step for end in (first, last))
+    values = (index * gap for index in range(math.ceil(low / gap), math.floor(high / gap) + 1))
+    return [((value - axis.first) / axis.step + 0.5, number_text(value).replace("-", "−")) for value in values]
+
+
+def paint_rulers(painter: QPainter, axes: Axes, shape: tuple[int, ...], place: Placement, clip: QRectF) -> None:
+    """In logical pixels. Where the image reaches beyond `clip`, the rulers stay in view and cover it."""
+    place = Placement(place.origin / place.ratio, place.zoom / place.ratio, 1)
+    seen = place.rectangle(0, 0, shape[1], shape[0]) & clip.adjusted(LEFT, 0, 0, -BOTTOM)
+    if seen.isEmpty():
+        return
+    left, top, right, bottom = place.box(seen)
+    line, centred = painter.fontMetrics().height(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    painter.setClipRect(clip)
+    painter.fillRect(QRectF(seen.left() - LEFT, seen.top(), LEFT, seen.height() + BOTTOM), theme.ink("canvas"))
+    painter.fillRect(QRectF(seen.left(), seen.bottom(), seen.width(), BOTTOM), theme.ink("canvas"))
+    painter.setPen(theme.ink("Y"))
+    corner = seen.bottomLeft() + QPointF(-1, 0)
+    painter.drawLines([QLineF(corner, seen.bottomRight()), QLineF(corner, QPointF(corner.x(), seen.top()))])
+    for position, text in ticks(axes.across, left, right, place.zoom):
+        x = place.point(position, 0).x()
+        painter.drawLine(QLineF(x, corner.y(), x, corner.y() + _TICK))
+        painter.drawText(QRectF(x - 1, corner.y() + _TICK, 2, line), centred, text)
+    for position, text in ticks(axes.down, top, bottom, place.zoom):
+        y = place.point(0, position).y()
+        painter.drawLine(QLineF(corner.x() - _TICK, y, corner.x(), y))
+        box = QRectF(corner.x() - LEFT, y - line / 2, LEFT - _TICK - 2, line)
+        painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)
+    painter.drawText(QRectF(seen.left(), corner.y() + _TICK + line, seen.width(), line), centred, _title(axes.across))
+    painter.translate(seen.left() - LEFT + line / 2 + 2, seen.center().y())
+    painter.rotate(-90)
+    painter.drawText(QRectF(-1, -1, 2, 2), centred, _title(axes.down))
+    painter.restore()
+
+
+def _title(axis: Axis) -> str:
+    return f"{axis.name} ({axis.unit})"
