@@ -4,11 +4,51 @@ import math
 
 import numpy as np
 
-from imgcore.algorithms.compiled import inline, jit
+from imgcore.algorithms.compiled import inline, jit, quads
 from imgcore.pixels import Values
 
 _SLACK = 1e-9
 """In pixels: well above the rounding error of a position, and well below any shift that is meant."""
+
+
+@inline
+def _sum_down(lines: Values, ys: Values, weights: Values, zero: np.floating, line: Values) -> None:
+    done = 0
+    if len(ys) > 1 and weights[0] != 0 and weights[1] != 0:
+        done, upper, lower, p, q = 2, lines[ys[0]], lines[ys[1]], weights[0], weights[1]
+        for i in range(len(upper)):
+            line[i] = zero + p * upper[i] + q * lower[i]
+    else:
+        line[:] = 0
+    for k in range(done, len(ys)):
+        weight, source = weights[k], lines[ys[k]]
+        if weight != 0:
+            for i in range(len(source)):
+                line[i] += weight * source[i]
+
+
+@inline
+def _sum_along_grey(line: Values, xs: Values, weights: Values, zero: np.floating, sums: Values) -> None:
+    for k in range(0, len(xs), 2):
+        lefts, rights, p, q = xs[k], xs[k + 1], weights[k], weights[k + 1]
+        for x in range(len(lefts)):
+            sums[x] = (sums[x] if k else zero) + (p[x] * line[lefts[x]] + q[x] * line[rights[x]])
+
+
+@inline
+def _sum_along_colours(line: Values, xs: Values, weights: Values, count: int, zero: np.floating, sums: Values) -> None:
+    """Four channels at a time. Where there are fewer, the next pixel overwrites the surplus."""
+    nothing = zero, zero, zero, zero
+    lefts, rights, p, q = xs[0], xs[1], weights[0], weights[1]
+    if len(xs) == 2:
+        for x in range(len(lefts)):
+            quads.store(sums, x * count, quads.add_pair(nothing, line, lefts[x], p[x], rights[x], q[x]))
+        return
+    for x in range(len(lefts)):
+        four = nothing
+        for k in range(0, len(xs), 2):
+            four = quads.add_pair(four, line, xs[k, x], weights[k, x], xs[k + 1, x], weights[k + 1, x])
+        quads.store(sums, x * count, four)
 
 
 @jit
@@ -26,31 +66,37 @@ def resample(
 
     `lines` and `out` have their channels interleaved. `xs` has an even number of taps, counts samples, and points
     just past the line where a weight is 0: or a NaN would spread. `channels` is a tuple because the compiler then
-    knows its length, and unrolls the loop over it.
+    knows its length.
     """
-    kind = x_weights.dtype
-    line, sums = np.empty(lines.shape[1] + len(channels), kind), np.empty(out.shape[1], kind)
+    kind, count = x_weights.dtype, len(channels)
+    line, sums = np.zeros(lines.shape[1] + 4, kind), np.empty(out.shape[1] + 4, kind)
     zero, top = kind.type(0), kind.type(256.0**out.itemsize - 1)
     for y in range(out.shape[0]):
-        line[:], sums[:] = 0, 0
-        for k in range(ys.shape[1]):
-            weight, source = y_weights[y, k], lines[ys[y, k]]
-            if weight != 0:
-                for i in range(len(source)):
-                    line[i] += weight * source[i]
-        for k in range(0, len(xs), 2):
-            lefts, rights, left_weights, right_weights = xs[k], xs[k + 1], x_weights[k], x_weights[k + 1]
-            for x in range(len(lefts)):
-                a, b, p, q = np.uint64(lefts[x]), np.uint64(rights[x]), left_weights[x], right_weights[x]
-                for c in range(len(channels)):
-                    sums[np.uint64(x * len(channels) + c)] += p * line[a + np.uint64(c)] + q * line[b + np.uint64(c)]
+        _sum_down(lines, ys[y], y_weights[y], zero, line)
+        if count == 1:
+            _sum_along_grey(line, xs, x_weights, zero, sums)
+        else:
+            _sum_along_colours(line, xs, x_weights, count, zero, sums)
         target = out[y]
         if out.itemsize > 2:
-            for i in range(len(sums)):
+            for i in range(len(target)):
                 target[i] = sums[i] / total
         else:
-            for i in range(len(sums)):
+            for i in range(len(target)):
                 target[i] = min(max(np.rint(sums[i] / total), zero), top)
+
+
+@jit
+def halve(lines: Values, channels: tuple[int, ...], out: Values) -> None:
+    """The mean of each 2×2 block of 8-bit pixels, with ties to even. The arguments are as for `resample`."""
+    count = len(channels)
+    for y in range(len(out)):
+        upper, lower, target = lines[2 * y], lines[2 * y + 1], out[y]
+        for x in range(len(target) // count):
+            for c in range(count):
+                a, b = np.uint64(2 * x * count + c), np.uint64((2 * x + 1) * count + c)
+                total = np.uint16(upper[a] + upper[b] + lower[a] + lower[b])
+                target[np.uint64(x * count + c)] = np.uint16(total + 1 + (total >> 2 & 1)) >> 2
 
 
 @inline

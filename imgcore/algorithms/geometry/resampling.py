@@ -41,6 +41,12 @@ class Taps:
         sources, weights = (np.pad(each.T, ((0, each.shape[1] % 2), (0, 0))) for each in (self.sources, self.weights))
         return np.ascontiguousarray(np.where(weights, sources, self.length), np.uint32), np.ascontiguousarray(weights)
 
+    @cached_property
+    def halves(self) -> bool:
+        """Whether each output is the mean of the next two samples."""
+        in_turn = self.total == 2 and np.array_equal(self.sources.ravel(), np.arange(self.length))
+        return in_turn and bool((self.weights == 1).all())
+
 
 def interpolating(positions: Values, denominator: int, length: int, interpolation: str) -> Taps:
     """Taps for samples at positions/denominator. The edge sample repeats beyond the edge."""
@@ -82,6 +88,9 @@ def resample(source: Values, ys: Taps, xs: Taps, rows: slice, out: Values | None
     if out is None:
         out = np.empty((rows.stop - rows.start, len(xs.sources), *source.shape[2:]))
     total, channels, lines = ys.total * xs.total, channel_count(source), source.reshape(len(source), -1)
+    if source.dtype == out.dtype == np.uint8 and ys.halves and xs.halves:
+        sampling.halve(lines[2 * rows.start : 2 * rows.stop], (0,) * channels, out.reshape(len(out), -1))
+        return out
     # With small whole weights, float32 holds every sum and cannot round a quotient onto a tie.
     kind = np.float32 if source.dtype == out.dtype == np.uint8 and total <= 2**14 else np.float64
     down = ys.sources[rows], ys.weights[rows].astype(kind)
