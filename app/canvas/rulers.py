@@ -32,7 +32,8 @@ def ticks(axis: Axis, first: float, last: float, zoom: float) -> list[tuple[floa
 
 
 def paint_rulers(painter: QPainter, axes: Axes, shape: tuple[int, ...], place: Placement, clip: QRectF) -> None:
-    """In logical pixels. Where the image reaches beyond `clip`, the rulers stay in view and cover it."""
+    """The rulers stay within `clip`, over the image if need be. The painter works in logical pixels."""
+    clip = QRectF(clip.topLeft() / place.ratio, clip.size() / place.ratio)
     place = Placement(place.origin / place.ratio, place.zoom / place.ratio, 1)
     seen = place.rectangle(0, 0, shape[1], shape[0]) & clip.adjusted(LEFT, 0, 0, -BOTTOM)
     if seen.isEmpty():
@@ -40,7 +41,6 @@ def paint_rulers(painter: QPainter, axes: Axes, shape: tuple[int, ...], place: P
     left, top, right, bottom = place.box(seen)
     line, centred = painter.fontMetrics().height(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
     painter.save()
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     painter.setClipRect(clip)
     painter.fillRect(QRectF(seen.left() - LEFT, seen.top(), LEFT, seen.height() + BOTTOM), theme.ink("canvas"))
     painter.fillRect(QRectF(seen.left(), seen.bottom(), seen.width(), BOTTOM), theme.ink("canvas"))

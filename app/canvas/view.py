@@ -194,6 +194,9 @@ class View(QWidget):
                 painter.scale(1 / ratio, 1 / ratio)
                 self._paint_pane(painter, pane)
                 painter.restore()
+            for pane in panes[-1:] if self.is_split(panes) else panes:
+                if pane.layer.axes:
+                    paint_rulers(painter, pane.layer.axes, pane.layer.pixels.shape, self.place(pane), pane.area)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.is_split(panes):
                 paint_divider(painter, panes[1].clip.left() / ratio, self.height())
@@ -201,9 +204,6 @@ class View(QWidget):
                 painter.fillRect(QRectF(panes[0].area.right() / ratio, 0, 2, self.height()), self.palette().window())
             for index, pane in enumerate(panes):
                 area = QRectF(pane.clip.topLeft() / ratio, pane.clip.bottomRight() / ratio)
-                if pane.layer.axes and not (index and self.is_split(panes) and panes[0].layer.axes):
-                    within = QRectF(self.rect()) if self.is_split(panes) else area
-                    paint_rulers(painter, pane.layer.axes, pane.layer.pixels.shape, self.place(pane), within)
                 paint_caption(painter, pane.caption, area, right=index == 0)
         self._layers.finish()
         self.painted.emit()

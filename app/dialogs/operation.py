@@ -80,6 +80,7 @@ class OperationDialog(ToolDialog):
         self.aids = aids_for(Context(operation, self.form, pixels, canvas, self.worker, self.complain))
         self.yielding = next((aid.yielding for aid in self.aids if aid.yielding), None)
         self.numbers = label(wrap=True)
+        self.numbers.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.numbers.hide()
         summary = label(operation.summary, wrap=True, quiet=True)
         if index < len(self._steps) and not self._steps[index].enabled:
@@ -243,7 +244,8 @@ class OperationDialog(ToolDialog):
         self.details.submit(work, lambda _: None, self.complain)
 
     def _show_numbers(self, figures: Mapping[str, str]) -> None:
-        lines = [f"{name}: {value}" for name, value in figures.items()]
+        # A matrix gets a line for each of its rows.
+        lines = [re.sub(r"(?<=\d); (?=-?\d)", ";\n    ", f"{name}: {value}") for name, value in figures.items()]
         self.numbers.setText(("  ·  " if sum(map(len, lines)) < 44 else "\n").join(lines))
         self.numbers.setVisible(bool(lines))
 

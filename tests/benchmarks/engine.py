@@ -107,11 +107,12 @@ def others():
         "rotate": {"angle": 30},
         "resize": {"scale": 0.7},
         "affine": {"matrix": "shear_x"},
+        "pad": {"left": 100, "top": 100},
         "convert": {"depth": "uint16"},
         "grow_region": {"seeds": "2000 1500", "tolerance": 40},
         "match_template": {"other": other[:64, :64]},
     }
     for name, operation in imgcore.operations().items():
-        if name != "deconvolve":
+        if name not in ("deconvolve", "radon", "back_project"):  # tomography is under Warps
             params = ({"other": other} if "other" in operation.parameters else {}) | busy.get(name, {})
             yield Row(operation.title, by_turns(partial(Step(name, params).run, photo()), seconds=0.3)[0][0])

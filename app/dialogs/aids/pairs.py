@@ -19,7 +19,7 @@ from imgcore.pixels import Pixels, Values
 from ...canvas.view import Pairing
 from ...model.frames import Layer
 from ...model.worker import Worker
-from ...widgets.basics import button, column, label, row
+from ...widgets.basics import boxed, button, column, label, row
 from ...widgets.picture_field import PictureField
 from .aid import Context, DialogAid, Draw
 
@@ -44,16 +44,18 @@ class PointPairs(DialogAid):
         """Whether the result takes the second image's size. A step that is opened again keeps its own."""
         self.second = PictureField(self._workspace, is_optional=True)
         self.second.setToolTip("The image to register this one to. It is only shown, and is no part of the step.")
-        self.opacity = QSlider(Qt.Orientation.Horizontal, maximum=100, value=50, toolTip="The result's opacity")
+        self.opacity = QSlider(Qt.Orientation.Horizontal, maximum=100, value=50)
         self.opacity.setAccessibleName("The result's opacity over the second image")
         self.corners = button("Corners", self._add_corners, "Start from the four corners, to straighten a page")
         self.advice = label(quiet=True, wrap=True)
-        choosing = row(label("Onto"), self.second, self.opacity, self.corners)
-        choosing.setStretch(1, 3)
-        choosing.setStretch(2, 2)
-        column(self.advice, choosing, on=self)
+        self._blending = boxed(row(label("Result's opacity"), self.opacity))
+        choosing = row(label("Register to"), self.second, self.corners)
+        choosing.setStretch(1, 1)
+        column(self.advice, choosing, self._blending, on=self)
+        self._blending.hide()
         context.canvas.gesture = self._dragged
         self.form.edited.connect(self._edited)
+        self._workspace.rendered.connect(self._rendered)
         self.opacity.valueChanged.connect(lambda: self._show())
         self.second.edited.connect(self._load)
         self.second.choose_likely()
@@ -79,6 +81,7 @@ class PointPairs(DialogAid):
 
     def finish(self) -> None:
         self.worker.close()
+        self._workspace.rendered.disconnect(self._rendered)
         self.second.blockSignals(True)
         self.context.canvas.marks.pairs = ()
         self.context.canvas.show_pairing(None)
@@ -112,12 +115,16 @@ class PointPairs(DialogAid):
 
     def _loaded(self, pairing: Pairing) -> None:
         earlier, self._pairing = self._pairing, pairing
-        self.opacity.setEnabled(pairing.target is not None)
+        self._blending.setVisible(pairing.target is not None)
         self._show()
         if self._resizes and (pairing.target or (earlier and earlier.target)):
             height, width = pairing.target.pixels.shape[:2] if pairing.target else (None, None)
             self.form.enter({"width": width, "height": height})
         self._resizes = True
+
+    def _rendered(self) -> None:
+        if self._workspace.frame and self._workspace.frame.problem:
+            self._take_result(None)
 
     def _take_result(self, result: Layer | None) -> None:
         self._result = result

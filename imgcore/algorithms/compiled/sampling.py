@@ -1,14 +1,9 @@
-"""Sampling between pixels. OpenCV rounds its weights or positions, and its cubic is not the textbook's."""
-
-import math
+"""Separable resampling. OpenCV rounds its weights, and its cubic is not the textbook's."""
 
 import numpy as np
 
 from imgcore.algorithms.compiled import inline, jit, quads
 from imgcore.pixels import Values
-
-_SLACK = 1e-9
-"""In pixels: well above the rounding error of a position, and well below any shift that is meant."""
 
 
 @inline
@@ -97,68 +92,3 @@ def halve(lines: Values, channels: tuple[int, ...], out: Values) -> None:
                 a, b = np.uint64(2 * x * count + c), np.uint64((2 * x + 1) * count + c)
                 total = np.uint16(upper[a] + upper[b] + lower[a] + lower[b])
                 target[np.uint64(x * count + c)] = np.uint16(total + 1 + (total >> 2 & 1)) >> 2
-
-
-@inline
-def _taps(position: float, order: int, weights: Values) -> int:
-    """Fill `weights` for 1, 2 or 4 samples around a position, and give the first sample's index."""
-    if order == 1:
-        weights[0] = 1
-        return math.floor(position + 0.5 + _SLACK)
-    base = math.floor(position)
-    t = position - base
-    if order == 2:
-        weights[0], weights[1] = 1 - t, t
-        return base
-    weights[0] = t * ((2 - t) * t - 1) / 2
-    weights[1] = (t * t * (3 * t - 5) + 2) / 2
-    weights[2] = t * ((4 - 3 * t) * t + 1) / 2
-    weights[3] = t * t * (t - 1) / 2
-    return base - 1
-
-
-@inline
-def _weighted_sum(
-    plane: Values, upper: int, left: int, down: Values, along: Values, order: int, fill: float, least: float
-) -> float:
-    """Over a square of samples that may reach beyond the edge. Weights of at most `least` are left out."""
-    total = 0.0
-    for j in range(order):
-        row = 0.0
-        for i in range(order):
-            if abs(along[i]) > least:
-                inside = 0 <= upper + j < plane.shape[0] and 0 <= left + i < plane.shape[1]
-                row += along[i] * (plane[np.uint64(upper + j), np.uint64(left + i)] if inside else fill)
-        if abs(down[j]) > least:
-            total += down[j] * row
-    return total
-
-
-@jit
-def remap(source: Values, xs: Values, ys: Values, order: int, fill: Values, out: Values) -> None:
-    """out[i, j] = the source at (xs[i, j], ys[i, j]), with `fill` beyond its edge and where a position is NaN."""
-    height, width, channels = source.shape
-    along, down = np.empty(4), np.empty(4)
-    for y in range(out.shape[0]):
-        for x in range(out.shape[1]):
-            left = upper = -order
-            if -order < xs[y, x] < width + order and -order < ys[y, x] < height + order:
-                left, upper = _taps(xs[y, x], order, along), _taps(ys[y, x], order, down)
-            inside = left >= 0 and upper >= 0 and left + order <= width and upper + order <= height
-            beyond = left <= -order or upper <= -order or left >= width or upper >= height
-            for c in range(channels):
-                if beyond:
-                    out[y, x, c] = fill[c]
-                    continue
-                total = 0.0
-                if inside:
-                    for j in range(order):
-                        row = 0.0
-                        for i in range(order):
-                            row += along[i] * source[np.uint64(upper + j), np.uint64(left + i), c]
-                        total += down[j] * row
-                else:
-                    total = _weighted_sum(source[:, :, c], upper, left, down, along, order, fill[c], 0.0)
-                if not math.isfinite(total):  # a NaN must not spread through a weight that is 0 but for rounding
-                    total = _weighted_sum(source[:, :, c], upper, left, down, along, order, fill[c], _SLACK)
-                out[y, x, c] = total

@@ -1,13 +1,19 @@
 """Enlarging an image's canvas, and laying one image over another."""
 
+import math
+from itertools import pairwise
+
 import cv2
 import numpy as np
 
 from imgcore.algorithms.geometry.warping import background
-from imgcore.framework.neighbourhoods import Border, Radius, padded
+from imgcore.framework.neighbourhoods import CV_BORDERS, Border, Radius, padded
 from imgcore.framework.regions import Box
 from imgcore.job import parallel, strips
-from imgcore.pixels import Pixels, Values, as_rgb, colours, map_strips, peak, quantize, rescale, settled, split_alpha
+from imgcore.pixels import Pixels, Values, as_rgb, colours, peak, quantize, rescale, settled, split_alpha
+
+_COPIED_AT_ONCE = 8
+"""Copying needs no temporaries, so its strips are this many times as tall as others, which saves calls."""
 
 
 def enlarged(pixels: Pixels, margins: Radius, border: Border, fill: float) -> Pixels:
@@ -19,18 +25,19 @@ def enlarged(pixels: Pixels, margins: Radius, border: Border, fill: float) -> Pi
 
     def strip(rows: slice) -> None:
         top, bottom = rows.start - margins.top, rows.stop - margins.top
-        if border != "constant":
-            out[rows] = padded(pixels, slice(top, bottom), sides, border)
-            return
-        first, stop = max(top, 0), min(bottom, height)
-        if (first, stop) != (top, bottom):
-            out[rows] = empty_row
-        if first < stop:
-            target = out[first + margins.top : stop + margins.top]
-            cv2.copyMakeBorder(pixels[first:stop], *sides, cv2.BORDER_CONSTANT, target, tuple(beyond))
+        if 0 <= top < height:
+            mode = CV_BORDERS.get(border, cv2.BORDER_CONSTANT)
+            cv2.copyMakeBorder(pixels[top:bottom], *sides, mode, out[rows], tuple(beyond))
+        else:
+            out[rows] = empty_row if border == "constant" else padded(pixels, slice(top, bottom), sides, border)
 
-    parallel(strip, strips(shape))
+    cuts = {margins.top, margins.top + height, shape[0], *(rows.start for rows in _copying_strips(shape))}
+    parallel(strip, [slice(*ends) for ends in pairwise(sorted(cuts))])
     return out
+
+
+def _copying_strips(shape: tuple[int, ...]) -> list[slice]:
+    return strips((shape[0], math.prod(shape[1:]) // _COPIED_AT_ONCE))
 
 
 def overlap(pixels: Pixels, other: Pixels, x: int, y: int) -> tuple[Box, Box] | None:
@@ -48,7 +55,8 @@ def pasted(pixels: Pixels, other: Pixels, x: int, y: int) -> Pixels:
     if colour.ndim < colours(other).ndim:
         out = np.dstack([as_rgb(colour), *([] if alpha is None else [alpha])])
     else:
-        out = map_strips(lambda rows: pixels[rows], pixels.shape, pixels.dtype)
+        out = np.empty_like(pixels)
+        parallel(lambda rows: np.copyto(out[rows], pixels[rows]), _copying_strips(out.shape))
     if not (boxes := overlap(pixels, other, x, y)):
         return out
     under, under_alpha = split_alpha(out[boxes[0]])

@@ -24,11 +24,12 @@ class Linear:
     matrix: Values
 
     def __call__(self, x: Values, y: Values) -> tuple[Values, Values]:
-        across, down, *divisor = (a * x + b * y + c for a, b, c in self.matrix.tolist())
-        if not divisor:
+        if len(self.matrix) == 2:
+            across, down = (a * x + b * y + c for a, b, c in self.matrix.tolist())
             return across, down
-        in_front = np.where(divisor[0] > 0, divisor[0], np.nan)
-        return across / in_front, down / in_front
+        across, down, divisor = (a * x + (b * y + c) for a, b, c in self.matrix.tolist())
+        divisor[divisor <= 0] = np.nan
+        return np.divide(across, divisor, out=across), np.divide(down, divisor, out=down)
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ def to_polar(shape: Shape) -> Map:
     def positions(x: Values, y: Values) -> tuple[Values, Values]:
         angle = y.astype(np.float64) * angle_step
         cos, sin = ((radius_step * each(angle)).astype(x.dtype) for each in (np.cos, np.sin))
-        return x * cos + centre_x, x * sin + centre_y
+        across, down = x * cos, x * sin
+        return np.add(across, centre_x, out=across), np.add(down, centre_y, out=down)
 
     return positions
 

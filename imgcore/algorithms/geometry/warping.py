@@ -7,13 +7,15 @@ from imgcore.algorithms.geometry import maps
 from imgcore.algorithms.geometry.maps import Linear, Map, Shape
 from imgcore.algorithms.geometry.resampling import colour_limits, divide_by_alpha, times_alpha
 from imgcore.job import parallel, strips
-from imgcore.pixels import Pixels, Values, channel_count, has_transparency, map_strips, settled
+from imgcore.pixels import Pixels, Values, channel_count, has_transparency
 
 _ORDERS = {"nearest": 1, "bilinear": 2, "bicubic": 4}
 _LONGEST_BY_OPENCV = 8192
 """In pixels. OpenCV's positions are float32, which is good to within one 8-bit level up to about this side."""
 _FAR_OUTSIDE = 1e6
 """In pixels. OpenCV turns positions into integers, so those that are larger, or not numbers, are replaced by this."""
+_WORK_PER_PIXEL = 8
+"""A pixel's positions, in double precision, take as much of the processor's cache as about this many samples."""
 _CUBIC_REACH = 2
 """In pixels: how far from a position the widest kernel reads."""
 
@@ -21,18 +23,20 @@ _CUBIC_REACH = 2
 def warped(pixels: Pixels, back: Map, shape: Shape, interpolation: str, fill: float) -> Pixels:
     """out(x, y) = pixels(back(x, y)), with colours weighted by alpha."""
     order, beyond, full = _ORDERS[interpolation], background(pixels, fill), shape + pixels.shape[2:]
+    out = np.empty(full, pixels.dtype)
     if pixels.dtype == np.uint8 and interpolation == "bilinear" and max(*shape, *pixels.shape) < _LONGEST_BY_OPENCV:
-        out = np.empty(full, np.uint8)
-        parallel(lambda rows: _by_opencv(pixels, back, rows, tuple(beyond), out[rows]), strips(full))
+        # OpenCV keeps no array of a projective map's positions, so its strips need not fit the cache.
+        pieces = strips(shape if isinstance(back, Linear) and len(back.matrix) == 3 else full)
+        parallel(lambda rows: _by_opencv(pixels, back, rows, tuple(beyond), out[rows]), pieces)
     else:
-        out = map_strips(
-            lambda rows: settled(_sampled(pixels, back, rows, shape[1], order, beyond), pixels), full, pixels.dtype
-        )
+        parallel(lambda rows: _sample(pixels, back, rows, order, beyond, out[rows]), strips((*shape, _WORK_PER_PIXEL)))
     if interpolation != "nearest" and has_transparency(pixels):
         weighted, limits, nothing = times_alpha(pixels), colour_limits(pixels), np.zeros_like(beyond)
 
         def reweigh(rows: slice) -> None:
-            divide_by_alpha(_sampled(weighted, back, rows, shape[1], order, nothing), out[rows], limits)
+            sums = np.empty(out[rows].shape)
+            _sample(weighted, back, rows, order, nothing, sums)
+            divide_by_alpha(sums, out[rows], limits)
 
         parallel(reweigh, strips(full))
     return out
@@ -63,14 +67,12 @@ def _positions(back: Map, rows: slice, width: int, kind: type[np.floating]) -> t
     return back(np.arange(width, dtype=kind)[None], np.arange(rows.start, rows.stop, dtype=kind)[:, None])
 
 
-def _sampled(source: Values, back: Map, rows: slice, width: int, order: int, beyond: Values) -> Values:
-    """These rows of the result in double precision, every channel by itself."""
-    from imgcore.algorithms.compiled import sampling
+def _sample(source: Values, back: Map, rows: slice, order: int, beyond: Values, out: Values) -> None:
+    """These rows of the result, computed in double precision, every channel by itself."""
+    from imgcore.algorithms.compiled import remapping
 
-    values = np.empty((rows.stop - rows.start, width, *source.shape[2:]))
-    xs, ys = _positions(back, rows, width, np.float64)
-    sampling.remap(np.atleast_3d(source), xs, ys, order, beyond, np.atleast_3d(values))
-    return values
+    xs, ys = _positions(back, rows, out.shape[1], np.float64)
+    remapping.remap(np.atleast_3d(source), xs, ys, order, beyond, out.reshape(len(out), -1))
 
 
 def _by_opencv(pixels: Pixels, back: Map, rows: slice, beyond: tuple[float, ...], out: Pixels) -> None:
@@ -82,8 +84,8 @@ def _by_opencv(pixels: Pixels, back: Map, rows: slice, beyond: tuple[float, ...]
         if len(moved) == 2:
             cv2.warpAffine(pixels, moved, (width, height), out, flags, borderValue=beyond)
             return
-        corners = back(np.array([[0, width - 1.0]]), np.array([[rows.start], [rows.stop - 1.0]]))
-        if np.abs(corners).max() < _FAR_OUTSIDE:  # OpenCV would also paint what lies behind the horizon
+        per_x, per_y, divisor = moved[2].tolist()
+        if divisor + min(per_x * width, 0) + min(per_y * height, 0) > 0:  # OpenCV paints behind the horizon too
             cv2.warpPerspective(pixels, moved, (width, height), out, flags, borderValue=beyond)
             return
     # A projective map is steep near its horizon, where single precision would not do.

@@ -20,7 +20,7 @@ _COEFFICIENT = Range(-1e6, 1e6, slider=(-1, 1))
 @operation(
     "Lens distortion",
     Menu.GEOMETRY,
-    "(x, y) samples the source at (x, y)·(1 + k₁r² + k₂r⁴ + k₃r⁶)",
+    "(x, y) samples (x, y)·(1 + k₁r² + k₂r⁴ + k₃r⁶)",
     synonyms="barrel, pincushion, radial distortion, undistort, undistortImage, camera calibration",
     with_alpha=True,
     takes_region=True,
@@ -61,7 +61,7 @@ def _polar_axes(values: Mapping[str, Any], shape: tuple[int, ...]) -> Axes | Non
 @operation(
     "Polar coordinates",
     Menu.GEOMETRY,
-    "(x, y) samples the source at radius R·x/W and angle 360°·y/H",
+    "(x, y) shows radius R·x/W and angle 360°·y/H",
     synonyms="unwrap, unroll, Cartesian, warpPolar, warp_polar, linearPolar",
     with_alpha=True,
     takes_region=True,

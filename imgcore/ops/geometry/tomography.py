@@ -27,7 +27,7 @@ def _missing(pixels: Pixels) -> Caution | None:
 @operation(
     "Radon transform",
     Menu.FOURIER,
-    "g(θ, s) = Σ z along the ray x·cos θ − y·sin θ = s",
+    "g(θ, s) = Σ v/P along the ray x·cos θ − y·sin θ = s",
     synonyms="sinogram, projections, tomography, CT, line integrals",
     papers=[papers.KAK],
     with_alpha=True,
@@ -58,7 +58,7 @@ def radon(
 @operation(
     "Back-projection",
     Menu.FOURIER,
-    "π/2 times the mean over θ of (g ∗ h)(θ, x·cos θ − y·sin θ), where h is the filter",
+    "π/2 · mean of filtered g(θ, x·cos θ − y·sin θ)",
     synonyms="iradon, inverse Radon transform, filtered back-projection, FBP, tomography, CT, sinogram, Ram-Lak",
     papers=[papers.KAK],
     with_alpha=True,

@@ -117,7 +117,7 @@ def _fitted_linear_part(values: Mapping[str, Any]) -> tuple[float, float, float,
 @operation(
     "Warp by point pairs",
     Menu.GEOMETRY,
-    "the least-squares map that takes each (x, y) to its (x′, y′)",
+    "(x, y) → (x′, y′), fitted by least squares",
     synonyms="register, registration, align, control points, tie points, landmarks, perspective, homography, rectify, "
     "keystone, polynomial, warpPerspective, findHomography, fitgeotrans, cpselect",
     papers=[papers.HARTLEY, papers.KEYS],

@@ -217,3 +217,9 @@ def test_colour_is_pasted_into_a_region_of_grey(shape):
 )
 def test_calibration_is_kept_only_where_it_holds(step, expected):
     assert carried(Metadata(calibration=(2, 3, "mm")), step, (9, 11), (11, 9)).calibration == expected
+
+
+@pytest.mark.parametrize("channels", [(), (3,)])
+def test_halving_is_the_rounded_mean_of_each_block(channels):
+    v = picture((10, 142, *channels))
+    assert_matches(ops.resize(v, scale=0.5), v.reshape(5, 2, 71, 2, *channels).mean(axis=(1, 3)))
