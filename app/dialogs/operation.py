@@ -158,12 +158,12 @@ class OperationDialog(ToolDialog):
             return self.operation.resolve({}, self._pixels) | {name: given[name] for name in given if name != REGION}
         if (from_selection := override_for(self.operation).from_selection) and self.workspace.selection:
             return from_selection(self._pixels, self.workspace.selection)
-        values: dict[str, Value] = {}
+        first: dict[str, Value] = {}
         with suppress(Error):
-            values = self._remembered(self.operation.check(self.workspace.settings.get(self._memory, {})))
+            first = self._remembered(self.operation.check(self.workspace.settings.get(self._memory, {})))
         if from_original := override_for(self.operation).from_original:
-            values |= from_original(self._pixels, self.document.picture.pixels)
-        return values
+            first |= from_original(self._pixels, self.document.picture.pixels)
+        return first
 
     def _remembered(self, values: Mapping[str, Value]) -> dict[str, Value]:
         """The values that may be of use on another image."""

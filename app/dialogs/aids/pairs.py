@@ -44,7 +44,9 @@ class PointPairs(DialogAid):
         """Whether the result takes the second image's size. A step that is opened again keeps its own."""
         self.second = PictureField(self._workspace, is_optional=True)
         self.second.setToolTip("The image to register this one to. It is only shown, and is no part of the step.")
-        self.opacity = QSlider(Qt.Orientation.Horizontal, maximum=100, value=50)
+        self.opacity = QSlider(Qt.Orientation.Horizontal)
+        self.opacity.setRange(0, 100)
+        self.opacity.setValue(50)
         self.opacity.setAccessibleName("The result's opacity over the second image")
         self.corners = button("Corners", self._add_corners, "Start from the four corners, to straighten a page")
         self.advice = label(quiet=True, wrap=True)
