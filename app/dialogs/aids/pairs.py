@@ -67,11 +67,13 @@ class PointPairs(DialogAid):
     def lack(self) -> str:
         model = str(self.form.fields["model"].value())
         missing = LEAST_PAIRS[model] - len(self._pairs())
-        if missing <= 0 or self.form.problem():
+        if not 0 < missing < LEAST_PAIRS[model]:
             return ""
         return f"The {model} model needs {missing} more {'pair' if missing == 1 else 'pairs'}."
 
     def prepare(self, source: Pixels, plan: Plan, params: Mapping[str, Value]) -> Draw:
+        if not params["points"]:
+            return lambda: self._take_result(None)
         frame = self._workspace.frame
         is_last = frame and frame.request.focus == len(frame.request.steps) - 1
         result = frame.after if frame and is_last else Layer(plan.run(source))

@@ -27,10 +27,11 @@ def test_registering_to_another_tab(editor, clean):
     editor.show(ops.pad(clean, left=7, top=4), name="moving")
     dialog = editor.run("Warp by point pairs")
     assert editor.canvas.panes()[1].layer.pixels is clean
-    assert "3 more pairs" in dialog.problem.text() and not dialog.ok.isEnabled()
+    assert editor.canvas.panes()[1].over is None
     for x, y in (10, 10), (100, 20):
         click(editor, 0, x + 7, y + 4)
         click(editor, 1, x, y)
+    assert "1 more pair" in dialog.problem.text() and not dialog.ok.isEnabled()
     click(editor, 1, 40, 80)
     click(editor, 0, 57, 70)
     editor.drag(on(editor, 0, 57, 70), on(editor, 0, 47, 84))
