@@ -4,12 +4,19 @@ from PySide6.QtTest import QTest
 
 from app.canvas.painting import to_pixels
 from app.canvas.rulers import ticks
-from imgcore import ops
+from app.model import analysis
+from imgcore import estimate_noise, ops
 from imgcore.algorithms import patterns
 from imgcore.framework.regions import Region
 from imgcore.framework.steps import Step
 from tests.app.driver import LEFT
 from tests.support import picture
+
+
+@pytest.fixture(autouse=True)
+def quick_noise_estimate(monkeypatch):
+    """The Metrics panel estimates each preview's noise, which would take most of these tests' time."""
+    monkeypatch.setattr(analysis, "estimate_noise", lambda pixels: estimate_noise(pixels[:4, :4]))
 
 
 def on(editor, side, x, y):
