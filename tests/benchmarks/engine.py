@@ -77,7 +77,7 @@ def peers():
     yield level("Rotate 30°", op("rotate", angle=30, expand=False), cv2.warpAffine, turn, (4000, 3000), levels=1)
     for scale in 0.5, 0.7, 1.5:
         size = round(4000 * scale), round(3000 * scale)
-        yield level(f"Resize × {scale}", op("resize", scale=scale), cv2.resize, size, levels=1)
+        yield level(f"Resize × {scale}", op("resize", scale=scale), cv2.resize, size, levels=1, target=1.5)
     yield race("Sobel", "OpenCV calls", op("sobel"), partial(_sobel, rgb), 1 / 1.5, 0)
     yield race("Roberts", "OpenCV calls", op("roberts"), partial(_roberts, rgb), 1 / 1.5, 0)
     yield race("Kirsch", "8 × cv2.filter2D", op("kirsch"), partial(_kirsch, rgb), 1 / 4, 1)

@@ -82,6 +82,40 @@ def resample(
 
 
 @jit
+def enlarge(
+    lines: Values,
+    ys: Values,
+    y_weights: Values,
+    xs: Values,
+    x_weights: Values,
+    channels: tuple[int, ...],
+    total: np.floating,
+    out: Values,
+) -> None:
+    """As `resample`, for 8 bits and two taps down, but along the rows first, so that each source row is done once.
+
+    The order changes no result, because the weights must be whole and the sums exact in float32.
+    """
+    count, zero = len(channels), np.float32(0)
+    line, widened = np.zeros(lines.shape[1] + 4, np.float32), np.empty((2, out.shape[1] + 4), np.float32)
+    held = np.full(2, -1)  # the source rows in `widened`: an even one and an odd one
+    for y in range(len(out)):
+        for row in ys[y]:
+            if held[row % 2] != row:
+                held[row % 2], source = row, lines[row]
+                for i in range(len(source)):
+                    line[i] = source[i]
+                if count == 1:
+                    _sum_along_grey(line, xs, x_weights, zero, widened[row % 2])
+                else:
+                    _sum_along_colours(line, xs, x_weights, count, zero, widened[row % 2])
+        upper, lower, target = widened[ys[y, 0] % 2], widened[ys[y, 1] % 2], out[y]
+        p, q = y_weights[y, 0], y_weights[y, 1]
+        for i in range(len(target)):
+            target[i] = min(max(np.rint((p * upper[i] + q * lower[i]) / total), zero), np.float32(255))
+
+
+@jit
 def halve(lines: Values, channels: tuple[int, ...], out: Values) -> None:
     """The mean of each 2×2 block of 8-bit pixels, with ties to even. The arguments are as for `resample`."""
     count = len(channels)

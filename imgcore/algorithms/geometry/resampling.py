@@ -95,7 +95,9 @@ def resample(source: Values, ys: Taps, xs: Taps, rows: slice, out: Values | None
     kind = np.float32 if source.dtype == out.dtype == np.uint8 and total <= 2**14 else np.float64
     down = ys.sources[rows], ys.weights[rows].astype(kind)
     along = xs.paired[0] * np.uint32(channels), xs.paired[1].astype(kind)
-    sampling.resample(lines, *down, *along, (0,) * channels, kind(total), out.reshape(len(out), -1))
+    enlarges = kind is np.float32 and ys.sources.shape[1] == 2 and len(ys.sources) > ys.length
+    loop = sampling.enlarge if enlarges else sampling.resample
+    loop(lines, *down, *along, (0,) * channels, kind(total), out.reshape(len(out), -1))
     return out
 
 
