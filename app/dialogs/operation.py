@@ -80,6 +80,7 @@ class OperationDialog(ToolDialog):
         self.aids = aids_for(Context(operation, self.form, pixels, canvas, self.worker, self.complain))
         self.yielding = next((aid.yielding for aid in self.aids if aid.yielding), None)
         self.numbers = label(wrap=True)
+        self.numbers.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.numbers.hide()
         summary = label(operation.summary, wrap=True, quiet=True)
         if index < len(self._steps) and not self._steps[index].enabled:
@@ -157,9 +158,12 @@ class OperationDialog(ToolDialog):
             return self.operation.resolve({}, self._pixels) | {name: given[name] for name in given if name != REGION}
         if (from_selection := override_for(self.operation).from_selection) and self.workspace.selection:
             return from_selection(self._pixels, self.workspace.selection)
+        first: dict[str, Value] = {}
         with suppress(Error):
-            return self._remembered(self.operation.check(self.workspace.settings.get(self._memory, {})))
-        return {}
+            first = self._remembered(self.operation.check(self.workspace.settings.get(self._memory, {})))
+        if from_original := override_for(self.operation).from_original:
+            first |= from_original(self._pixels, self.document.picture.pixels)
+        return first
 
     def _remembered(self, values: Mapping[str, Value]) -> dict[str, Value]:
         """The values that may be of use on another image."""
@@ -240,7 +244,8 @@ class OperationDialog(ToolDialog):
         self.details.submit(work, lambda _: None, self.complain)
 
     def _show_numbers(self, figures: Mapping[str, str]) -> None:
-        lines = [f"{name}: {value}" for name, value in figures.items()]
+        # A matrix gets a line for each of its rows.
+        lines = [re.sub(r"(?<=\d); (?=-?\d)", ";\n    ", f"{name}: {value}") for name, value in figures.items()]
         self.numbers.setText(("  ·  " if sum(map(len, lines)) < 44 else "\n").join(lines))
         self.numbers.setVisible(bool(lines))
 

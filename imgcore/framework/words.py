@@ -7,6 +7,7 @@ _NAMES = {
     "uint16": "16-bit",
     "float32": "float",
     "psf": "blur",
+    "phantom": "Shepp–Logan phantom",
     "picture": "image",
     "other": "second image",
     "r": "red",

@@ -14,6 +14,7 @@ SECTIONS = {
     "fourier": "fourier.rows",
     "coding": "coding.rows",
     "course": "course.rows",
+    "warps": "warps.rows",
     "circles": "circles.rows",
     "window": "window.rows",
     "stacks": "stacks.rows",
