@@ -375,7 +375,7 @@ class Menus:
                 "Ctrl+Shift+X",
             ),
             None,
-            *self._family(Menu.COLOUR),
+            self._families(Menu.COLOUR),
             None,
             *self._family(Menu.COMBINE),
             None,

@@ -19,7 +19,7 @@ from imgcore.framework import cautions, docstrings, inputs
 from imgcore.framework.axes import AxesOf
 from imgcore.framework.cautions import Caution
 from imgcore.framework.parameters import Level, Parameter, Value
-from imgcore.framework.plans import Inside, Plan, Tiled, Watch, Weighted, Window
+from imgcore.framework.plans import Anchored, Inside, Plan, Tiled, Watch, Weighted, Window
 from imgcore.framework.regions import Box, Region
 from imgcore.framework.search import Match, Terms, ranked
 from imgcore.framework.second_image import SecondImage
@@ -52,7 +52,7 @@ REGION = "region"
 """Given along with the parameters, but not one of them: no operation declares it."""
 SCRIPT = "this program"
 """The origin of an operation that was declared outside any plugin."""
-_SEE_BEYOND = Window, Tiled
+_SEE_BEYOND = Window, Tiled, Anchored
 _MOST_SUGGESTIONS = 3
 """How many operations an error offers in place of an unknown one, when several fit equally well."""
 

@@ -26,10 +26,15 @@ _NAMES = {
     "dct": "DCT",
     "dft": "DFT",
     "hsv": "HSV",
+    "hsi": "HSI",
+    "lab": "L*a*b*",
+    "cmy": "CMY",
+    "malvar": "Malvar–He–Cutler",
     "and": "AND",
     "or": "OR",
     "xor": "XOR",
 }
+_NAMES |= {pattern: pattern.upper() for pattern in ("rggb", "grbg", "gbrg", "bggr")}
 _SPELLINGS = {
     "lowpass": "low-pass",
     "color": "colour",

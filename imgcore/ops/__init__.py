@@ -8,6 +8,9 @@ from imgcore.ops.adjust.levels import *  # noqa: F403
 from imgcore.ops.adjust.tones import *  # noqa: F403
 from imgcore.ops.coding.blocks import *  # noqa: F403
 from imgcore.ops.coding.multiresolution import *  # noqa: F403
+from imgcore.ops.colour.bayer import *  # noqa: F403
+from imgcore.ops.colour.channels import *  # noqa: F403
+from imgcore.ops.colour.models import *  # noqa: F403
 from imgcore.ops.colour.pseudo_colour import *  # noqa: F403
 from imgcore.ops.colour.spaces import *  # noqa: F403
 from imgcore.ops.deblur import *  # noqa: F403

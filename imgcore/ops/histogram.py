@@ -1,5 +1,6 @@
 """Operations that reshape the histogram. F(v) is the fraction of a channel's samples that are ≤ v."""
 
+import functools
 import math
 from fractions import Fraction
 from typing import Annotated, Literal, TypeAlias
@@ -7,8 +8,10 @@ from typing import Annotated, Literal, TypeAlias
 import cv2
 import numpy as np
 
+from imgcore.algorithms.colour.conversions import Channel, hsv_plane
 from imgcore.algorithms.filters import order_statistics
 from imgcore.algorithms.levels.clahe import equalize_tiles
+from imgcore.algorithms.levels.equalizing import OnPlane, Ranked
 from imgcore.algorithms.levels.histograms import level_counts
 from imgcore.errors import ImageError, ParameterError
 from imgcore.framework import cautions
@@ -24,22 +27,28 @@ from imgcore.pixels import Pixels, Values, grey, is_float, missing_text, peak, p
 from imgcore.text import number_text
 
 Channels: TypeAlias = Annotated[
-    Literal["separate", "luma", "together"],
-    "Treat R, G and B each alone; move only their luminance, so that hues stay; or give all one curve, "
-    "from their joint histogram.",
+    Literal["separate", "luma", "together", "value"],
+    "Treat R, G and B each alone; move only their luminance, so that hues stay; give all one curve, from their joint "
+    "histogram; or move only the V of HSV, so that hue and saturation stay.",
 ]
 
 
-def _by_rank(pixels: Pixels, channels: Channels, result: Curve) -> Tone:
-    """The tone curves v → result(F(v))."""
+def _by_rank(pixels: Pixels, channels: Channels, result: Curve, exact: bool = False) -> Tone:
+    """The tone curves v → result(F(v)). With `exact`, they are only plotted, and each sample goes by its own rank."""
+    if pixels.ndim == 3 and (channels == "value" or (channels == "luma" and exact)):
+        name: Channel = "v" if channels == "value" else "y"
+        plane = hsv_plane(pixels, name) if name == "v" else grey(pixels)
+        plan = _by_rank(plane, "separate", result, exact)
+        return OnPlane(plan.curves, name=name, plane=plane, plan=plan, caution=lambda: cautions.missing(pixels))
     on_luma = channels == "luma" and pixels.ndim == 3
     source = grey(pixels) if on_luma else pixels
     source = source.reshape(len(source), -1) if channels == "together" else source
     count = source.shape[0] * source.shape[1]
 
-    def from_counts(counts: Values) -> Curve:
-        shares = np.cumsum(counts) / count
-        return lambda v: result(shares[v.astype(np.intp)])
+    counts = functools.cache(lambda: histogram(source))
+
+    def from_counts(channel: int) -> Curve:
+        return lambda v: result((np.cumsum(counts()[channel]) / count)[v.astype(np.intp)])
 
     def from_samples(plane: Pixels) -> Curve:
         ordered = np.sort(plane[np.isfinite(plane)])
@@ -51,23 +60,31 @@ def _by_rank(pixels: Pixels, channels: Channels, result: Curve) -> Tone:
 
         return curve
 
-    curves = list(map(from_samples, planes(source)) if is_float(source) else map(from_counts, histogram(source)))
-    return Tone(curves[0] if len(curves) == 1 else curves, on_luma, caution=lambda: cautions.missing(pixels))
+    curves = [from_samples(each) if is_float(source) else from_counts(c) for c, each in enumerate(planes(source))]
+    kind = functools.partial(Ranked, together=channels == "together") if exact else Tone
+    return kind(curves[0] if len(curves) == 1 else curves, on_luma, caution=lambda: cautions.missing(pixels))
 
 
 @operation(
     "Equalise",
     Menu.HISTOGRAM,
     "P·F(v), F the cumulative histogram",
-    synonyms="equalize, equalisation, histeq, histogram equalisation, equalizeHist, equalize_hist, Enhance Contrast",
+    synonyms="equalize, equalisation, histeq, histogram equalisation, equalizeHist, equalize_hist, Enhance Contrast, "
+    "bucket filling",
 )
-def equalize(pixels: Pixels, *, channels: Channels = "separate") -> Tone:
+def equalize(
+    pixels: Pixels,
+    *,
+    channels: Channels = "separate",
+    exact: Annotated[bool, "Make the histogram exactly flat, by giving equal samples different levels."] = False,
+) -> Tone:
     """Spread the levels so that all are about equally common.
 
     This is the textbook form. OpenCV's equalizeHist first subtracts the darkest level's fraction, and MATLAB's
-    histeq makes 64 levels.
+    histeq makes 64 levels. With exact, the sample of rank r among N, counted from 0, gets floor((P + 1)·r/N), or r/N in
+    a float image. Equal samples are ranked in raster order.
     """
-    return _by_rank(pixels, channels, lambda share: peak(pixels) * share)
+    return _by_rank(pixels, channels, lambda share: peak(pixels) * share, exact)
 
 
 @operation(

@@ -3,11 +3,12 @@
 _BY_MENU = """
 brightness contrast contrast_curve gamma negative normalize logarithm curve quantize bit_plane dither
 equalize local_equalize shape_histogram clahe match_histogram
-grayscale color_matrix channel to_ycbcr from_ycbcr chroma_subsample convert pseudo_color
+grayscale convert hue_saturation color_matrix pseudo_color channel replace_channel
+    to_space from_space to_ycbcr from_ycbcr chroma_subsample mosaic demosaic
 rotate resize flip crop pad affine warp lens polar
 periodic_noise impulse_noise uniform_noise gaussian_noise poisson_noise speckle_noise camera_noise jpeg
 mean geometric_mean harmonic_mean contraharmonic_mean midpoint trimmed_mean
-    median minimum maximum binomial gaussian adaptive_median bilateral nl_means
+    median weighted_median minimum maximum binomial gaussian adaptive_median bilateral nl_means
 restore learned_denoise bm3d dct_denoise camera_denoise remove_impulses local_wiener deblock destripe
 convolve laplacian laplacian_sharpen unsharp
 roberts sobel prewitt kirsch rosenfeld wallis gradient_direction canny zero_crossings

@@ -58,6 +58,10 @@ MALLAT = (
     "Mallat (1989). A theory for multiresolution signal decomposition: the wavelet representation. "
     f"{_PAMI} 11(7), 674–693."
 )
+MALVAR = (
+    "Malvar, He and Cutler (2004). High-quality linear interpolation for demosaicing of Bayer-patterned color images. "
+    "IEEE International Conference on Acoustics, Speech, and Signal Processing."
+)
 MARR = "Marr and Hildreth (1980). Theory of edge detection. Proceedings of the Royal Society of London B 207, 187–217."
 OPPENHEIM = (
     "Oppenheim, Schafer and Stockham (1968). Nonlinear filtering of multiplied and convolved signals. Proceedings of "

@@ -15,6 +15,7 @@ SECTIONS = {
     "coding": "coding.rows",
     "course": "course.rows",
     "warps": "warps.rows",
+    "colour": "colour.rows",
     "circles": "circles.rows",
     "window": "window.rows",
     "stacks": "stacks.rows",

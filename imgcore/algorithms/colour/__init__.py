@@ -1,1 +1,1 @@
-"""Demosaicing, and the colours in which marks are drawn."""
+"""Colour spaces, demosaicing, and the colours in which marks are drawn."""

@@ -1,11 +1,13 @@
 """Bayer's colour filter array, and the interpolation that fills in the two colours that each pixel lacks."""
 
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
 import cv2
 import numpy as np
 
-from imgcore.pixels import Values
+from imgcore.framework.neighbourhoods import Radius, padded
+from imgcore.job import parallel, strips
+from imgcore.pixels import Pixels, Values, is_float
 
 Pattern: TypeAlias = Literal["rggb", "grbg", "gbrg", "bggr"]
 """The colours of the top left 2×2 pixels, by rows."""
@@ -40,15 +42,51 @@ def mosaic(rgb: Values, pattern: Pattern = "rggb") -> Values:
 
 def demosaic(samples: Values, pattern: Pattern = "rggb", kernels: Kernels = MALVAR) -> Values:
     """RGB from a mosaic of floats. The border is mirrored about its last pixel, which keeps the pattern in step."""
-    green, beside, above, diagonal = (
-        cv2.filter2D(samples, -1, kernel) for kernel in (kernels[0], kernels[1], kernels[1].T, kernels[2])
-    )
     rgb = np.repeat(samples[..., None], 3, axis=2)
-    for index, (row, column) in enumerate(_CELL):
-        if pattern[index] == "g":
-            missing = {pattern[index ^ 1]: beside, pattern[index ^ 2]: above}
-        else:
-            missing = {"g": green, pattern[index ^ 3]: diagonal}
-        for colour, estimate in missing.items():
-            rgb[row::2, column::2, "rgb".index(colour)] = estimate[row::2, column::2]
+    estimates = [cv2.filter2D(samples, -1, kernel) for kernel in _with_transpose(kernels)]
+    for row, column in _CELL:
+        for colour, which in _missing(pattern, column, row).items():
+            rgb[row::2, column::2, "rgb".index(colour)] = estimates[which][row::2, column::2]
     return rgb
+
+
+def demosaic_image(pixels: Pixels, pattern: Pattern, kernels: Kernels) -> Pixels:
+    """`demosaic` at the image's own depth. Of a colour image, the samples that the pattern lets through are used."""
+    samples = pixels if pixels.ndim == 2 else mosaic(pixels, pattern)
+    out, reach = np.empty((*samples.shape, 3), samples.dtype), Radius.of(5)
+    weights = np.array([np.pad(kernel, (5 - len(kernel)) // 2) for kernel in kernels], np.float32)
+
+    def strip(rows: slice) -> None:
+        block = padded(samples, rows, reach, "mirror")
+        local = cast(Pattern, pattern[2:] + pattern[:2]) if rows.start % 2 else pattern
+        if is_float(samples):
+            out[rows] = reach.inner(demosaic(block.astype(np.float64), local, kernels))
+        else:
+            from imgcore.algorithms.compiled.bayer import interpolate
+
+            interpolate(block, weights, local.index("g"), local.index("r") // 2, out[rows].reshape(len(block) - 4, -1))
+
+    parallel(strip, strips(samples.shape, 16))
+    return out
+
+
+def colour_at(pattern: Pattern, x: int, y: int) -> str:
+    return pattern[2 * (y % 2) + x % 2]
+
+
+def kernel_at(pattern: Pattern, x: int, y: int, channel: int, kernels: Kernels) -> Values | None:
+    """The kernel that estimates a channel at this pixel, or None if that channel was measured there."""
+    which = _missing(pattern, x, y).get("rgb"[channel])
+    return None if which is None else _with_transpose(kernels)[which]
+
+
+def _with_transpose(kernels: Kernels) -> tuple[Values, ...]:
+    """The fourth is for a colour whose samples lie above and below."""
+    return *kernels, kernels[1].T
+
+
+def _missing(pattern: Pattern, x: int, y: int) -> dict[str, int]:
+    """The two colours that a pixel lacks, each with the index of its kernel in `_with_transpose`."""
+    if colour_at(pattern, x, y) == "g":
+        return {colour_at(pattern, x + 1, y): 1, colour_at(pattern, x, y + 1): 3}
+    return {"g": 0, colour_at(pattern, x + 1, y + 1): 2}

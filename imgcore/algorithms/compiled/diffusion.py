@@ -8,7 +8,15 @@ from imgcore.pixels import Values
 
 @jit
 def diffuse(
-    lines: Values, top: int, weights: Values, peak: float, serpentine: bool, pending: Values, seen: Values, out: Values
+    lines: Values,
+    top: int,
+    weights: Values,
+    peak: float,
+    threshold: float,
+    serpentine: bool,
+    pending: Values,
+    seen: Values,
+    out: Values,
 ) -> None:
     """Dither the rows from `top` on. `seen` is left with the last row's levels, each with the error that it received.
 
@@ -24,7 +32,7 @@ def diffuse(
         for step in range(width):
             x = width - 1 - step if back else step
             level = lines[row, x] + here[x + 2] + far * before + near * last
-            shade = peak if level > peak / 2 else 0.0
+            shade = peak if level > threshold else 0.0
             before, last = last, level - shade if abs(level) < np.inf else 0.0  # or one NaN would spoil all after it
             seen[x], errors[x], out[row, x] = level, last, shade
         here[:] = 0

@@ -105,3 +105,48 @@ def sliding_median(codes: Values, size: int, height: int, count: int, shift: int
                     found += 1
                     seen += fine[np.uint32(found)]
                 out[y, x - size + 1] = found
+
+
+@jit
+def weighted_rank(flat: Values, stride: int, offsets: Values, weights: Values, most: int, out: Values) -> None:
+    """The least sample such that the weights of the samples at or below it sum to more than `most`.
+
+    It works as `median_by_bits` does. The taps come in threes, and the weights' type holds their sum.
+    """
+    counts = np.empty(_CHUNK, weights.dtype)
+    limit = np.empty(_CHUNK, flat.dtype)
+    bits, zero = 8 * flat.itemsize, weights.dtype.type(0)
+    for y in range(out.shape[0]):
+        for x in range(0, out.shape[1], _CHUNK):
+            found, start = out[y, x : x + _CHUNK], y * stride + x
+            n = len(found)
+            limit[:] = (1 << (bits - 1)) - 1
+            counts[:] = 0
+            for bit in range(bits - 1, -1, -1):
+                for k in range(0, len(offsets), 3):
+                    a, b, c = flat[start + offsets[k] :], flat[start + offsets[k + 1] :], flat[start + offsets[k + 2] :]
+                    of_a, of_b, of_c = weights[k], weights[k + 1], weights[k + 2]
+                    for i in range(n):
+                        v = limit[i]
+                        counts[i] += (
+                            (of_a if a[i] <= v else zero)
+                            + (of_b if b[i] <= v else zero)
+                            + (of_c if c[i] <= v else zero)
+                        )
+                this, following = 1 << bit, (1 << bit) >> 1
+                for i in range(n):
+                    limit[i] = (limit[i] | (0 if counts[i] > most else this)) ^ following
+                    counts[i] = 0
+            for i in range(n):
+                found[i] = limit[i]
+
+
+@jit
+def spread_ranks(samples: Values, next_ranks: Values, count: int, out: Values) -> None:
+    """floor(levels·rank/count) for each sample in turn. `next_ranks` has the rank of each level's next sample."""
+    step = len(next_ranks) / count
+    margin = 0.5 / count  # far above the rounding error, and below the least distance to the next whole number
+    for i in range(len(samples)):
+        rank = next_ranks[samples[i]]
+        next_ranks[samples[i]] = rank + 1
+        out[i] = np.int32(rank * step + margin)

@@ -73,8 +73,9 @@ def window_sums(block: Values, width: int, height: int) -> Values:
     return _two_passes(block.astype(np.float64, copy=False), -1, np.ones(width), np.ones(height))
 
 
-def gaussian_taps(sigma: float) -> Values:
-    radius = math.ceil(3 * sigma)
+def gaussian_taps(sigma: float, size: int | None = None) -> Values:
+    """An odd number of weights whose sum is 1: `size` of them, or else out to ceil(3σ)."""
+    radius = size // 2 if size else math.ceil(3 * sigma)
     taps = np.exp(-(np.arange(-radius, radius + 1.0) ** 2) / (2 * sigma**2))
     return np.asarray(taps / taps.sum())
 

@@ -9,13 +9,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from imgcore.framework.neighbourhoods import Radius
 from imgcore.job import checkpoint
-from imgcore.pixels import Pixels, Values, channel_count, each_plane
+from imgcore.pixels import Pixels, Values, channel_count, each_plane, is_float
 
 _LARGEST_BY_BITS = {1: 15, 2: 13, 4: 9}
 """By bytes per sample: up to this size, counting beats a sliding histogram."""
 _WORK_PER_CALL = 10**9
 """Comparisons between checkpoints."""
 _SORTED_AT_ONCE = 200_000
+_SIGN = np.uint32(1 << 31)
 
 
 def minimum(block: Pixels, size: int, height: int | None = None) -> Pixels:
@@ -39,12 +40,36 @@ def median(block: Pixels, size: int, height: int | None = None) -> Pixels:
         return each_plane(lambda plane: _sliding_median(plane, size, size), block)
     if block.dtype != np.float32:
         return _counted(ranks.median_by_bits, block, size, block.dtype)
-    bits = np.ascontiguousarray(block).view(np.uint32)
-    top = np.uint32(1 << 31)
-    keys = _counted(
-        ranks.median_by_bits, np.where(bits >= top, ~bits, bits | top), size, bits.dtype
-    )  # sort as floats do
-    return np.where(keys >= top, keys ^ top, ~keys).view(np.float32)
+    return _floats_of(_counted(ranks.median_by_bits, sortable_bits(block), size, np.dtype(np.uint32)))
+
+
+def sortable_bits(floats: Values) -> Values:
+    """Whole numbers that sort as these float32 do."""
+    bits = np.ascontiguousarray(floats).view(np.uint32)
+    return np.where(bits >= _SIGN, ~bits, bits | _SIGN)
+
+
+def _floats_of(keys: Values) -> Values:
+    return np.where(keys >= _SIGN, keys ^ _SIGN, ~keys).view(np.float32)
+
+
+def weighted_median(block: Pixels, weights: Values) -> Values:
+    """The median of the window's samples, each repeated by its weight. Of an even number, the middle two's mean."""
+    from imgcore.algorithms.compiled import ranks
+
+    keys, total = sortable_bits(block) if is_float(block) else block, int(weights.sum())
+    dtype, spare = np.min_scalar_type(total), -np.count_nonzero(weights) % 3
+    taps = np.pad(weights[weights > 0], (0, spare)).astype(dtype)
+
+    def after(skipped: int) -> Pixels:
+        def loop(flat: Values, stride: int, offsets: Values, out: Values) -> None:
+            used = np.pad(offsets[weights.ravel() > 0], (0, spare))
+            ranks.weighted_rank(flat, stride, used, taps, dtype.type(skipped), out)
+
+        found = _counted(loop, keys, weights.shape[1], keys.dtype, len(weights))
+        return _floats_of(found) if is_float(block) else found
+
+    return after(total // 2) if total % 2 else np.add(after(total // 2 - 1), after(total // 2), dtype=np.float64) / 2
 
 
 def trimmed_sums(block: Pixels, size: int, height: int, each_end: int) -> Values:
@@ -68,14 +93,16 @@ def count_not_above(block: Pixels, size: int) -> Values:
     return _counted(ranks.count_not_above, block, size, np.min_scalar_type(size * size))
 
 
-def _counted(loop: Callable[..., None], block: Pixels, size: int, dtype: np.dtype[np.generic]) -> Values:
+def _counted(
+    loop: Callable[..., None], block: Pixels, size: int, dtype: np.dtype[np.generic], height: int | None = None
+) -> Values:
     """Run a compiled loop that sees the block as one flat row, and each window as a list of offsets into it."""
     channels = channel_count(block)
     stride = block.shape[1] * channels
-    offsets = (np.arange(size)[:, None] * stride + np.arange(size) * channels).ravel()
-    out = np.empty(Radius.of(size).inner(block).shape, dtype)
+    offsets = (np.arange(height or size)[:, None] * stride + np.arange(size) * channels).ravel()
+    out = np.empty(Radius.of(size, height).inner(block).shape, dtype)
     flat, lines = np.ascontiguousarray(block).reshape(-1), out.reshape(len(out), -1)
-    step = max(1, _WORK_PER_CALL // (size * size * stride))
+    step = max(1, _WORK_PER_CALL // (len(offsets) * stride))
     for top in range(0, len(out), step):
         checkpoint()
         loop(flat[top * stride :], stride, offsets, lines[top : top + step])

@@ -42,7 +42,7 @@ def ordered(pixels: Pixels, index: Values) -> Pixels:
     )
 
 
-def diffused(plane: Pixels, method: str, serpentine: bool) -> tuple[Pixels, Values]:
+def diffused(plane: Pixels, method: str, serpentine: bool, threshold: float) -> tuple[Pixels, Values]:
     """The halftone, and the levels of its last row as they were thresholded."""
     from imgcore.algorithms.compiled.diffusion import diffuse
 
@@ -50,5 +50,5 @@ def diffused(plane: Pixels, method: str, serpentine: bool) -> tuple[Pixels, Valu
     out, owed, seen = np.empty_like(plane), np.zeros((3, plane.shape[1] + 4)), np.empty(plane.shape[1])
     for rows in strips(plane.shape):
         checkpoint(rows.start / len(plane))
-        diffuse(plane[rows], rows.start, weights, float(peak(plane)), serpentine, owed, seen, out[rows])
+        diffuse(plane[rows], rows.start, weights, float(peak(plane)), threshold, serpentine, owed, seen, out[rows])
     return out, seen

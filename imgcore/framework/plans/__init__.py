@@ -9,10 +9,11 @@ from imgcore.framework.plans.inside import Inside
 from imgcore.framework.plans.points import Curve, PerPixel, Tone
 from imgcore.framework.plans.tiles import Tiled
 from imgcore.framework.plans.transparency import Weighted
-from imgcore.framework.plans.whole import Chain, ExplainedWhole, Iterated, Whole
+from imgcore.framework.plans.whole import Anchored, Chain, ExplainedWhole, Iterated, Whole
 from imgcore.framework.plans.windows import Direct, OnGrey, Repeated, Unpadded, UnpaddedOnGrey, Window, around, scaled
 
 __all__ = [
+    "Anchored",
     "Chain",
     "Curve",
     "Direct",

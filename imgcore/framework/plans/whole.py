@@ -61,6 +61,11 @@ class ExplainedWhole(Whole):
 
 
 @dataclass(frozen=True)
+class Anchored(ExplainedWhole):
+    """Work that counts positions from the image's corner, so that a region's result is cut from that of the whole."""
+
+
+@dataclass(frozen=True)
 class Iterated(Whole):
     """Work that repeats a step until nothing changes, or as often as the operation's `iterations` allows."""
 

@@ -1,1 +1,1 @@
-"""Colour spaces, channels, pixel types and pseudo-colour."""
+"""Colour spaces, channels, Bayer mosaics, pixel types and pseudo-colour."""

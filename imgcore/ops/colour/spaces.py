@@ -7,12 +7,13 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from imgcore.algorithms.colour.conversions import FROM_YCBCR, TO_YCBCR, mixed, neutral
 from imgcore.algorithms.filters.convolution import whole_weights
 from imgcore.algorithms.geometry.resampling import Taps, interpolating, resample
 from imgcore.framework.arithmetic import Calculation, Line
 from imgcore.framework.cautions import Caution, Remedy
 from imgcore.framework.parameters import Auto, Grid, Level, When
-from imgcore.framework.plans import ExplainedWhole, PerPixel, Plan, Whole
+from imgcore.framework.plans import ExplainedWhole, PerPixel, Whole
 from imgcore.framework.registry import Menu, operation
 from imgcore.job import parallel, strips
 from imgcore.measure.metrics import compare, metric_text
@@ -26,7 +27,6 @@ from imgcore.pixels import (
     grey,
     luma,
     map_strips,
-    mid,
     missing_text,
     peak,
     rescale,
@@ -42,29 +42,8 @@ _DARK_RATIO = 3
 """A conversion to fewer bits warns if white is this many times the highest level, as most levels then go unused."""
 MATRICES = Grid({"Presets": {"sepia": "0.393 0.769 0.189; 0.349 0.689 0.168; 0.272 0.534 0.131"}}, width=3, height=3)
 
-_Y = np.array([0.299, 0.587, 0.114])
-_TO_YCBCR = np.array([_Y, (np.array([0, 0, 1]) - _Y) / 1.772, (np.array([1, 0, 0]) - _Y) / 1.402])
-_FROM_YCBCR = np.array([[1, 0, 1.402], [1, -0.114 * 1.772 / 0.587, -0.299 * 1.402 / 0.587], [1, 1.772, 0]])
 _THINNING = {"4:2:0": (2, 2), "4:2:2": (1, 2), "4:1:1": (1, 4), "4:4:4": (1, 1)}
 """One chroma sample for this many rows and columns."""
-
-
-def _mixed(values: Values, matrix: Values, offset: Values | float = 0) -> Values:
-    """matrix·(R, G, B) + offset at every pixel."""
-    affine = np.column_stack([matrix, np.broadcast_to(offset, len(matrix))])
-    return cv2.transform(np.ascontiguousarray(as_rgb(values), np.float64), affine)
-
-
-def _neutral(pixels: Pixels) -> Values:
-    return np.array([0, mid(pixels), mid(pixels)])
-
-
-def _hsv_plane(pixels: Pixels, which: int) -> Pixels:
-    from imgcore.algorithms.compiled.hues import hsv_plane
-
-    out, rgb, top = np.empty(pixels.shape[:2], pixels.dtype), as_rgb(pixels), float(peak(pixels))
-    parallel(lambda rows: hsv_plane(rgb[rows].ravel(), which, top, out[rows].reshape(-1)), strips(rgb.shape))
-    return out
 
 
 @operation(
@@ -80,7 +59,7 @@ def grayscale(pixels: Pixels) -> Whole:
         pixel = pixels[y : y + 1, x : x + 1]
         if pixel.ndim == 2:
             return Calculation([Line("the image is grey, so v is kept", float(pixel[0, 0]))])
-        terms = zip("RGB", _Y.tolist(), pixel.ravel().tolist(), strict=True)
+        terms = zip("RGB", TO_YCBCR[0].tolist(), pixel.ravel().tolist(), strict=True)
         lines = [Line(f"{weight}·{name}, with {name} = {number_text(v)}", weight * v) for name, weight, v in terms]
         return Calculation([*lines, Line("Y, their sum", float(luma(pixel)[0, 0]))])
 
@@ -97,32 +76,7 @@ def color_matrix(
 ) -> PerPixel:
     """Mix the colour channels."""
     weights, unit = whole_weights(MATRICES.rows(matrix))
-    return PerPixel(lambda v: _mixed(v, weights) / unit.denominator)
-
-
-@operation(
-    "Extract channel",
-    Menu.COLOUR,
-    "one plane, as grey",
-    synonyms="split, red, green, blue, Cb, Cr, HSV, hue, saturation, value, rgb2hsv, Split Channels",
-)
-def channel(
-    pixels: Pixels,
-    *,
-    name: Annotated[Literal["r", "g", "b", "y", "cb", "cr", "h", "s", "v"], "The plane to keep."] = "r",
-) -> Plan:
-    """Show one plane of RGB, YCbCr or HSV as a grey image.
-
-    V is max(R, G, B), S is P·(max − min)/max, and H is P·hue/360°, from red through green and blue. Grey has hue 0.
-    OpenCV's 8-bit hue runs to 180 instead.
-    """
-    if name in ("h", "s", "v"):
-        return Whole(lambda: _hsv_plane(pixels, "hsv".index(name)))
-    if name in ("r", "g", "b"):
-        return Whole(lambda: as_rgb(pixels)[..., "rgb".index(name)].copy())
-    if name == "y":
-        return Whole(lambda: grey(pixels))
-    return PerPixel(lambda v: _mixed(v, _TO_YCBCR[[1 if name == "cb" else 2]], mid(pixels)))
+    return PerPixel(lambda v: mixed(v, weights) / unit.denominator)
 
 
 @operation(
@@ -133,7 +87,7 @@ def to_ycbcr(pixels: Pixels) -> PerPixel:
 
     The range is full, as in JPEG. MATLAB's rgb2ycbcr uses 16..235, and OpenCV orders the planes Y, Cr, Cb.
     """
-    return PerPixel(lambda v: _mixed(v, _TO_YCBCR, _neutral(pixels)))
+    return PerPixel(lambda v: mixed(v, TO_YCBCR, neutral(pixels)))
 
 
 @operation(
@@ -144,7 +98,7 @@ def to_ycbcr(pixels: Pixels) -> PerPixel:
 )
 def from_ycbcr(pixels: Pixels) -> PerPixel:
     """Read the three channels as Y, Cb and Cr, and make RGB of them."""
-    return PerPixel(lambda v: _mixed(v, _FROM_YCBCR, -_FROM_YCBCR @ _neutral(pixels)))
+    return PerPixel(lambda v: mixed(v, FROM_YCBCR, -FROM_YCBCR @ neutral(pixels)))
 
 
 @operation(
@@ -191,7 +145,7 @@ def chroma_subsample(
     def sent() -> Values:
         ys, xs = thinning(height, steps[0]), thinning(width, steps[1])
         shape = len(ys.sources), len(xs.sources), 2
-        return map_strips(lambda rows: _mixed(resample(pixels, ys, xs, rows), _TO_YCBCR[1:]), shape, np.float64)
+        return map_strips(lambda rows: mixed(resample(pixels, ys, xs, rows), TO_YCBCR[1:]), shape, np.float64)
 
     down, along = filling(height, steps[0]), filling(width, steps[1])
 
@@ -204,11 +158,11 @@ def chroma_subsample(
             return as_rgb(pixels).copy()
         chroma = sent()
         return map_strips(
-            lambda rows: settled(_mixed(received(chroma, rows), _FROM_YCBCR), pixels), pixels.shape, pixels.dtype
+            lambda rows: settled(mixed(received(chroma, rows), FROM_YCBCR), pixels), pixels.shape, pixels.dtype
         )
 
     def plane(index: int) -> Pixels:
-        chroma, offset = sent(), _neutral(pixels)[index]
+        chroma, offset = sent(), neutral(pixels)[index]
         return map_strips(
             lambda rows: settled(received(chroma, rows)[..., index] + offset, pixels), (height, width), pixels.dtype
         )
@@ -217,7 +171,7 @@ def chroma_subsample(
         chroma = sent()
         squares = parallel(
             lambda rows: cv2.sumElems(
-                np.square(resample(chroma, down, along, rows) - _mixed(pixels[rows], _TO_YCBCR[1:]))
+                np.square(resample(chroma, down, along, rows) - mixed(pixels[rows], TO_YCBCR[1:]))
             ),
             strips(pixels.shape),
         )

@@ -1,7 +1,7 @@
 """Rank filters, Gaussian blurs and edge-preserving filters."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal, TypeAlias
@@ -12,9 +12,10 @@ import numpy as np
 from imgcore.algorithms.filters import order_statistics
 from imgcore.algorithms.filters.adaptive_median import AdaptiveMedian
 from imgcore.algorithms.filters.convolution import gaussian_taps, separable
+from imgcore.errors import ParameterError
 from imgcore.framework.arithmetic import Calculation, Line, Table
 from imgcore.framework.neighbourhoods import Border, Fill, Height, Radius, Width
-from imgcore.framework.parameters import Level, Range
+from imgcore.framework.parameters import Auto, Grid, Level, Range
 from imgcore.framework.plans import Direct, Repeated, Window
 from imgcore.framework.registry import Menu, operation
 from imgcore.framework.traits import DENOISER
@@ -24,9 +25,26 @@ from imgcore.ops import papers
 from imgcore.pixels import Pixels, Values, is_float, peak, planes, quantize
 
 _TILE = 256
+_LARGEST_WEIGHT = 1_000_000
+"""For the weighted median. The sum of the largest grid's weights then stays far below 2⁶³."""
+MEDIAN_WEIGHTS = Grid(
+    {
+        "Presets": {
+            "centre": "1 1 1; 1 3 1; 1 1 1",
+            "graded": "1 2 1; 2 3 2; 1 2 1",
+            "cross": "0 1 0; 1 1 1; 0 1 0",
+        }
+    }
+)
 
 Sigma: TypeAlias = Annotated[
     float, Range(0.01, MAX_WINDOW // 6, slider=(0.3, 10), unit="px"), "The Gaussian's standard deviation σ."
+]
+GaussianSize: TypeAlias = Annotated[
+    int | None,
+    Range(1, MAX_WINDOW, slider=(1, 31), unit="px", odd=True),
+    Auto("out to 3σ"),
+    "The side of the square window.",
 ]
 
 
@@ -61,6 +79,56 @@ def median(
     OpenCV's medianBlur corresponds to border clamp, MATLAB's medfilt2 to constant.
     """
     return _statistic(order_statistics.median, "median", 0.5, (size, height or size), border, fill)
+
+
+@operation(
+    "Weighted median",
+    Menu.SMOOTH,
+    "the median of the window, with each sample repeated as often as its weight says",
+    synonyms="centre-weighted median, CWM, salt and pepper, denoise, footprint, rank filter",
+    traits=DENOISER,
+)
+def weighted_median(
+    pixels: Pixels,
+    *,
+    weights: Annotated[
+        str | Sequence[Sequence[float]] | Values, MEDIAN_WEIGHTS, "Whole numbers: how often each sample counts."
+    ] = "centre",
+    border: Border = "mirror",
+    fill: Fill = 0,
+) -> Window:
+    """Remove impulse noise, and keep more thin lines and corners than the plain median does.
+
+    A weight of 0 leaves a sample out, so the window can have any shape. If the weights' sum is even, the result is the
+    mean of the two middle samples.
+    """
+    rows = MEDIAN_WEIGHTS.rows(weights)
+    for weight in (each for row in rows for each in row):
+        if weight.denominator != 1 or not 0 <= weight <= _LARGEST_WEIGHT:
+            raise ParameterError(f"weights must be whole numbers from 0 to {_LARGEST_WEIGHT:,}, not {float(weight):g}")
+    counts = np.array(rows, np.int64)
+    total, reach = int(counts.sum()), Radius.of(*counts.shape[::-1])
+    if not total:
+        raise ParameterError("weights must not all be 0")
+
+    def calculation(window: Values) -> Calculation:
+        order = np.argsort(window, axis=None, kind="stable")
+        ordered, running = window.ravel()[order], np.cumsum(counts.ravel()[order])
+        places = {number: int(np.searchsorted(running, number)) for number in ((total + 1) // 2, total // 2 + 1)}
+        lines = [Line(f"number {number} of {total}, sorted and repeated", ordered[at]) for number, at in places.items()]
+        if len(lines) == 2:
+            lines.append(Line("their mean", (lines[0].value + lines[1].value) / 2))
+        marked = divmod(min(places.values()), counts.shape[1])
+        tables = [
+            Table("Weights", counts, (reach.top, reach.left)),
+            Table("Sorted", ordered.reshape(window.shape), marked),
+            Table("Running sum of their weights", running.reshape(window.shape), marked),
+        ]
+        return Calculation(lines, tables)
+
+    return Window(
+        reach, lambda block: order_statistics.weighted_median(block, counts), border, fill, calculation=calculation
+    )
 
 
 @operation(
@@ -134,18 +202,20 @@ def gaussian_working(taps: Values, window: Values) -> Calculation:
 @operation(
     "Gaussian blur",
     Menu.SMOOTH,
-    "weights ∝ exp(−(x² + y²)/2σ²), out to ceil(3σ)",
+    "weights ∝ exp(−(x² + y²)/2σ²), out to ceil(3σ) or to the window's edge",
     synonyms="low-pass, smooth, imgaussfilt, GaussianBlur",
     blurs=True,
     traits=DENOISER,
 )
-def gaussian(pixels: Pixels, *, sigma: Sigma = 1, border: Border = "mirror", fill: Fill = 0) -> Window:
+def gaussian(
+    pixels: Pixels, *, sigma: Sigma = 1, size: GaussianSize = None, border: Border = "mirror", fill: Fill = 0
+) -> Window:
     """Blur smoothly and alike in all directions.
 
-    The result is within one level of the formula. OpenCV's GaussianBlur rounds its weights to 8 bits and can be
-    two levels off; MATLAB's imgaussfilt stops at 2σ.
+    The weights sum to 1 in a window of any size. The result is within one level of the formula. OpenCV's GaussianBlur
+    rounds its weights to 8 bits and can be two levels off; MATLAB's imgaussfilt stops at 2σ.
     """
-    taps = gaussian_taps(sigma)
+    taps = gaussian_taps(sigma, size)
     reach, calculation = Radius.of(len(taps)), partial(gaussian_working, taps)
     if is_float(pixels):
         return Window(reach, lambda block: separable(block, taps), border, fill, calculation=calculation)
@@ -218,17 +288,19 @@ def bilateral(
     *,
     sigma_space: Annotated[float, Range(0.1, 50, slider=(0.5, 8), unit="px"), "How far the average reaches."] = 2,
     sigma_range: Annotated[float, Level(1e-9, slider=(1, 150)), "Differences well above this count as edges."] = 50,
+    size: GaussianSize = None,
     border: Border = "mirror",
     fill: Fill = 0,
 ) -> Window:
     """Average each sample with those that are near it both in place and in level, so that edges survive.
 
-    The window is a disc of radius ceil(3σs), and each channel has its own weights. OpenCV's bilateralFilter
-    stops at 1.5σs by default and shares weights between channels.
+    The window is a disc of radius ceil(3σs), or the whole square if a size is given. Each channel has its own weights.
+    OpenCV's bilateralFilter always takes a disc, stops at 1.5σs by default, and shares weights between channels.
     """
-    radius = math.ceil(3 * sigma_space)
+    radius = size // 2 if size else math.ceil(3 * sigma_space)
     squares = np.add.outer(*[np.arange(-radius, radius + 1) ** 2] * 2)
-    rows, columns = np.nonzero(squares <= radius**2)
+    inside = squares <= (math.inf if size else radius**2)
+    rows, columns = np.nonzero(inside)
     penalties = squares[rows, columns] / (2 * sigma_space**2)
 
     def average(tile: Values, out: Values) -> None:
@@ -237,11 +309,11 @@ def bilateral(
         by_level(tile, radius, rows * tile.shape[1] + columns, penalties, 1 / (2 * sigma_range**2), out)
 
     def calculation(window: Values) -> Calculation:
-        centre, disc = (radius, radius), squares <= radius**2
-        by_distance = np.where(disc, np.exp(-squares / (2 * sigma_space**2)), 0)
+        centre = radius, radius
+        by_distance = np.where(inside, np.exp(-squares / (2 * sigma_space**2)), 0)
         by_difference = np.exp(-((window - window[centre]) ** 2) / (2 * sigma_range**2))
         weights = by_distance * by_difference
-        total, weight = float((weights * window)[disc].sum()), weights[disc].sum()
+        total, weight = float((weights * window)[inside].sum()), weights[inside].sum()
         lines = [
             Line("sum of weight·sample", total),
             Line("sum of the weights", weight),

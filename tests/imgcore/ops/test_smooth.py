@@ -186,3 +186,49 @@ def test_adaptive_median_can_keep_what_no_window_decides():
     assert np.array_equal(ops.adaptive_median(speck, fallback="keep"), speck)
     noisy = picture((9, 9))
     assert np.array_equal(ops.adaptive_median(noisy, fallback="keep"), ops.adaptive_median(noisy))
+
+
+@pytest.mark.parametrize("depth", DEPTHS)
+@pytest.mark.parametrize(
+    ("weights", "border"),
+    [
+        ([[1, 2, 1], [2, 3, 2], [1, 2, 1]], "mirror"),
+        ([[0, 1, 4, 0, 1]], "wrap"),
+        ([[1], [0], [1]], "keep"),
+        ([[90, 0, 0], [7, 100, 3], [0, 60, 50], [1, 1, 1], [0, 0, 0]], "constant"),
+    ],
+)
+def test_weighted_median(depth, weights, border):
+    pixels, counts = picture(depth=depth), np.array(weights)
+    pixels -= pixels.dtype.type(0.5)  # negative floats too
+    reach = [(side // 2,) * 2 for side in counts.shape]
+    expected = windows(pixels.astype(float), lambda w: np.median(np.repeat(w, counts.ravel())), *reach, border=border)
+    assert_matches(ops.weighted_median(pixels, weights=weights, border=border), expected)
+
+
+def test_weights_of_0_and_1_are_a_footprint():
+    pixels, cross = picture((5, 701, 3)), np.array([[0, 1, 0], [1, 1, 1], [0, 1, 0]])
+    expected = ndimage.median_filter(pixels, footprint=cross[..., None], mode="mirror")
+    assert np.array_equal(ops.weighted_median(pixels, weights="cross"), expected)
+
+
+@pytest.mark.parametrize("weights", ["1 -1 1", "1 0.5 1", "0 0 0", "1 1; 1 1", "1 1e20 1"])
+def test_weights_that_are_no_counts_are_refused(weights):
+    with pytest.raises(imgcore.ParameterError, match="weights"):
+        ops.weighted_median(picture(), weights=weights)
+
+
+@pytest.mark.parametrize("depth", DEPTHS)
+@pytest.mark.parametrize("size", [1, 5, 13])
+def test_the_window_size_of_gaussian_and_bilateral(depth, size):
+    pixels, radius, spread = picture(depth=depth), size // 2, PEAK[depth] / 4
+    taps = cv2.getGaussianKernel(size, 1.5)
+    kernel = taps * taps.T
+
+    def bilateral(w):
+        return np.average(w, weights=kernel * np.exp(-((w - w[radius, radius]) ** 2) / (2 * spread**2)))
+
+    blurred = ndimage.correlate(pixels.astype(float), kernel, mode="mirror")
+    assert_matches(ops.gaussian(pixels, sigma=1.5, size=size), blurred, levels=1)
+    result = ops.bilateral(pixels, sigma_space=1.5, sigma_range=spread, size=size)
+    assert_matches(result, windows(pixels.astype(float), bilateral, (radius, radius)), levels=1)
