@@ -6,7 +6,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
-from skimage import data, exposure, filters, morphology, transform
+from skimage import color, data, exposure, filters, morphology, transform
 
 from imgcore.framework.registry import search
 from imgcore.framework.steps import parse_step
@@ -17,6 +17,7 @@ IMAGES["bw"] = (IMAGES["img"] > 100) * np.uint8(255)
 MODULES = {
     "np": np,
     "cv2": cv2,
+    "color": color,
     "exposure": exposure,
     "filters": filters,
     "morphology": morphology,

@@ -66,13 +66,12 @@ def to_space(pixels: Pixels, space: Space) -> Pixels:
     if space != "lab":
         loop = hues.to_hsv if space == "hsv" else hues.to_hsi
         return _by_strips(pixels, lambda _, samples, out: loop(samples, top, out))
-    table = None if is_float(pixels) else to_linear(np.arange(top + 1) / top)
-
-    def strip(_: slice, samples: Values, out: Values) -> None:
-        light = to_linear(samples.astype(np.float64)) if table is None else cv2.LUT(samples, table).ravel()
-        cielab.linear_to_lab(light, top, out)
-
-    return _by_strips(pixels, strip)
+    if is_float(pixels):
+        return _by_strips(
+            pixels, lambda _, samples, out: cielab.to_lab(to_linear(samples.astype(np.float64)), np.empty(0), top, out)
+        )
+    lights = to_linear(np.arange(top + 1) / top)
+    return _by_strips(pixels, lambda _, samples, out: cielab.to_lab(samples, lights, top, out))
 
 
 def from_space(pixels: Pixels, space: Space) -> Pixels:

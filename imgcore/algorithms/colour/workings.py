@@ -33,8 +33,10 @@ def _named(names: str, values: Values) -> list[Line]:
 def _hsv(rgb: Values) -> tuple[float, float, float]:
     """The hue in degrees, the saturation as a fraction, and V."""
     (r, g, b), high, chroma = rgb, rgb.max(), np.ptp(rgb)
+    if not chroma:
+        return 0, 0, high
     sixths = (g - b) / chroma if r == high else 2 + (b - r) / chroma if g == high else 4 + (r - g) / chroma
-    return 60 * sixths % 360 if chroma else 0, chroma / high if high else 0, high
+    return 60 * sixths % 360, chroma / high if high else 0, high
 
 
 def _rgb_of_hsv(hue: float, saturation: float, value: float) -> Workings:

@@ -96,6 +96,13 @@ def jit(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def shared(function: Function) -> Function:
+    """As `inline`, but LLVM does the inlining. That compiles faster where a helper is called in many places."""
+    return cast(
+        Function, numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    )
+
+
 def inline(function: Function) -> Function:
     """A helper that is compiled into the `jit` functions that call it."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

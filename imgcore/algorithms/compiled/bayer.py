@@ -1,8 +1,15 @@
 """Linear demosaicing of whole numbers. The weights are sixteenths, so every sum is exact in float32."""
 
-from imgcore.algorithms.compiled import jit
+import numpy as np
+
+from imgcore.algorithms.compiled import jit, shared
 from imgcore.algorithms.compiled.triples import f32, write
 from imgcore.pixels import Values
+
+
+@shared
+def _sum(a: int, b: int) -> float:
+    return f32(np.int32(a + b))  # type: ignore[no-any-return]
 
 
 @jit
@@ -17,16 +24,19 @@ def interpolate(block: Values, kernels: Values, first_green: int, first_red: int
     beside_0, beside_1, beside_2 = beside[2, 2], beside[2, 1], beside[2, 0]
     beside_across, beside_corner = beside[0, 2], beside[1, 1]
     diagonal_0, diagonal_corner, diagonal_2 = diagonal[2, 2], diagonal[1, 1], diagonal[2, 0]
+    is_even = np.empty(block.shape[1], np.uint8)  # quicker to look up than to work out in vectors of 64 bits
+    for x in range(len(is_even)):
+        is_even[x] = 1 - x % 2
     for y in range(len(out)):
         up, here, down, line = block[y + 1], block[y + 2], block[y + 3], out[y]
         far_up, far_down = block[y], block[y + 4]
-        is_red_row, green_column = y % 2 == first_red, (first_green + y) % 2
+        is_red_row, is_green = y % 2 == first_red, is_even[(first_green + y) % 2 :]
         for x in range(len(line) // 3):
             v = f32(here[x + 2])
-            row_1, row_2 = f32(here[x + 1] + here[x + 3]), f32(here[x] + here[x + 4])
-            column_1, column_2 = f32(up[x + 2] + down[x + 2]), f32(far_up[x + 2] + far_down[x + 2])
-            corners = f32(up[x + 1] + up[x + 3] + down[x + 1] + down[x + 3])
-            if x & 1 == green_column:
+            row_1, row_2 = _sum(here[x + 1], here[x + 3]), _sum(here[x], here[x + 4])
+            column_1, column_2 = _sum(up[x + 2], down[x + 2]), _sum(far_up[x + 2], far_down[x + 2])
+            corners = _sum(up[x + 1] + up[x + 3], down[x + 1] + down[x + 3])
+            if is_green[x]:
                 common = beside_0 * v + beside_corner * corners
                 of_row = common + beside_1 * row_1 + beside_2 * row_2 + beside_across * column_2
                 other = common + beside_1 * column_1 + beside_2 * column_2 + beside_across * row_2

@@ -8,14 +8,14 @@ import math
 
 import numpy as np
 
-from imgcore.algorithms.compiled import inline, jit
+from imgcore.algorithms.compiled import jit, shared
 from imgcore.algorithms.compiled.triples import Triple, f32, read, write, write_settled
 from imgcore.pixels import Values
 
 _ROOT_3 = math.sqrt(3)
 
 
-@inline
+@shared
 def _hexagon(r: float, g: float, b: float) -> Triple:
     """The hue as the way round the colour hexagon, whose six sides are each one chroma long; the chroma; and V."""
     high = r if r > g else g
@@ -26,7 +26,7 @@ def _hexagon(r: float, g: float, b: float) -> Triple:
     return red if r == high else b - r + f32(2) * chroma if g == high else r - g + f32(4) * chroma, chroma, high
 
 
-@inline
+@shared
 def _shortfall(way: float, side: float) -> float:
     """How far a primary lies below V, from 0 to `side`, at a hue that is this far from its own."""
     beyond = f32(2) * side - abs(abs(way) - f32(3) * side)
@@ -34,12 +34,12 @@ def _shortfall(way: float, side: float) -> float:
     return side if beyond > side else beyond
 
 
-@inline
+@shared
 def _shortfalls(way: float, side: float) -> Triple:
     return _shortfall(way, side), _shortfall(way - f32(2) * side, side), _shortfall(way - f32(4) * side, side)
 
 
-@inline
+@shared
 def _write_hue(out: Values, i: int, way: float, side: float, chroma: float, value: float) -> None:
     """Write the colour whose hue is a way of 0 to 6 sides round the hexagon."""
     r, g, b = _shortfalls(way, side)
@@ -47,7 +47,7 @@ def _write_hue(out: Values, i: int, way: float, side: float, chroma: float, valu
     write_settled(out, i, value - slope * r, value - slope * g, value - slope * b)
 
 
-@inline
+@shared
 def _within_turn(hue: float, turn: float) -> float:
     """Only a float's hue can lie outside 0..P."""
     return hue - np.floor(hue) if turn == 1 else hue
@@ -158,7 +158,7 @@ def to_hsi(samples: Values, peak: float, out: Values) -> None:
         write_settled(out, i, peak * (sides * (1 / 6) + u * (1 - u * u) * bulge), saturation, total * (1 / 3))
 
 
-@inline
+@shared
 def _tangent(x: float) -> float:
     """Lambert's continued fraction, cut off where its error is below 1e-11 up to 60°."""
     s = x * x

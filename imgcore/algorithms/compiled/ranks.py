@@ -54,7 +54,7 @@ def median_by_bits(flat: Values, stride: int, offsets: Values, out: Values) -> N
     half = np.uint8(len(offsets) // 2)
     counts = np.empty(_CHUNK, np.uint8)
     limit = np.empty(_CHUNK, flat.dtype)
-    bits = 8 * flat.itemsize
+    bits, sample = 8 * flat.itemsize, flat.dtype.type
     for y in range(out.shape[0]):
         for x in range(0, out.shape[1], _CHUNK):
             found = out[y, x : x + _CHUNK]
@@ -62,9 +62,9 @@ def median_by_bits(flat: Values, stride: int, offsets: Values, out: Values) -> N
             limit[:] = (1 << (bits - 1)) - 1
             for bit in range(bits - 1, -1, -1):
                 _count(flat, y * stride + x, offsets, limit, counts[:n])
-                this, following = 1 << bit, (1 << bit) >> 1
+                this, following = sample(1 << bit), sample((1 << bit) >> 1)
                 for i in range(n):
-                    limit[i] = (limit[i] | (0 if counts[i] > half else this)) ^ following
+                    limit[i] = sample(limit[i] | (sample(0) if counts[i] > half else this)) ^ following
             for i in range(n):
                 found[i] = limit[i]
 
@@ -115,7 +115,7 @@ def weighted_rank(flat: Values, stride: int, offsets: Values, weights: Values, m
     """
     counts = np.empty(_CHUNK, weights.dtype)
     limit = np.empty(_CHUNK, flat.dtype)
-    bits, zero = 8 * flat.itemsize, weights.dtype.type(0)
+    bits, sample, zero = 8 * flat.itemsize, flat.dtype.type, weights.dtype.type(0)
     for y in range(out.shape[0]):
         for x in range(0, out.shape[1], _CHUNK):
             found, start = out[y, x : x + _CHUNK], y * stride + x
@@ -133,9 +133,9 @@ def weighted_rank(flat: Values, stride: int, offsets: Values, weights: Values, m
                             + (of_b if b[i] <= v else zero)
                             + (of_c if c[i] <= v else zero)
                         )
-                this, following = 1 << bit, (1 << bit) >> 1
+                this, following = sample(1 << bit), sample((1 << bit) >> 1)
                 for i in range(n):
-                    limit[i] = (limit[i] | (0 if counts[i] > most else this)) ^ following
+                    limit[i] = sample(limit[i] | (sample(0) if counts[i] > most else this)) ^ following
                     counts[i] = 0
             for i in range(n):
                 found[i] = limit[i]

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from imgcore.algorithms.compiled import inline
+from imgcore.algorithms.compiled import shared
 from imgcore.pixels import Values
 
 f32: Any = np.float32
 Triple = tuple[float, float, float]
 
 
-@inline
+@shared
 def read(samples: Values, i: int, like: float) -> Triple:
     """The samples of pixel i, in the precision of `like`. If one is NaN or infinite, all three are NaN."""
     real = type(like)
@@ -26,7 +26,7 @@ def read(samples: Values, i: int, like: float) -> Triple:
     return a + zero_or_nan, b + zero_or_nan, c + zero_or_nan
 
 
-@inline
+@shared
 def store(out: Values, at: int, value: float) -> None:
     """Round and clip as `pixels.quantize` does."""
     if isinstance(out[0], (np.uint8, np.uint16)):
@@ -37,14 +37,14 @@ def store(out: Values, at: int, value: float) -> None:
         out[at] = value
 
 
-@inline
+@shared
 def write(out: Values, i: int, a: float, b: float, c: float) -> None:
     store(out, 3 * i, a)
     store(out, 3 * i + 1, b)
     store(out, 3 * i + 2, c)
 
 
-@inline
+@shared
 def settled(value: float, out: Values) -> float:
     """As `pixels.settled`: adding a large number and taking it away again drops float64's last digits."""
     if not isinstance(out[0], (np.uint8, np.uint16)):
@@ -53,7 +53,7 @@ def settled(value: float, out: Values) -> float:
     return value + large - large
 
 
-@inline
+@shared
 def write_settled(out: Values, i: int, a: float, b: float, c: float) -> None:
     """For results that may miss a true tie by a rounding error."""
     write(out, i, settled(a, out), settled(b, out), settled(c, out))

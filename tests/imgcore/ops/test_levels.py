@@ -51,20 +51,21 @@ def test_bit_planes(depth):
     assert ops.bit_plane(np.uint16([[2047, 2048]]), bit=11).tolist() == [[0, 65535]]
 
 
-@pytest.mark.parametrize("serpentine", [False, True])
+@pytest.mark.parametrize(("serpentine", "fraction"), [(False, None), (True, None), (True, 0.2)])
 @pytest.mark.parametrize("method", SHARES)
 @pytest.mark.parametrize("depth", DEPTHS)
-def test_error_diffusion(depth, method, serpentine, monkeypatch):
+def test_error_diffusion(depth, method, serpentine, fraction, monkeypatch):
     v, top, shares = picture(depth=depth), PEAK[depth], np.array(SHARES[method])
     levels = np.pad(v.astype(np.float64), 2)
     for y in range(2, 2 + len(v)):
         way = -1 if serpentine and y % 2 else 1
         for x in range(2, 2 + v.shape[1])[::way]:
-            shade = top * (levels[y, x] > top / 2)
+            shade = top * (levels[y, x] > top * (fraction or 0.5))
             levels[y : y + len(shares), x - 2 : x + 3] += (levels[y, x] - shade) * shares[:, ::way] / shares.sum()
             levels[y, x] = shade
     monkeypatch.setattr(job, "STRIP_SAMPLES", 44)
-    assert np.array_equal(ops.dither(v, method=method, serpentine=serpentine), levels[2:-2, 2:-2])
+    result = ops.dither(v, method=method, serpentine=serpentine, threshold=fraction and top * fraction)
+    assert np.array_equal(result, levels[2:-2, 2:-2])
 
 
 @pytest.mark.parametrize("depth", DEPTHS)
