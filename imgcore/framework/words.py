@@ -27,7 +27,7 @@ _NAMES = {
     "dft": "DFT",
     "hsv": "HSV",
     "hsi": "HSI",
-    "lab": "L*a*b*",
+    "lab": "CIELAB",
     "cmy": "CMY",
     "malvar": "Malvar–He–Cutler",
     "and": "AND",

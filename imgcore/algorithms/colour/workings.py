@@ -165,16 +165,17 @@ def shifted(pixel: Pixels, degrees: float, factor: float, channel: int) -> Calcu
 
 def replaced(pixel: Pixels, name: Channel, new: float, channel: int) -> Calculation:
     """`new` is the sample of the plane that takes the place of `name`."""
-    rgb, given = _samples(pixel), Line(f"the new {name.title()}", new)
+    rgb, own, given = _samples(pixel), "RGB"[channel], Line(f"the new {name.title()}", new)
     if name in RGB:
-        return Calculation([given if name == RGB[channel] else Line(f"{'RGB'[channel]} is kept", rgb[channel])])
+        return Calculation([given if name == RGB[channel] else Line(f"{own} is kept", rgb[channel])])
     if name in YCBCR:
         index = YCBCR.index(name)
         old, weight = TO_YCBCR[index] @ rgb + neutral(pixel)[index], FROM_YCBCR[channel, index]
-        moved = Line(
-            f"{'RGB'[channel]} + {weight:.6g}·(new − old)".replace("+ -", "− "), rgb[channel] + weight * (new - old)
-        )
+        moved = Line(f"{own} + {weight:.6g}·(new − old)".replace("+ -", "− "), rgb[channel] + weight * (new - old))
         return _finished(pixel, "R G B", [Line(f"the old {name.title()}", old), given, moved])
+    if name == "v" and rgb.max():
+        scaled = Line(f"{own}·(new V)/(old V), with {own} = {rgb[channel]:g}", rgb[channel] * new / rgb.max())
+        return _finished(pixel, "R G B", [given, scaled])
     hsv = list(_hsv(rgb))
     hsv[HSV.index(name)] = new * {"h": 360 / peak(pixel), "s": 1 / peak(pixel), "v": 1}[name]
     lines = [given, Line("hue in degrees", hsv[0]), Line("saturation", hsv[1]), Line("V", hsv[2])]

@@ -10,7 +10,7 @@ from imgcore.algorithms.levels import dithering
 from imgcore.algorithms.levels.pairs import bits
 from imgcore.errors import ParameterError
 from imgcore.framework.arithmetic import Calculation, Line, Table
-from imgcore.framework.parameters import Auto, Grid, Level, Range, When
+from imgcore.framework.parameters import Grid, Level, Range, When
 from imgcore.framework.plans import ExplainedWhole, Tone
 from imgcore.framework.registry import Menu, operation
 from imgcore.job import parallel
@@ -90,7 +90,7 @@ def bit_plane(
 @operation(
     "Dither",
     Menu.ADJUST,
-    "P where v + the error received > threshold, or where v > P·(I + ½)/n²",
+    "P where v + the error received > threshold; with a tile, where v > P·(I + ½)/n²",
     synonyms="halftone, error diffusion, Floyd-Steinberg, Bayer, ordered, 1-bit",
     papers=[papers.FLOYD],
     by_peak=True,
@@ -112,12 +112,11 @@ def dither(
         bool, When("method", tuple(dithering.WEIGHTS)), "Take every other row from right to left."
     ] = False,
     threshold: Annotated[
-        float | None,
+        float,
         Level(place=True),
-        Auto("P/2"),
         When("method", tuple(dithering.WEIGHTS)),
         "A sample turns white if, with the error that it has received, it is above this level.",
-    ] = None,
+    ] = 127.5,
 ) -> ExplainedWhole:
     """Imitate the levels of each channel by patterns of 0 and P.
 
@@ -128,14 +127,15 @@ def dither(
     if method == "bayer" and size.bit_count() != 1:
         raise ParameterError(f"size must be a power of two, such as 2, 4 or 8, not {size}")
     top, index = peak(pixels), dithering.DOTS if method == "dots" else dithering.bayer(size)
-    cut = top / 2 if threshold is None else threshold
 
     def compute() -> Pixels:
         if method not in dithering.WEIGHTS:
             return dithering.ordered(pixels, index)
         if pixels.ndim == 2:
-            return dithering.diffused(pixels, method, serpentine, cut)[0]
-        return np.dstack(parallel(lambda plane: dithering.diffused(plane, method, serpentine, cut)[0], planes(pixels)))
+            return dithering.diffused(pixels, method, serpentine, threshold)[0]
+        return np.dstack(
+            parallel(lambda plane: dithering.diffused(plane, method, serpentine, threshold)[0], planes(pixels))
+        )
 
     def calculation(x: int, y: int, channel: int) -> Calculation:
         plane = planes(pixels)[channel]
@@ -146,11 +146,13 @@ def dither(
             lines = [Line("I, from the tile", index[cell]), Line(f"T = P·(I + ½)/{index.size}", limit), Line("v", v)]
             verdict = Line("v > T, so white", top) if v > limit else Line("not v > T, so black", 0)
             return Calculation([*lines, verdict], [Table("Index tile", index, cell)])
-        level = float(dithering.diffused(plane[: y + 1], method, serpentine, cut)[1][x])
-        named = "P/2" if threshold is None else number_text(threshold)
+        level = float(dithering.diffused(plane[: y + 1], method, serpentine, threshold)[1][x])
+        named = "P/2" if threshold == top / 2 else number_text(threshold)
         weights = dithering.WEIGHTS[method][:, :: -1 if serpentine and y % 2 else 1]
         verdict = (
-            Line(f"the sum is above {named}, so white", top) if level > cut else Line(f"not above {named}, so black", 0)
+            Line(f"the sum is above {named}, so white", top)
+            if level > threshold
+            else Line(f"not above {named}, so black", 0)
         )
         lines = [Line("v", v), Line("error received from earlier pixels", level - v), Line("their sum", level)]
         fractions = Table(f"Fractions of the error, out of {weights.sum()}", weights, (0, 2))

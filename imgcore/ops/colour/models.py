@@ -1,4 +1,4 @@
-"""The colour models HSV, HSI, L*a*b* and CMY."""
+"""The colour models HSV, HSI, CIELAB and CMY."""
 
 from collections.abc import Callable
 from typing import Annotated
@@ -22,7 +22,7 @@ _PLANES = {"hsv": "HSV", "hsi": "HSI", "lab": ("L*", "a*", "b*"), "cmy": "CMY"}
     by_peak=True,
 )
 def to_space(pixels: Pixels, *, space: Annotated[Space, "The colour space of the result."] = "hsv") -> ExplainedWhole:
-    """Put the planes of HSV, HSI, L*a*b* or CMY in the three channels.
+    """Put the planes of HSV, HSI, CIELAB or CMY in the three channels.
 
     H is P·hue/360°, and grey has hue 0. In HSV, V is max(R, G, B) and S is P·(max − min)/max. In HSI, as in Gonzalez
     and Woods, I is (R + G + B)/3, S is P·(1 − min/I), and the hue is the angle about the grey axis. `lab` takes the
@@ -50,9 +50,9 @@ def to_space(pixels: Pixels, *, space: Annotated[Space, "The colour space of the
 def from_space(
     pixels: Pixels, *, space: Annotated[Space, "The colour space that the channels hold."] = "hsv"
 ) -> ExplainedWhole:
-    """Read the three channels as HSV, HSI, L*a*b* or CMY, and make RGB of them.
+    """Read the three channels as HSV, HSI, CIELAB or CMY, and make RGB of them.
 
-    The planes are scaled as `to_space` scales them. HSI and L*a*b* can describe colours that RGB cannot show. Those are
+    The planes are scaled as `to_space` scales them. HSI and CIELAB can describe colours that RGB cannot show. Those are
     clipped, unless the image is float.
     """
     return ExplainedWhole(

@@ -64,7 +64,7 @@ def test_error_diffusion(depth, method, serpentine, fraction, monkeypatch):
             levels[y : y + len(shares), x - 2 : x + 3] += (levels[y, x] - shade) * shares[:, ::way] / shares.sum()
             levels[y, x] = shade
     monkeypatch.setattr(job, "STRIP_SAMPLES", 44)
-    result = ops.dither(v, method=method, serpentine=serpentine, threshold=fraction and top * fraction)
+    result = ops.dither(v, method=method, serpentine=serpentine, **{"threshold": top * fraction} if fraction else {})
     assert np.array_equal(result, levels[2:-2, 2:-2])
 
 
