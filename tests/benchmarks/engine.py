@@ -59,7 +59,10 @@ def peers():
         yield level(f"Mean {size}×{size}", op("mean", size=size), cv2.blur, (size, size), levels=1)
     for size in 3, 5, 7, 15, 31, 101:
         row = level(f"Median {size}×{size}", op("median", size=size, border="clamp"), cv2.medianBlur, size)
-        yield row._replace(target=1 / 5) if size == 7 else row
+        yield row._replace(target={3: 1.1, 7: 1 / 5}.get(size, row.target))
+    yield race(
+        "Median 3×3, mirrored border", "cv2.medianBlur", op("median"), partial(cv2.medianBlur, rgb, 3), 1.1, 0, 1
+    )
     scipy = partial(ndimage.median_filter, deep, 7, mode="mirror")
     yield race("Median 7×7, 16-bit grey", "SciPy", op("median", deep, size=7), scipy, 1 / 20, 0)
     for sigma in 1, 3:

@@ -21,7 +21,7 @@ def rows():
         partial(apply, quarter, "nl_means", strength=20, patch=7, search=21),
         partial(cv2.fastNlMeansDenoising, quarter, None, 20, 7, 21), 1,
     )  # fmt: skip
-    for title, pixels, target in ("Bilateral 13×13, grey", grey, 1.25), ("Bilateral 13×13", rgb, 2):
+    for title, pixels, target in ("Bilateral 13×13, grey", grey, 1.25), ("Bilateral 13×13", rgb, 1.1):
         ours = partial(apply, pixels, "bilateral", sigma_space=2, sigma_range=50)
         yield race(title, "cv2.bilateralFilter", ours, partial(cv2.bilateralFilter, pixels, 13, 50, 2), target)
     # OpenCV counts its clip limit and what it hands back in whole samples, and rounds each curve before blending.

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from imgcore.algorithms.compiled import jit
+from imgcore.algorithms.compiled import jit, triples
 from imgcore.algorithms.compiled.lanes import LANES, load, multiply_add, splat, store, weight
 from imgcore.pixels import Values
 
@@ -17,6 +17,15 @@ f32 = np.float32
 STEP = 2 * LANES
 """Two vectors at a time: while one waits for a result, the processor works on the other."""
 _BITS = math.log2(math.e)
+
+
+@jit
+def store_tile(averages: Values, left: int, out: Values) -> None:
+    """Round the averages into the columns of `out` from `left` on, as far as it has any."""
+    for y in range(len(out)):
+        source, line = averages[y], out[y, left : left + averages.shape[1]]
+        for x in range(len(line)):
+            triples.store(line, x, source[x])
 
 
 @jit

@@ -28,6 +28,8 @@ class Direct:
     reach: Radius
     call: Callable[..., Pixels]
     """Takes the source, and perhaps `dst` and `borderType`."""
+    only_clamps: bool = False
+    """The call is a square median, which takes no `borderType` and clamps. For mirror, the rim is done again."""
 
     def __call__(self, block: Pixels) -> Pixels:
         return self.reach.inner(self.call(block))
@@ -38,22 +40,28 @@ class Direct:
 
     def run(self, pixels: Pixels, border: Border, watch: Watch | None) -> Pixels:
         out, height = np.empty_like(pixels), len(pixels)
-        above, below = self.reach.top, self.reach.bottom
-        call = functools.partial(self.call, borderType=CV_BORDERS[border])
+        above, below, side = self.reach.top, self.reach.bottom, self.reach.left
+        call = self.call if self.only_clamps else functools.partial(self.call, borderType=CV_BORDERS[border])
+        redoes_rim = self.only_clamps and border != "clamp"
+        sides = (slice(2 * side), slice(side)), (slice(-2 * side, None), slice(-side, None))
 
         def strip(rows: slice) -> None:
             call(pixels[rows], dst=out[rows])
             # OpenCV took the cuts for edges of the image, so the rows beside them are done again.
-            seams = [slice(rows.start, min(rows.start + above, rows.stop))] if rows.start else []
-            seams += [slice(max(rows.stop - below, rows.start), rows.stop)] if rows.stop < height else []
+            seams = [slice(rows.start, min(rows.start + above, rows.stop))] if rows.start or redoes_rim else []
+            seams += [slice(max(rows.stop - below, rows.start), rows.stop)] if rows.stop < height or redoes_rim else []
             for seam in seams if above or below else []:
                 block = call(padded(pixels, seam, Radius(above, below, 0, 0), border))
                 out[seam] = block[above : len(block) - below]
+            for near, rim in sides if redoes_rim else []:
+                # Transposed, the narrow block has long rows, which OpenCV vectorises.
+                block = cv2.transpose(padded(pixels[:, near], rows, self.reach, border))
+                out[rows, rim] = self(block)[rim].swapaxes(0, 1)
             if watch:
                 watch.strip_done(rows.start, out[rows])
 
         # Tall strips have few seams, but must then come out even among the threads.
-        count = len(strips(pixels.shape, 200 + 25 * (above + below)))
+        count = len(strips(pixels.shape, (750 if self.only_clamps else 200) + 25 * (above + below)))
         count = min(-(-count // THREADS) * THREADS, len(strips(pixels.shape)))
         pieces = [slice(height * index // count, height * (index + 1) // count) for index in range(count)]
         parallel(strip, watch.visible_first(pieces) if watch else pieces)

@@ -22,7 +22,7 @@ from imgcore.framework.traits import DENOISER
 from imgcore.job import checkpoint
 from imgcore.limits import MAX_WINDOW
 from imgcore.ops import papers
-from imgcore.pixels import Pixels, Values, is_float, peak, planes, quantize
+from imgcore.pixels import Pixels, Values, is_float, peak
 
 _TILE = 256
 _LARGEST_WEIGHT = 1_000_000
@@ -78,7 +78,11 @@ def median(
 
     OpenCV's medianBlur corresponds to border clamp, MATLAB's medfilt2 to constant.
     """
-    return _statistic(order_statistics.median, "median", 0.5, (size, height or size), border, fill)
+    plan = _statistic(order_statistics.median, "median", 0.5, (size, height or size), border, fill)
+    # Floats are left out, because what OpenCV makes of NaN depends on where in a row it lies.
+    if size in (3, 5) and height in (None, size) and not is_float(pixels):
+        return replace(plan, compute=Direct(plan.reach, partial(cv2.medianBlur, ksize=size), only_clamps=True))
+    return plan
 
 
 @operation(
@@ -256,21 +260,22 @@ def _in_tiles(average: Callable[[Values, Values], None], side: int, border: Bord
     """Run a compiled loop of `similarity` on pieces of each channel that are small enough for the processor's cache."""
     reach = Radius.of(side)
 
-    def compute(block: Pixels) -> Pixels:
-        from imgcore.algorithms.compiled.similarity import STEP
+    def filtered(plane: Pixels) -> Pixels:
+        from imgcore.algorithms.compiled.similarity import STEP, store_tile
 
-        out = np.empty_like(reach.inner(block))
-        for plane, result in zip(planes(block), planes(out), strict=True):
-            for left in range(0, out.shape[1], _TILE):
-                checkpoint()
-                target = result[:, left : left + _TILE]
-                height, width = target.shape
-                averages = np.empty((height, width + -width % STEP), np.float32)
-                tile = np.zeros((len(plane), averages.shape[1] + side - 1 + STEP), np.float32)
-                tile[:, : width + side - 1] = plane[:, left : left + width + side - 1]
-                average(tile, averages)
-                target[:] = quantize(averages[:, :width], out.dtype)
+        out = np.empty_like(reach.inner(plane))
+        for left in range(0, out.shape[1], _TILE):
+            checkpoint()
+            width = min(_TILE, out.shape[1] - left)
+            averages = np.empty((len(out), width + -width % STEP), np.float32)
+            tile = np.zeros((len(plane), averages.shape[1] + side - 1 + STEP), np.float32)
+            tile[:, : width + side - 1] = plane[:, left : left + width + side - 1]
+            average(tile, averages)
+            store_tile(averages, left, out)
         return out
+
+    def compute(block: Pixels) -> Pixels:
+        return cv2.merge([filtered(plane) for plane in cv2.split(block)])
 
     return Window(reach, compute, border, fill)
 
