@@ -9,13 +9,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from imgcore.framework.neighbourhoods import Radius
 from imgcore.job import checkpoint
-from imgcore.pixels import Pixels, Values, channel_count, each_plane, is_float
+from imgcore.pixels import Pixels, Values, channel_count, each_plane, is_float, peak
 
 _LARGEST_BY_BITS = {1: 15, 2: 13, 4: 9}
 """By bytes per sample: up to this size, counting beats a sliding histogram."""
 _WORK_PER_CALL = 10**9
 """Comparisons between checkpoints."""
 _SORTED_AT_ONCE = 200_000
+_MOST_INSERTIONS = 250
+"""Samples in a window times those trimmed at each end, up to which picking the extremes out beats sorting."""
 _SIGN = np.uint32(1 << 31)
 
 
@@ -75,6 +77,8 @@ def weighted_median(block: Pixels, weights: Values) -> Values:
 def trimmed_sums(block: Pixels, size: int, height: int, each_end: int) -> Values:
     """Σ window, without the `each_end` lowest and as many highest samples."""
     count = size * height
+    if not is_float(block) and count * peak(block) < 2**31 and each_end * count <= _MOST_INSERTIONS:
+        return _sums_less_extremes(block, size, height, each_end)
     windows: Values = sliding_window_view(block.astype(np.float32), (height, size), axis=(0, 1))
     out: Values = np.empty(Radius.of(size, height).inner(block).shape)
     step = max(1, _SORTED_AT_ONCE // count)
@@ -84,6 +88,30 @@ def trimmed_sums(block: Pixels, size: int, height: int, each_end: int) -> Values
         ordered = np.sort(part.reshape(*part.shape[:-2], count))
         out[y, x : x + step] = ordered[..., each_end : count - each_end].sum(axis=-1, dtype=np.float64)
     return out
+
+
+def _sums_less_extremes(block: Pixels, size: int, height: int, each_end: int) -> Values:
+    """`trimmed_sums` of whole numbers, in the narrowest type that holds them."""
+    depth = cv2.CV_16U if size * height * peak(block) < 2**16 else cv2.CV_32S
+    sums = Radius.of(size, height).inner(cv2.boxFilter(block, depth, (size, height), normalize=False))
+    if each_end == 1:
+        extremes = [minimum(block, size, height), maximum(block, size, height)]
+    else:
+        taps = [block[y:, x:][: sums.shape[0], : sums.shape[1]] for y in range(height) for x in range(size)]
+        extremes = _foremost(taps, each_end, np.minimum, np.maximum) + _foremost(taps, each_end, np.maximum, np.minimum)
+    for extreme in extremes:
+        sums -= extreme
+    return sums
+
+
+def _foremost(taps: list[Pixels], count: int, earlier: np.ufunc, later: np.ufunc) -> list[Pixels]:
+    """At each place, the `count` first of the taps' samples in sorted order, by insertion."""
+    kept: list[Pixels] = []
+    for tap in taps if count else []:
+        for place, held in enumerate(kept):
+            kept[place], tap = earlier(held, tap), later(held, tap)
+        kept = [*kept, tap][:count]
+    return kept
 
 
 def count_not_above(block: Pixels, size: int) -> Values:

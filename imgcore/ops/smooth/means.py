@@ -7,6 +7,7 @@ from typing import Annotated
 
 import cv2
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from imgcore.algorithms.filters import order_statistics
 from imgcore.algorithms.filters.convolution import window_sums
@@ -18,9 +19,15 @@ from imgcore.framework.plans import Direct, Window
 from imgcore.framework.registry import Menu, operation
 from imgcore.framework.traits import DENOISER
 from imgcore.limits import MAX_WINDOW
-from imgcore.pixels import Pixels, Values, is_float, peak, settled
+from imgcore.pixels import Pixels, Values, is_float, peak, quantize, settled
 
 _Term = Callable[[Values], Values]
+_ERROR_PER_ROUNDING = 6 * 2.0**-24
+"""The fraction by which one rounding in float32 can change a mean. A logarithm magnifies it by up to ln 255."""
+_LARGEST_TERM = 1e30
+"""Sums of terms between this and its reciprocal neither overflow nor lose digits in float32."""
+_LARGEST_ESTIMATED = 15
+"""In a window with a longer side, in pixels, so many estimates are in doubt that nothing is gained."""
 
 
 @operation(
@@ -69,9 +76,27 @@ def _of_sums(
         undefined = np.isinf(sums[-1]) | (sums[-1] == 0) if len(sums) > 1 else False
         return settled(np.where(undefined, 0, formula[1](*sums)), pixels)
 
-    def compute(block: Pixels) -> Values:
-        mapped = [table[block] for table in tables] or [f(np.maximum(block, 0, dtype=float)) for f in terms.values()]
+    def exact(block: Pixels) -> Values:
+        mapped = [cv2.LUT(block, table) for table in tables]
+        mapped = mapped or [term(np.maximum(block, 0, dtype=float)) for term in terms.values()]
         return joined([window_sums(each, *shape) for each in mapped])
+
+    def estimated(block: Pixels) -> Values:
+        """The same 8-bit result, sooner: in float32, and again in float64 where that comes too close to a tie."""
+        ones, reach = [np.ones(side) for side in shape], Radius.of(*shape)
+        estimate = formula[1](*(cv2.sepFilter2D(cv2.LUT(block, each.astype(np.float32)), -1, *ones) for each in tables))
+        cv2.patchNaNs(estimate, 0)
+        error = _ERROR_PER_ROUNDING * (sum(shape) + 8)  # one for each sum along a side, and a few for the formula
+        low, high = (reach.inner(cv2.convertScaleAbs(estimate, alpha=1 + each)) for each in (-error, error))
+        doubtful = np.unravel_index(np.flatnonzero(low != high), low.shape)
+        if len(doubtful[0]) * shape[0] * shape[1] > block.size:
+            return exact(block)
+        windows = sliding_window_view(block, shape[::-1], axis=(0, 1))[doubtful]
+        low[doubtful] = quantize(joined([table[windows].sum(axis=(1, 2)) for table in tables]), low.dtype)
+        return low
+
+    fits_float32 = pixels.dtype == np.uint8 and all(1 / _LARGEST_TERM < table[-1] < _LARGEST_TERM for table in tables)
+    compute = estimated if fits_float32 and max(shape) <= _LARGEST_ESTIMATED else exact
 
     def calculation(window: Values) -> Calculation:
         sums = {name: term(np.maximum(window, 0)).sum() for name, term in terms.items()}
@@ -133,6 +158,8 @@ def midpoint(
 
     def compute(block: Pixels) -> Values:
         low, high = order_statistics.minimum(block, size, height), order_statistics.maximum(block, size, height)
+        if block.dtype == np.uint8:  # convertScaleAbs rounds ties to even
+            return cv2.convertScaleAbs(cv2.add(low, high, dtype=cv2.CV_16U), alpha=0.5)
         return (low.astype(np.float64) + high) / 2
 
     def calculation(window: Values) -> Calculation:
@@ -168,10 +195,7 @@ def trimmed_mean(
         raise ParameterError(f"trim must be below the {count} samples of a window of size {size}×{rows}, not {trim}")
 
     def compute(block: Pixels) -> Values:
-        if end != 1 or is_float(block):
-            return order_statistics.trimmed_sums(block, size, rows, end)
-        extremes = order_statistics.minimum(block, size, rows), order_statistics.maximum(block, size, rows)
-        return np.asarray(window_sums(block, size, rows) - extremes[0] - extremes[1])
+        return order_statistics.trimmed_sums(block, size, rows, end)
 
     def calculation(window: Values) -> Calculation:
         ordered = np.sort(window, axis=None)
