@@ -238,8 +238,22 @@ def rescale(pixels: Pixels, dtype: DTypeLike) -> Pixels:
     """The same image at another depth: v·P_new/P_old. Pixels already at that depth are returned as they are."""
     if pixels.dtype == dtype:
         return pixels
-    new, old = PEAKS[np.dtype(dtype)], peak(pixels)
-    return map_strips(lambda rows: pixels[rows].astype(np.float64) * new / old, pixels.shape, dtype)
+    out = np.empty(pixels.shape, dtype)
+    new, old = peak(out), peak(pixels)
+
+    def strip(rows: slice) -> None:
+        if is_float(out):  # a quotient in float32 is the exact one, rounded
+            np.divide(pixels[rows], old, out=out[rows], dtype=np.float32)
+        elif is_float(pixels):  # a product in float32 could round to a tie that it is not
+            levels = np.clip(pixels[rows], 0, 1).astype(np.float64)
+            out[rows] = np.rint(np.multiply(levels, new, out=levels), out=levels)
+        elif new > old:
+            np.multiply(pixels[rows], new // old, out=out[rows], dtype=out.dtype)
+        else:  # v/257 is never within 1/514 of a tie
+            cv2.convertScaleAbs(pixels[rows], out[rows], alpha=new / old)
+
+    parallel(strip, strips(pixels.shape))
+    return out
 
 
 def extremes(values: Values) -> tuple[float, float]:

@@ -16,6 +16,7 @@ SECTIONS = {
     "course": "course.rows",
     "warps": "warps.rows",
     "colour": "colour.rows",
+    "plain": "plain.rows",
     "circles": "circles.rows",
     "window": "window.rows",
     "stacks": "stacks.rows",

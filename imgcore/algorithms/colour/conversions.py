@@ -30,7 +30,7 @@ def neutral(pixels: Pixels) -> Values:
     return np.array([0, mid(pixels), mid(pixels)])
 
 
-def _by_strips(pixels: Pixels, work: Callable[[slice, Values, Values], object]) -> Pixels:
+def by_strips(pixels: Pixels, work: Callable[[slice, Values, Values], object]) -> Pixels:
     """A new RGB image. `work` gets a range of rows, their flat samples, and the flat samples to fill."""
     rgb = as_rgb(pixels)
     out = np.empty(rgb.shape, pixels.dtype)
@@ -54,7 +54,7 @@ def _precision(pixels: Pixels, space: Space) -> float:
 
 def _complement(pixels: Pixels) -> Pixels:
     top = pixels.dtype.type(peak(pixels))
-    return _by_strips(pixels, lambda _, samples, out: np.subtract(top, samples, out=out))
+    return by_strips(pixels, lambda _, samples, out: np.subtract(top, samples, out=out))
 
 
 def to_space(pixels: Pixels, space: Space) -> Pixels:
@@ -65,13 +65,13 @@ def to_space(pixels: Pixels, space: Space) -> Pixels:
     top = _precision(pixels, space)
     if space != "lab":
         loop = hues.to_hsv if space == "hsv" else hues.to_hsi
-        return _by_strips(pixels, lambda _, samples, out: loop(samples, top, out))
+        return by_strips(pixels, lambda _, samples, out: loop(samples, top, out))
     if is_float(pixels):
-        return _by_strips(
+        return by_strips(
             pixels, lambda _, samples, out: cielab.to_lab(to_linear(samples.astype(np.float64)), np.empty(0), top, out)
         )
     lights = to_linear(np.arange(top + 1) / top)
-    return _by_strips(pixels, lambda _, samples, out: cielab.to_lab(samples, lights, top, out))
+    return by_strips(pixels, lambda _, samples, out: cielab.to_lab(samples, lights, top, out))
 
 
 def from_space(pixels: Pixels, space: Space) -> Pixels:
@@ -80,14 +80,14 @@ def from_space(pixels: Pixels, space: Space) -> Pixels:
     from imgcore.algorithms.compiled import cielab, hues
 
     loop, top = {"hsv": hues.from_hsv, "hsi": hues.from_hsi, "lab": cielab.from_lab}[space], _precision(pixels, space)
-    return _by_strips(pixels, lambda _, samples, out: loop(samples, top, out))
+    return by_strips(pixels, lambda _, samples, out: loop(samples, top, out))
 
 
 def shifted(pixels: Pixels, degrees: float, factor: float) -> Pixels:
     """With HSV's hue turned, and its saturation multiplied."""
     from imgcore.algorithms.compiled.hues import shift_hsv
 
-    return _by_strips(pixels, lambda _, samples, out: shift_hsv(samples, degrees % 360.0, float(factor), out))
+    return by_strips(pixels, lambda _, samples, out: shift_hsv(samples, degrees % 360.0, float(factor), out))
 
 
 def replaced(pixels: Pixels, name: Channel, plane: Pixels) -> Pixels:
@@ -98,14 +98,14 @@ def replaced(pixels: Pixels, name: Channel, plane: Pixels) -> Pixels:
             out[:] = samples
             cv2.insertChannel(plane[rows], out.reshape(-1, pixels.shape[1], 3), RGB.index(name))
 
-        return _by_strips(pixels, insert)
+        return by_strips(pixels, insert)
     from imgcore.algorithms.compiled import hues, mixing
 
     if name in YCBCR:
         index = YCBCR.index(name)
         forward, back, zero = TO_YCBCR[index], FROM_YCBCR[:, index].copy(), float(neutral(pixels)[index])
-        return _by_strips(
+        return by_strips(
             pixels, lambda rows, samples, out: mixing.replace(samples, plane[rows].ravel(), forward, back, zero, out)
         )
     loop, top = (hues.replace_hue, hues.replace_saturation, hues.replace_value)[HSV.index(name)], float(peak(pixels))
-    return _by_strips(pixels, lambda rows, samples, out: loop(samples, plane[rows].ravel(), top, out))
+    return by_strips(pixels, lambda rows, samples, out: loop(samples, plane[rows].ravel(), top, out))

@@ -2,18 +2,20 @@
 
 import functools
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Annotated, Literal
 
 import cv2
 import numpy as np
 
 from imgcore.algorithms.colour.conversions import FROM_YCBCR, TO_YCBCR, mixed, neutral
+from imgcore.algorithms.colour.matrices import Mixing, from_ycbcr_rows, to_ycbcr_rows
 from imgcore.algorithms.filters.convolution import whole_weights
 from imgcore.algorithms.geometry.resampling import Taps, interpolating, resample
 from imgcore.framework.arithmetic import Calculation, Line
 from imgcore.framework.cautions import Caution, Remedy
 from imgcore.framework.parameters import Auto, Grid, Level, When
-from imgcore.framework.plans import ExplainedWhole, PerPixel, Whole
+from imgcore.framework.plans import ExplainedWhole, Whole
 from imgcore.framework.registry import Menu, operation
 from imgcore.job import parallel, strips
 from imgcore.measure.metrics import compare, metric_text
@@ -27,6 +29,7 @@ from imgcore.pixels import (
     grey,
     luma,
     map_strips,
+    mid,
     missing_text,
     peak,
     rescale,
@@ -73,21 +76,22 @@ def color_matrix(
     matrix: Annotated[
         str | Sequence[Sequence[float]] | Values, MATRICES, "Each row makes one of R, G and B from all three."
     ] = "sepia",
-) -> PerPixel:
+) -> Mixing:
     """Mix the colour channels."""
-    weights, unit = whole_weights(MATRICES.rows(matrix))
-    return PerPixel(lambda v: mixed(v, weights) / unit.denominator)
+    rows = MATRICES.rows(matrix)
+    weights, unit = whole_weights(rows)
+    return Mixing(lambda v: mixed(v, weights) / unit.denominator, [[*row, Fraction(0)] for row in rows])
 
 
 @operation(
     "RGB to YCbCr", Menu.COLOUR, "Cb = mid + (B − Y)/1.772, Cr = mid + (R − Y)/1.402", synonyms="YUV, BT.601, rgb2ycbcr"
 )
-def to_ycbcr(pixels: Pixels) -> PerPixel:
+def to_ycbcr(pixels: Pixels) -> Mixing:
     """Put Y, Cb and Cr in the three channels.
 
     The range is full, as in JPEG. MATLAB's rgb2ycbcr uses 16..235, and OpenCV orders the planes Y, Cr, Cb.
     """
-    return PerPixel(lambda v: mixed(v, TO_YCBCR, neutral(pixels)))
+    return Mixing(lambda v: mixed(v, TO_YCBCR, neutral(pixels)), to_ycbcr_rows(mid(pixels)))
 
 
 @operation(
@@ -96,9 +100,10 @@ def to_ycbcr(pixels: Pixels) -> PerPixel:
     "R = Y + 1.402·(Cr − mid), B = Y + 1.772·(Cb − mid), G from Y",
     synonyms="YUV, ycbcr2rgb",
 )
-def from_ycbcr(pixels: Pixels) -> PerPixel:
+def from_ycbcr(pixels: Pixels) -> Mixing:
     """Read the three channels as Y, Cb and Cr, and make RGB of them."""
-    return PerPixel(lambda v: mixed(v, FROM_YCBCR, -FROM_YCBCR @ neutral(pixels)))
+    offset = -FROM_YCBCR @ neutral(pixels)
+    return Mixing(lambda v: mixed(v, FROM_YCBCR, offset), from_ycbcr_rows(mid(pixels)), ("Y", "Cb", "Cr"))
 
 
 @operation(

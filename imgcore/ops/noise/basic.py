@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Annotated, TypeAlias
 
+import cv2
 import numpy as np
 
 from imgcore.framework.parameters import Level, Range, StoredAs
@@ -26,7 +27,9 @@ def seeded(pixels: Pixels, fraction: float, seed: int, hit: Callable[[Pixels, "n
         def band(top: int) -> None:
             random, v = np.random.Generator(np.random.PCG64([seed, top])), pixels[top : top + _BAND]
             noisy = quantize(hit(v, random), pixels.dtype)
-            out[top : top + _BAND] = noisy if fraction == 1 else np.where(random.random(v.shape) < fraction, noisy, v)
+            if fraction < 1:
+                noisy = cv2.copyTo(noisy, (random.random(v.shape) < fraction).view(np.uint8), v.copy())
+            out[top : top + _BAND] = noisy
 
         parallel(band, range(0, len(pixels), _BAND))
         return out
