@@ -39,7 +39,8 @@ class Mixing(PerPixel):
 
         # float32 holds the sums exactly, and the nearest miss of a tie, 1/(2·divisor), outweighs its one rounding.
         in_float32 = largest_sum < 2**24 and max(divisors) * (peak(pixels) + 1) < 2**23
-        loop, rows = (mixing.mix, np.float32(whole)) if in_float32 else (mixing.mix_large, np.int32(whole))
+        loop = mixing.mix if in_float32 else mixing.mix_large
+        rows = np.array(whole, np.float32 if in_float32 else np.int32)
         return by_strips(pixels, lambda _, samples, out: loop(samples, rows, out))
 
     def explain(self, pixels: Pixels, x: int, y: int, channel: int) -> Calculation:

@@ -27,9 +27,8 @@ def _halley(root: float, x: float) -> float:
 @shared
 def _cube_root(x: float) -> float:
     """Of a positive number, to 1e-13: a guess from its bits, and two steps of Halley's method."""
-    single = f32(x)
-    guess = np.int32(f32(f32(x).view(np.int32)) * f32(1 / 3) + f32(_CUBE_ROOT_BIAS)).view(np.float32)
-    return _halley(np.float64(_halley(guess, single)), x)
+    bits = np.int32(f32(f32(x).view(np.int32)) * f32(1 / 3) + f32(_CUBE_ROOT_BIAS))
+    return _halley(np.float64(_halley(f32(bits.view(np.float32)), f32(x))), x)
 
 
 @shared

@@ -60,7 +60,7 @@ def weighted_median(block: Pixels, weights: Values) -> Values:
     from imgcore.algorithms.compiled import ranks
 
     keys, total = sortable_bits(block) if is_float(block) else block, int(weights.sum())
-    dtype, spare = np.min_scalar_type(total), -np.count_nonzero(weights) % 3
+    dtype, spare = np.min_scalar_type(total), -int(np.count_nonzero(weights)) % 3
     taps = np.pad(weights[weights > 0], (0, spare)).astype(dtype)
 
     def after(skipped: int) -> Pixels:

@@ -83,8 +83,9 @@ def _of_sums(
 
     def estimated(block: Pixels) -> Values:
         """The same 8-bit result, sooner: in float32, and again in float64 where that comes too close to a tie."""
-        ones, reach = [np.ones(side) for side in shape], Radius.of(*shape)
-        estimate = formula[1](*(cv2.sepFilter2D(cv2.LUT(block, each.astype(np.float32)), -1, *ones) for each in tables))
+        across, down, reach = np.ones(shape[0]), np.ones(shape[1]), Radius.of(*shape)
+        mapped = (cv2.LUT(block, table.astype(np.float32)) for table in tables)
+        estimate = formula[1](*(cv2.sepFilter2D(each, -1, across, down) for each in mapped))
         cv2.patchNaNs(estimate, 0)
         error = _ERROR_PER_ROUNDING * (sum(shape) + 8)  # one for each sum along a side, and a few for the formula
         low, high = (reach.inner(cv2.convertScaleAbs(estimate, alpha=1 + each)) for each in (-error, error))
