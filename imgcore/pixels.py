@@ -250,7 +250,7 @@ def rescale(pixels: Pixels, dtype: DTypeLike) -> Pixels:
         elif new > old:
             np.multiply(pixels[rows], new // old, out=out[rows], dtype=out.dtype)
         else:  # v/257 is never within 1/514 of a tie
-            cv2.convertScaleAbs(pixels[rows], out[rows], alpha=new / old)
+            cv2.convertScaleAbs(pixels[rows].ravel()[None], out[rows].reshape(1, -1), alpha=new / old)
 
     parallel(strip, strips(pixels.shape))
     return out

@@ -14,6 +14,8 @@ Space: TypeAlias = Literal["hsv", "hsi", "lab", "cmy"]
 Channel: TypeAlias = Literal["r", "g", "b", "y", "cb", "cr", "h", "s", "v"]
 RGB, YCBCR, HSV = ("r", "g", "b"), ("y", "cb", "cr"), ("h", "s", "v")
 
+_STRIP_PIXELS = 500_000
+"""The loops are so quick that in smaller strips a fifth of the time would go into calling them."""
 _Y = np.array([0.299, 0.587, 0.114])
 TO_YCBCR = np.array([_Y, (np.array([0, 0, 1]) - _Y) / 1.772, (np.array([1, 0, 0]) - _Y) / 1.402])
 FROM_YCBCR = np.array([[1, 0, 1.402], [1, -0.114 * 1.772 / 0.587, -0.299 * 1.402 / 0.587], [1, 1.772, 0]])
@@ -34,7 +36,8 @@ def by_strips(pixels: Pixels, work: Callable[[slice, Values, Values], object]) -
     """A new RGB image. `work` gets a range of rows, their flat samples, and the flat samples to fill."""
     rgb = as_rgb(pixels)
     out = np.empty(rgb.shape, pixels.dtype)
-    parallel(lambda rows: work(rows, rgb[rows].ravel(), out[rows].reshape(-1)), strips(rgb.shape))
+    pieces = strips(rgb.shape, _STRIP_PIXELS // rgb.shape[1] or 1)
+    parallel(lambda rows: work(rows, rgb[rows].ravel(), out[rows].reshape(-1)), pieces)
     return out
 
 

@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from imgcore import job, ops
 from imgcore.algorithms.colour import matrices
+from imgcore.pixels import rescale
 from tests.support import PEAK, picture
 
 WHOLE = ["uint8", "uint16"]
@@ -65,3 +66,10 @@ def test_small_medians_have_no_seam_and_the_right_rim(size, border, mode, monkey
         pixels = picture(shape)
         expected = ndimage.median_filter(np.pad(pixels, [(2, 2), (2, 2), (0, 0)], mode), (size, size, 1))
         assert np.array_equal(ops.median(pixels, size=size, border=border), expected[2:-2, 2:-2])
+
+
+def test_views_of_one_column_are_rescaled():
+    """OpenCV misreads the strides of some of these."""
+    column = np.uint16([[300], [6000], [9000]])
+    for view in column[::-1], column.T, np.broadcast_to(column[:1], (3, 1)):
+        assert np.array_equal(rescale(view, np.uint8), np.rint(view / 257))
