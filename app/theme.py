@@ -40,7 +40,6 @@ _INKS = {
     "canvas": ("#d5d8de", "#15161a"),
     "disabled": ("#9ba1ad", "#6f7581"),
 }
-SERIES = ("B", "orange", "G", "R", "purple", "teal", "Y")
 
 
 class Style(QProxyStyle):

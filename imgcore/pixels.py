@@ -32,6 +32,7 @@ ImageLike: TypeAlias = _HasArray | _HasArrayInterface
 """What `checked` takes: an array of any real type, a Picture or a Pillow image."""
 
 PEAKS: dict[np.dtype[Any], float] = {np.dtype(np.uint8): 255, np.dtype(np.uint16): 65535, np.dtype(np.float32): 1.0}
+DEPTH_NAMES = {"uint8": "8-bit", "uint16": "16-bit", "float32": "float"}
 LUMA = np.array([299.0, 587.0, 114.0])
 """Grey weights in thousandths: whole numbers keep the sum exact, so that ties are real ties."""
 
@@ -137,7 +138,7 @@ def describe(pixels: Pixels) -> str:
 
 
 def depth_text(pixels: Pixels) -> str:
-    return "float" if is_float(pixels) else f"{8 * pixels.itemsize}-bit"
+    return DEPTH_NAMES.get(pixels.dtype.name, pixels.dtype.name)
 
 
 def split_alpha(pixels: Pixels) -> tuple[Pixels, Pixels | None]:

@@ -118,6 +118,9 @@ class CheckDialog(ToolDialog):
         self.canvas.tool, self.canvas.marks.point = self._tool, None
         super().done(result)
 
+    def take_input(self, pixels: Pixels) -> None:
+        self.run()
+
     def cancel_work(self) -> None:
         self.worker.cancel()
         self._failed("The check was stopped. It runs again when you save the file.")

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QPlainTextEdit, QTextBrowser
 
 from imgcore.files import profile_name
 from imgcore.files.picture import calibration_text
-from imgcore.files.stack import flat, layout_text
+from imgcore.files.stack import axis_title, flat, layout_text
 from imgcore.pixels import describe
 
 from .. import __version__
@@ -21,7 +21,7 @@ def show_image_info(parent: QWidget, document: Document) -> None:
     assert document.frame
     source, now = document.picture.metadata, document.frame.after.pixels
     facts = {
-        "File": str(document.path or "none"),
+        "File": str(document.path or _file_of_page(document) or "none"),
         "Format": source.format and f"{source.format}, {source.bits} bit{'s' * (source.bits != 1)} per sample",
         "Page": f"{source.page + 1} of {layout_text(source.axes or flat(source.pages))}" if source.pages > 1 else "",
         "As opened": describe(document.picture.pixels),
@@ -29,6 +29,9 @@ def show_image_info(parent: QWidget, document: Document) -> None:
         "Profile": f"{profile_name(source.icc)} (used for display only)" if source.icc else "none (shown as sRGB)",
         "Resolution": source.dpi and f"{source.dpi[0]:.4g} × {source.dpi[1]:.4g} dpi",
         "Calibration": document.calibration and calibration_text(document.calibration),
+        "Page spacing": ", ".join(
+            f"{axis_title(axis.name)} {axis.spacing:.6g} {axis.unit}".strip() for axis in source.axes if axis.spacing
+        ),
         "No data": source.nodata and f"{source.nodata} in the file, NaN here",
         "Not kept on saving": ", ".join(source.extras),
         "EXIF": source.exif and "present",
@@ -45,6 +48,12 @@ def show_image_info(parent: QWidget, document: Document) -> None:
     column(form, None, buttons(dialog, None, "Close"), on=dialog, margin=14)
     dialog.resize(440, dialog.heightForWidth(440))
     present(dialog)
+
+
+def _file_of_page(document: Document) -> str:
+    """For a stack that was made from several files, each of which has the same number of pages."""
+    stack = document.pages
+    return stack.files[document.page * len(stack.files) // len(stack)].name if stack and len(stack.files) > 1 else ""
 
 
 def show_log(parent: QWidget) -> None:

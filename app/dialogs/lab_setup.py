@@ -113,7 +113,7 @@ class LabSetupDialog(QDialog):
         self.filters = TrialList("Filter", [*self._usual, *coder_trials(unit)], setup.trials or self._usual)
         self.count, self.problem = label(), label(wrap=True)
         for document in workspace.documents:
-            self._add_picture(document.name, document.id, document.id in setup.tabs)
+            self._add_picture(document.page_name, document.id, document.id in setup.tabs)
         self._add_files(setup.files)
         add_files = button("Add files…", lambda: choose_files(self, "Add files", PICTURES, self._add_files, many=True))
         add_filter = button("Add filter")

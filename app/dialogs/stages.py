@@ -84,7 +84,7 @@ class StagePicker(QWidget):
 
     def _named(self) -> tuple[Picture, str]:
         assert self._shown
-        return Picture(self._shown.pixels), f"{Path(self._workspace.document.name).stem} {self.box.currentText()}"
+        return Picture(self._shown.pixels), f"{Path(self._workspace.document.page_name).stem} {self.box.currentText()}"
 
     def _open(self) -> None:
         picture, name = self._named()

@@ -9,9 +9,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from imgcore import Picture, Stack
-from imgcore.editing.history import Cache, History, Outcome
-from imgcore.editing.pages import on_page, shown_pages
+from imgcore import Picture
+from imgcore.editing.history import Cache, History, Outcome, on_page
+from imgcore.editing.pages import Processed, shown_pages
 from imgcore.editing.references import Reference
 from imgcore.editing.work import DocumentContent
 from imgcore.files.picture import Calibration
@@ -110,6 +110,17 @@ class Document(QObject):
         return self._paging.shown.number
 
     @property
+    def page_name(self) -> str:
+        """The name for whatever is made from the page on screen alone, such as "cells page 3.tif"."""
+        name = Path(self.name)
+        return f"{name.stem} page {self.page + 1}{name.suffix}" if self.pages else self.name
+
+    @property
+    def has_lost_pages(self) -> bool:
+        """Whether it is a stack that still reads from a file which has since been changed or deleted."""
+        return self.pages is not None and any(file.is_lost for file in self.pages.files)
+
+    @property
     def picture(self) -> Picture:
         return self._paging.shown.picture
 
@@ -175,10 +186,10 @@ class Document(QObject):
             return outcomes[-1].key if outcomes else ""
         return " ".join(each.step.key for each in outcomes if each.step.enabled and not each.is_lacking)
 
-    def results(self) -> Stack:
+    def results(self) -> Processed:
         """Every page as it would be shown. This computes nothing yet."""
         assert self.pages
-        return shown_pages(self.pages, self.history.outcomes(self.planned)).stack
+        return shown_pages(self.pages, self.history.outcomes(self.planned))
 
     def turn_to(self, page: int) -> None:
         self.wanted_page = page
@@ -194,7 +205,7 @@ class Document(QObject):
         self._moved()
 
     def show_preview(self, steps: Steps, index: int) -> None:
-        self.preview = steps, index
+        self.preview = self._on_page(steps), index
         self.refresh()
 
     def end_preview(self) -> None:
@@ -291,7 +302,7 @@ class Document(QObject):
             self.worker.submit(compute, self._arrived, self._give_up, label)
 
     def _on_page(self, steps: Steps) -> Steps:
-        return steps if self.pages is None else on_page(steps, self.picture.pixels)
+        return on_page(steps, self.picture.pixels)
 
     def _watch(self) -> Watch:
         started, size = time.monotonic(), self.frame.after.pixels.shape[1] if self.frame else 0
@@ -328,6 +339,8 @@ class Document(QObject):
             return
         is_news, has_turned = bool(self._pending) or self.frame is None, page.number != self.page
         self._paging.show(page)
+        if self.preview:
+            self.preview = self._on_page(self.preview[0]), self.preview[1]
         self.reference = frame.request.reference
         self._push_pending()
         if self.frame:  # previews that were not taken would push real history out of the cache

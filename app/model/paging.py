@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from imgcore import Picture
-from imgcore.editing.history import Cache, History
-from imgcore.editing.pages import on_page
+from imgcore.editing.history import Cache, History, on_page
 from imgcore.editing.work import DocumentContent
 
 from .frames import Request

@@ -147,7 +147,7 @@ class MetricsPanel(Panel):
                 lambda: Reference(
                     name, replace(picture, pixels=convert(picture.pixels)), reference.follows, pages=pages
                 ),
-                document.set_reference,
+                partial(self.workspace.refer, document),
                 self.workspace.failed.emit,
             )
 

@@ -70,13 +70,15 @@ class PictureField(Field):
         menu.addAction("A file…", lambda: choose_files(self, "Second image", PICTURES, self._read))
         menu.addAction("This image's original", partial(self._take, _result_of(current, with_steps=False)))
         if reference := current.reference:
-            menu.addAction(
-                "The reference", partial(self._take, partial(SecondImage, reference.picture.pixels, reference.name))
-            )
+            page = f", page {reference.picture.metadata.page + 1}" if reference.pages else ""
+            load: Callable[[], SecondImage] = partial(SecondImage, reference.picture.pixels, reference.name + page)
+            if reference.pages and reference.pages is current.pages:
+                page, load = "", _result_of(current, with_steps=False)
+            menu.addAction(f"The reference{page}", partial(self._take, load))
         menu.addSeparator()
         for document in self._workspace.documents:
             if document is not current:
-                menu.addAction(menu_text(document.name), partial(self._take, _result_of(document)))
+                menu.addAction(menu_text(document.page_name), partial(self._take, _result_of(document)))
 
     def _read(self, paths: list[Path]) -> None:
         path = paths[0].absolute()
@@ -110,8 +112,8 @@ class PictureField(Field):
 def _result_of(document: Document, with_steps: bool = True) -> Callable[[], SecondImage]:
     history, steps, links = document.history, document.planned if with_steps else (), document.links
     in_file = not steps and links.baked == () and not links.raw and not document.picture.metadata.page
-    stem = Path(document.name).stem  # no name may be that of a file with other pixels
-    name = document.name if in_file or not links.source else f"{stem} {'edited' if steps else 'as opened'}.tif"
+    stem = Path(document.page_name).stem  # the name must not be that of a file with other pixels
+    name = document.page_name if in_file or not links.source else f"{stem} {'edited' if steps else 'as opened'}.tif"
     if document.pages and not with_steps:
         return partial(document.original, "each page's original")
     return lambda: SecondImage(history.replay(steps).pixels, name, links.source if in_file else None)

@@ -10,6 +10,7 @@ from imgcore import write
 from imgcore.editing import recipes
 from imgcore.editing.shells import POWERSHELL_ONLY
 from imgcore.framework.grids import pixels_as_text
+from imgcore.framework.second_image import OwnPage
 from imgcore.framework.steps import Step
 from imgcore.pixels import Pixels
 from imgcore.reports.pages import history_page
@@ -54,7 +55,7 @@ class Exports:
 
     def save_report(self) -> None:
         document = self._workspace.document
-        name, history, steps, convention = document.name, document.history, document.planned, document.convention
+        name, history, steps, convention = document.page_name, document.history, document.planned, document.convention
         reference, more = document.reference, self._workspace.more_figures or self._workspace.more_moments
         self._export(
             "HTML report",
@@ -103,7 +104,10 @@ class Exports:
             )
         elif baked:
             steps, note = steps[len(baked) :], f" It leaves out the steps that have been saved into {path.name}."
-        if any(not held.path for step in steps for held in step.held):
+        held = [each for step in steps for each in step.held]
+        if any(isinstance(each, OwnPage) for each in held):
+            note += " It cannot name each page's original as a second image: save a recipe for that."
+        elif any(not each.path for each in held):
             note += " A second image that came from a tab must be saved under its name."
         page = None if document.pages else 0 if baked else document.picture.metadata.page
         text = spell(steps, str(path), target, page, document.links.raw)

@@ -16,11 +16,13 @@ class FileNotice(Offer):
         workspace.changed.connect(self._follow)
 
     def _follow(self) -> None:
-        links = self._workspace.current.links if self._workspace.current else None
-        if not (links and links.disturbance and links.file):
+        document = self._workspace.current
+        if not (document and (links := document.links).disturbance and links.file):
             self.make("", {})
             return
         text, ids = f"Another program has {links.disturbance} {links.file.name}.", ["save_as"]
+        if document.has_lost_pages:
+            text, ids = f"{text} The stack is too large to have been copied, so its other pages are gone.", []
         if links.disturbance == "changed" and links.file == links.source:
             text, ids = f"{text} Reload keeps your steps.", ["reload", *ids]
         actions = [self._commands[each] for each in ids]

@@ -95,7 +95,10 @@ class Opening:
             target = None if old.links.target == path else old.links.target
             saved = None if target or any(step.enabled for step in steps) else Saved(work)
             links = replace(links, target=target, stamps={**old.links.stamps, **links.stamps}, saved=saved)
-            workspace.add(work, old.name, links, show=workspace.current is old, at=at).viewport = old.viewport
+            new = workspace.add(work, old.name, links, show=workspace.current is old, at=at)
+            new.viewport = old.viewport
+            if new.pages and old.pages and new.pages.axes == old.pages.axes:
+                new.turn_to(old.wanted_page)
             workspace.close(old)
             which = "may have been" if baked is None else "were"
             off = f" The steps that {which} saved into it are switched off." if steps != old.planned else ""
@@ -137,7 +140,8 @@ class Opening:
     def duplicate(self) -> None:
         old = self._workspace.document
         name = f"{Path(old.name).stem} copy"
-        self._workspace.add(old.work, name, Links(saved=None if old.modified else Saved(old.work)))
+        copy = self._workspace.add(old.work, name, Links(saved=None if old.modified else Saved(old.work)))
+        copy.turn_to(old.wanted_page)
 
     def paste(self) -> None:
         data = QApplication.clipboard().mimeData()
@@ -165,7 +169,7 @@ class Opening:
 
     def reference_from_tab(self, other: Document) -> None:
         history, picture, steps, name = other.history, other.picture, other.planned, other.name
-        pages = other.results() if other.pages else None
+        pages = other.results().stack if other.pages else None
         self._workspace.disk.submit(
             lambda: Reference(name, replace(picture, pixels=history.replay(steps).pixels, notes=()), pages=pages),
             partial(self._workspace.refer, self._workspace.document),

@@ -119,6 +119,10 @@ class Saving:
         if not document.modified:
             ask(self._window, f"Close {document.name}?{sweep}", {"Close": close})
             return
+        if document.has_lost_pages:
+            text = f"{document.name} cannot be saved, because the file with its pages has been changed or deleted."
+            ask(self._window, f"{text} Its steps can be saved as a recipe.{sweep}", {"Close": close})
+            return
         again = partial(self.close, document, then)  # it may be edited while the file is being written
         answers: dict[str, Then] = {"Save": partial(self.save, document, again)}
         text = f"{document.name} has changes that are not saved.{sweep}"

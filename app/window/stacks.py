@@ -109,7 +109,7 @@ class StackCommands:
 
     def _open_page(self) -> None:
         document = self._workspace.document
-        name = f"{Path(document.name).stem} page {document.page + 1}"
+        name = Path(document.page_name).stem
         picture = replace(document.picture, metadata=replace(document.picture.metadata, page=0, pages=1, axes=()))
         steps = recipes.for_any_image(document.history, document.planned, spelled_out=False)
         steps = recipes.with_original(steps, SecondImage(picture.pixels, f"{name} as opened.tif"))
@@ -126,12 +126,17 @@ class StackCommands:
 
     def _project(self, document: Document, how: Projection, along: str | None) -> None:
         workspace, name = self._workspace, f"{Path(document.name).stem} {how}"
-        result = document.results()
+        pages, outcomes = document.results(), enumerate(document.history.outcomes(document.planned), 1)
+        lacking = [f"Step {number} is left out: {each.problem}" for number, each in outcomes if each.is_lacking]
+
+        def project() -> Stack:
+            result = projected(pages.stack, how, along)
+            return Stack.of([replace(each, notes=(*lacking, *pages.notes)) for each in result], result.layout)
 
         def made(stack: Stack) -> None:
             workspace.add(DocumentContent(stack[0], stack=stack if len(stack) > 1 else None), name, Links())
 
-        workspace.disk.submit(partial(projected, result, how, along), made, workspace.failed.emit, "Projecting")
+        workspace.disk.submit(project, made, workspace.failed.emit, "Projecting")
 
     def _choose_mean(self) -> None:
         document = self._workspace.document

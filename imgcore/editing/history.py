@@ -14,6 +14,7 @@ from imgcore.editing.calibration import carried
 from imgcore.errors import Cancelled, Error
 from imgcore.files import Metadata, Picture
 from imgcore.framework.plans import Watch
+from imgcore.framework.second_image import OwnPage
 from imgcore.framework.steps import Step
 from imgcore.framework.traits import Trait
 from imgcore.job import part
@@ -97,6 +98,17 @@ class Replay:
     outcomes: tuple[Outcome, ...]
 
 
+def on_page(steps: Sequence[Step], page: Pixels) -> tuple[Step, ...]:
+    """The steps, with this page wherever the second image is the stack's own original."""
+
+    def bound(step: Step) -> Step:
+        held = ((name, value) for name, value in step.params.items() if isinstance(value, OwnPage))
+        changes = {name: replace(value, pixels=page) for name, value in held if value.pixels is not page}
+        return replace(step, params={**step.params, **changes}) if changes else step
+
+    return tuple(map(bound, steps))
+
+
 class History:
     """Source pixels, and what any list of steps makes of them."""
 
@@ -111,6 +123,7 @@ class History:
 
     def replay(self, steps: Sequence[Step], watch: Watch | None = None) -> Replay:
         """Run the steps from the last cached image on. `watch` sees the last of them at work."""
+        steps = on_page(steps, self.source)
         outcomes = self.outcomes(steps)
         pixels, key, start = self.source, self.key, 0
         for index in reversed(range(len(steps))):

@@ -7,25 +7,12 @@ from imgcore.editing.history import Cache, History, Outcome
 from imgcore.errors import Cancelled, Error, FileError
 from imgcore.files import Picture
 from imgcore.files.stack import Stack
-from imgcore.framework.second_image import OwnPage
 from imgcore.framework.steps import Step
-from imgcore.pixels import Pixels
-
-
-def on_page(steps: Sequence[Step], page: Pixels) -> tuple[Step, ...]:
-    """The steps, with this page wherever the second image is the stack's own original."""
-
-    def bound(step: Step) -> Step:
-        held = ((name, value) for name, value in step.params.items() if isinstance(value, OwnPage))
-        changes = {name: replace(value, pixels=page) for name, value in held if value.pixels is not page}
-        return replace(step, params={**step.params, **changes}) if changes else step
-
-    return tuple(map(bound, steps))
 
 
 def as_shown(page: Picture, steps: Sequence[Step]) -> Picture:
     """What the editor shows. Its notes name the steps that do not apply. A failing plugin is an error."""
-    history, steps = History(page.pixels, Cache(0)), on_page(steps, page.pixels)
+    history = History(page.pixels, Cache(0))
     replay = history.replay(steps)
     for number, outcome in enumerate(replay.outcomes, 1):
         if outcome.problem and outcome.step.operation.origin:
@@ -61,9 +48,18 @@ class Processed:
 
 
 def shown_pages(stack: Stack, outcomes: Sequence[Outcome]) -> Processed:
-    """Every page as the editor shows it, without the steps that these outcomes of one page say are lacking."""
+    """Every page as the editor shows it. `outcomes` are those of one page: a step that it lacks is left out of all."""
     steps = [replace(each.step, enabled=False) if each.is_lacking else each.step for each in outcomes]
-    return Processed(stack, lambda page: as_shown(page, steps))
+    versions = [step.operation.version for step in steps]
+
+    def shown(page: Picture) -> Picture:
+        result = as_shown(page, steps)
+        for step, version in zip(steps, versions, strict=True):
+            if step.enabled and step.operation.version != version:
+                raise FileError(f"The plugin {step.operation.title} has changed since the first page was computed.")
+        return result
+
+    return Processed(stack, shown)
 
 
 def _on_pages(note: str, pages: set[int], count: int) -> str:

@@ -29,11 +29,19 @@ class SourceFile:
         """Where its content is now."""
         self._is_private, self._lock = False, threading.Lock()
         with explained(self.name), patiently(lambda: open_file(path)) as file:
-            self._stamp = _stamp(file)
+            self._stamp = _stamp(os.fstat(file.fileno()))
 
     @property
     def size(self) -> int:
         return self._stamp[1]
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether the file has been changed or deleted, and no copy of it was kept."""
+        try:
+            return not self._is_private and _stamp(self.path.stat()) != self._stamp
+        except OSError:
+            return True
 
     @contextmanager
     def opened(self) -> Iterator[Callable[[], BinaryIO]]:
@@ -47,7 +55,7 @@ class SourceFile:
                     if path not in held or held[path].closed:
                         closing.close()
                         held[path] = closing.enter_context(patiently(lambda: open_file(path)))
-                    if not self._is_private and _stamp(held[path]) != self._stamp:
+                    if not self._is_private and _stamp(os.fstat(held[path].fileno())) != self._stamp:
                         raise Unreadable("it has changed since its first page was read. Open it again")
                 held[path].seek(0)
                 return held[path]
@@ -78,6 +86,5 @@ class SourceFile:
             self._is_private, self.path = True, folder / self.path.name
 
 
-def _stamp(file: BinaryIO) -> tuple[int, int]:
-    status = os.fstat(file.fileno())
+def _stamp(status: os.stat_result) -> tuple[int, int]:
     return status.st_mtime_ns, status.st_size

@@ -118,14 +118,17 @@ class Stack(Sequence[Picture]):
     def page_beside(self, other: "Stack", page: int) -> int:
         """As a reference for `other`: which of these pages belongs to that one of the other's.
 
-        Pages are matched by their axes, and are repeated along an axis that only the other has. Failing that, stacks
-        of one length are matched in order.
+        Pages are matched by their axes, and are repeated along an axis that only the other has. In stacks of one
+        length, the axes that they do not share are matched in order: saving for ImageJ may have renamed one.
         """
-        if self.axes.items() <= other.axes.items():
-            return page_at(self.layout, position(other.layout, page))
-        if len(self) == len(other):
-            return page
-        raise ImageError(f"The reference has {layout_text(self.layout)}, but the image {layout_text(other.layout)}.")
+        shared = self.axes.items() & other.axes.items()
+        own, others = (tuple(axis for axis in each.layout if axis[:2] not in shared) for each in (self, other))
+        if own and len(self) != len(other):
+            raise ImageError(
+                f"The reference has {layout_text(self.layout)}, but the image {layout_text(other.layout)}."
+            )
+        place = position(other.layout, page)
+        return page_at(self.layout, place | position(own, page_at(others, place)))
 
     def beside(self, other: "Stack") -> "Stack":
         return self.selection([self.page_beside(other, page) for page in range(len(other))], other.layout)
@@ -135,9 +138,10 @@ class Stack(Sequence[Picture]):
 
 
 def release(path: FilePath | None, stacks: Iterable[Stack]) -> None:
-    """Let these stacks outlast the replacement of a file, or with None of any, by copying aside what they read."""
+    """Make these stacks read from a temporary copy of this file, so it can be replaced. None means every file."""
     for file in (file for stack in stacks for file in stack.files if path is None or file.is_at(path)):
-        file.keep()
+        if not file.is_lost:
+            file.keep()
 
 
 def flat(pages: int) -> Layout:

@@ -2,10 +2,10 @@
 
 import re
 
+from imgcore.pixels import DEPTH_NAMES
+
 _NAMES = {
-    "uint8": "8-bit",
-    "uint16": "16-bit",
-    "float32": "float",
+    **DEPTH_NAMES,
     "psf": "blur",
     "phantom": "Shepp–Logan phantom",
     "picture": "image",

@@ -161,7 +161,7 @@ class Finder(ToolDialog, Generic[Search, Found]):
 
     def _export(self) -> None:
         text, workspace = as_csv(self.sheet(self.found), self.workspace.decimal), self.workspace
-        name = f"{Path(self.document.name).stem} {self.noun}s.csv"
+        name = f"{Path(self.document.page_name).stem} {self.noun}s.csv"
         choose_target(
             self,
             f"Export {self.noun}s",

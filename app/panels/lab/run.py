@@ -68,7 +68,7 @@ class LabRun:
                 for old in previous._subjects.values() if previous else ():
                     if old.is_in(document):
                         subject.steps, subject.offered = old.steps, old.offered
-                self._add(document.name, subject)
+                self._add(document.page_name, subject)
         for path in setup.files:
             self._add(path.name, _Subject(path))
         for noise in expand(setup.noises):

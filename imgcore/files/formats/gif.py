@@ -13,7 +13,7 @@ def decode(file: BinaryIO, page: int) -> Decoded:
 
     width, height = struct.unpack("<6xHH", read_exactly(file, 10))
     check_header(width or 1, height or 1, 4)  # Pillow may fill a background while it opens the file
-    image, pages = open_page(GifImageFile, file, page)
+    image, pages = open_page(GifImageFile, file, page, resume=True)
     image.load()
     pixels = to_pixels(image, "RGBA" if image.has_transparency_data else "RGB")
     notes = [PALETTE_NOTE]

@@ -1,11 +1,12 @@
 """What the formats decoded by Pillow share."""
 
 import functools
+import weakref
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
-from imgcore.files.guards import check_header, check_page
+from imgcore.files.guards import check_header, check_page, remembered
 from imgcore.files.samples import XMP, Decoded
 from imgcore.job import checkpoint, strips
 from imgcore.pixels import Pixels
@@ -15,10 +16,16 @@ if TYPE_CHECKING:
     from PIL.ImageFile import ImageFile
 
 
-def open_page(plugin: "type[ImageFile]", file: BinaryIO, page: int) -> "tuple[Image, int]":
-    """The page, checked but not yet decoded, and the number of pages."""
+def open_page(plugin: "type[ImageFile]", file: BinaryIO, page: int, resume: bool = False) -> "tuple[Image, int]":
+    """The page, checked but not yet decoded, and the number of pages.
+
+    With `resume`, an animation goes on from the frame last read in this open file. Otherwise every frame before the
+    page is decoded again.
+    """
     file.seek(0)
-    image = _adapted(plugin)(file)
+    opened = _adapted(plugin)
+    # What is remembered of a file must not keep that file alive.
+    image = remembered(file, "animation", lambda: opened(weakref.proxy(file))) if resume else opened(file)
     pages = getattr(image, "n_frames", 1)
     check_page(page, pages)
     check_header(*image.size, 1 if image.mode == "L" else 4)

@@ -20,7 +20,7 @@ def decode(file: BinaryIO, page: int) -> Decoded:
     if file_size(file) < 8 + int.from_bytes(head[4:8], "little"):
         raise Unreadable(CUT_SHORT)
     try:
-        image, pages = open_page(WebPImageFile, file, page)
+        image, pages = open_page(WebPImageFile, file, page, resume=True)
     except DecompressionBombError:
         return _beyond_pillows_limit(file, page)
     return described(image, to_pixels(image), pages)

@@ -11,6 +11,7 @@ import imgcore
 from app.model import snapshots, workspace
 from app.widgets.form import Form
 from imgcore import ops
+from imgcore.framework.steps import Step
 
 CLEAN = np.random.default_rng(0).integers(200, 900, (3, 2, 16, 20), np.uint16) * np.uint16([[[1]], [[4]]])
 NOISY = CLEAN + np.arange(1, 7, dtype=np.uint16).reshape(3, 2, 1, 1)
@@ -89,6 +90,7 @@ def test_saving_over_the_source_writes_every_page_and_keeps_the_tab(large, stack
     assert not stacked.document.modified and stacked.dialog is None
     assert_array_equal(stacked.shown, FILTERED[2, 0])
     stacked.run("Reload")
+    assert_array_equal(stacked.shown, FILTERED[2, 0])
     turn(stacked, Z=1)
     assert_array_equal(stacked.shown, FILTERED[1, 0])
     assert stacked.window.metrics.after and not stacked.document.steps[0].enabled
@@ -200,6 +202,8 @@ def test_files_open_as_one_stack_in_counting_order(editor, tmp_path):
     QFileDialog.accept(chooser)
     editor.settle()
     assert [page.pixels[0, 0] for page in editor.document.pages] == [1, 2, 10]
+    turn(editor, I=1)
+    assert "f2.png" in words(editor.run("Image info"))
 
 
 def test_copied_python_processes_every_page(stacked, tmp_path, monkeypatch):
@@ -210,3 +214,77 @@ def test_copied_python_processes_every_page(stacked, tmp_path, monkeypatch):
     stacked.run("Copy as Python")
     exec(QApplication.clipboard().text(), {})
     assert_array_equal(tifffile.imread("result.tif"), FILTERED)
+
+
+def test_a_dialog_takes_the_original_of_the_new_page_when_nothing_is_cached(stacked):
+    combine_with_original(stacked)
+    stacked.workspace.cache.set_budget(0)
+    dialog, inputs = stacked.run("Gamma"), []
+    dialog.input.renewed.connect(inputs.append)
+    turn(stacked, Z=2)
+    assert_array_equal(inputs[-1], np.maximum(FILTERED, NOISY)[2, 0])
+    assert stacked.document.preview[0][1].held[0].pixels is stacked.document.picture.pixels  # Find best runs these
+    stacked.press("Cancel")
+    stacked.run("Copy as command line")
+    assert "save a recipe" in stacked.window.status.currentMessage()
+
+
+def test_a_second_image_says_which_page_it_is_unless_it_follows(stacked):
+    turn(stacked, Z=1)
+    field = stacked.run("Combine").findChild(Form).fields["other"]
+    stacked.pick("The reference, page 3", field.box)
+    assert_array_equal(field.value().pixels, CLEAN[1, 0])
+    stacked.press("Cancel")
+    stacked.run("Use the original as reference")
+    stacked.pick("The reference", stacked.run("Combine").findChild(Form).fields["other"].box)
+    stacked.fill(how="maximum")
+    stacked.press("OK")
+    turn(stacked, Z=0)
+    assert_array_equal(stacked.shown, NOISY[0, 0])
+
+
+def test_what_is_made_from_one_page_names_it(stacked, tmp_path):
+    turn(stacked, Z=1)
+    stacked.run("History as HTML report")
+    stacked.choose(tmp_path / "report.html")
+    assert "Processing of noisy page 3.tif" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Depth 0.5 µm" in words(stacked.run("Image info"))
+    stacked.press("Close")
+    stacked.run("Duplicate tab")
+    assert stacked.document.page == 2
+
+
+def test_a_large_stack_whose_file_is_gone_does_not_claim_to_have_a_copy(large, stacked, tmp_path):
+    first = stacked.document
+    (tmp_path / "noisy.tif").unlink()
+    first.look_at_file()
+    assert "other pages are gone" in stacked.window.notice.text.text()
+    assert "cannot be saved" in stacked.run("Close").text()
+    stacked.press("Cancel")
+    stacked.show(CLEAN[0, 0])
+    stacked.run("Save as")
+    stacked.choose(tmp_path / "noisy.tif")
+    assert_array_equal(tifffile.imread(tmp_path / "noisy.tif"), CLEAN[0, 0])
+
+
+def test_pages_are_never_computed_by_two_versions_of_a_plugin(stacked, plugin):
+    plugin("pixels // by")
+    stacked.document.add(Step("lift"))
+    stacked.settle()
+    pages = iter(stacked.document.results().stack)
+    next(pages)
+    plugin("pixels | by")
+    with pytest.raises(imgcore.FileError, match="Page 2: The plugin Lift has changed"):
+        next(pages)
+    plugin("pixels.no_such_thing")
+    stacked.run("Projection")
+    stacked.press("OK")
+    assert "Step 1 is left out" in stacked.window.status.notes.text()
+
+
+def test_check_against_follows_the_page(stacked, plugin):
+    plugin("pixels // by")
+    dialog = stacked.run("Check against")
+    dialog.theirs.box.setCurrentText("Negative")
+    turn(stacked, Z=1)
+    assert_array_equal(stacked.dialog.found.pixels, NOISY[1, 0])

@@ -5,6 +5,7 @@ No step is lost, and a tab counts as saved only while its file holds its work.
 
 import itertools
 from contextlib import suppress
+from dataclasses import replace
 
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
@@ -16,10 +17,13 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QMessageBox
 
 import imgcore
 from app.dialogs.operation import OperationDialog
+from app.model.links import Links
 from app.widgets.grid_field import GridField
 from imgcore.editing import documents
 from imgcore.editing.history import Skip
+from imgcore.editing.work import DocumentContent
 from imgcore.framework.regions import Region
+from imgcore.framework.second_image import OwnPage
 from imgcore.framework.steps import Step
 from tests.support import picture
 
@@ -29,9 +33,11 @@ TITLES = ["Mean", "Gamma", "Negative", "Crop", "Rotate", "Gaussian noise", "Grey
 
 
 def replayed(pixels, steps):
+    original = pixels
     for step in steps:
+        params = {name: original if isinstance(value, OwnPage) else value for name, value in step.params.items()}
         with suppress(imgcore.Error):
-            pixels = imgcore.apply(pixels, step.op, **step.params) if step.enabled else pixels
+            pixels = imgcore.apply(pixels, step.op, **params) if step.enabled else pixels
     return pixels
 
 
@@ -74,6 +80,19 @@ def test_the_window_always_shows_a_fresh_replay(editor, tmp_path, plugin, failin
         def open(self, seed):
             steps = [*STEPS[seed:], *[Step("lift")] * (seed % 2)]
             editor.workspace.open(imgcore.Picture(picture((12, 14, 3), seed=seed)), "picture", None, steps)
+
+        @rule(seed=st.integers(0, 3))
+        def open_a_stack(self, seed):
+            """Its pages differ in size, and one of its steps takes each page's own original."""
+            pages = imgcore.Stack.of([imgcore.Picture(picture((12, 14 - n, 3), seed=seed + n)) for n in range(3)])
+            work = DocumentContent(pages[0], stack=pages)
+            steps = Step("median"), Step("combine", {"other": work.original("original")}), *STEPS[seed:]
+            editor.workspace.add(replace(work, steps=steps), "stack", Links())
+
+        @precondition(lambda self: editor.document and editor.document.pages)
+        @rule(page=st.integers(0, 2))
+        def turn_the_page(self, page):
+            next(iter(window.page_bar.sliders.values())).setValue(page)
 
         @rule(code=st.sampled_from(PLUGINS))
         def change_the_plugin(self, code):
@@ -180,7 +199,7 @@ def test_the_window_always_shows_a_fresh_replay(editor, tmp_path, plugin, failin
                 if documents.is_document(path):
                     assert documents.load(path).steps == steps
                 elif document.steps == steps:  # or else the newest was refused meanwhile
-                    assert_array_equal(imgcore.read(path).pixels, result(document))
+                    assert_array_equal(imgcore.read(path, page=document.page).pixels, result(document))
                 if reopen:
                     editor.open(path)
 
@@ -239,6 +258,9 @@ def test_the_window_always_shows_a_fresh_replay(editor, tmp_path, plugin, failin
             document = editor.document
             steps = document.preview[0] if document.preview else document.steps
             assert tuple(each.step for each in document.frame.replay.outcomes) == steps
+            if document.pages:
+                assert document.page == next(iter(window.page_bar.sliders.values())).value()
+                assert_array_equal(document.picture.pixels, document.pages[document.page].pixels)
             assert document.steps == document.planned and (dialog() or not document.preview)
             assert_array_equal(editor.shown, result(document))
             document.look_at_file()
@@ -246,7 +268,7 @@ def test_the_window_always_shows_a_fresh_replay(editor, tmp_path, plugin, failin
                 if documents.is_document(path):
                     assert documents.load(path).steps == document.steps
                 elif not document.preview:
-                    assert_array_equal(imgcore.read(path).pixels, editor.shown)
+                    assert_array_equal(imgcore.read(path, page=document.page).pixels, editor.shown)
             assert history.list.topLevelItemCount() == len(steps) + 1
             if (clean := document.frame.clean) and document.reference.follows and not document.preview:
                 assert clean.pixels.shape[:2] == editor.shown.shape[:2]

@@ -2,17 +2,18 @@
 
 import os
 import tracemalloc
+from unittest import mock
 
 import numpy as np
 import pytest
 import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
-from PIL import Image
+from PIL import Image, ImageFile
 
 import imgcore
 from imgcore import FileError, ImageError, ParameterError, Picture, Stack, project, read_stack, write_stack
 from imgcore.algorithms import projection
-from imgcore.files import Metadata
+from imgcore.files import Metadata, guards
 from imgcore.files.formats import tiff_stack_writer
 from imgcore.files.picture import Axis
 from imgcore.files.stack_reading import in_counting_order
@@ -214,3 +215,27 @@ def test_stacks_are_scored_over_every_sample():
         assert getattr(whole, name) == pytest.approx(getattr(expected, name))
     with pytest.raises(ImageError, match="reference has 5 pages, but the image 12"):
         imgcore.compare(stacks[0][:5], stacks[1])
+
+
+def test_a_saved_stack_is_scored_against_its_own_pages_although_imagej_renames_and_reorders_its_axes(tmp_path):
+    source = Stack.of([Picture(page) for page in PAGES], (Axis("I", 2), Axis("T", 3), Axis("C", 2)))
+    write_stack(tmp_path / "out.tif", source)
+    saved = read_stack(tmp_path / "out.tif")
+    assert saved.axes == {"T": 3, "Z": 2, "C": 2}
+    assert imgcore.compare(source, saved).mse == imgcore.compare(saved, source).mse == 0
+
+
+@pytest.mark.parametrize(("name", "options"), [("a.gif", {"disposal": 1}), ("a.webp", {"lossless": True})])
+def test_an_animation_is_opened_once_for_all_its_frames_and_gives_them_in_any_order(tmp_path, name, options):
+    frames = [Image.fromarray((page // 16).astype(np.uint8)) for page in PAGES]
+    frames[0].save(tmp_path / name, save_all=True, append_images=frames[1:], **options)
+    alone = np.array([imgcore.read(tmp_path / name, page=page).pixels for page in range(len(frames))])
+    stack, before = read_stack(tmp_path / name), len(guards._known)
+    with mock.patch.object(
+        ImageFile.ImageFile, "__init__", autospec=True, side_effect=ImageFile.ImageFile.__init__
+    ) as opened:
+        assert_array_equal(pixels_of(stack), alone)
+        assert opened.call_count == 1
+        opened.reset_mock()
+    assert_array_equal(pixels_of(stack[::-2]), alone[::-2])
+    assert len(guards._known) <= before
