@@ -19,7 +19,7 @@ _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0
 
 
 Gesture: TypeAlias = Callable[[QPoint, QPoint, bool], None]
-"""Follows a drag: from its first pixel to its last so far, and whether it has ended."""
+"""Called during a drag with its first pixel, its latest pixel, and whether it has ended."""
 
 
 class Tool(Enum):
@@ -41,13 +41,13 @@ class Canvas(View):
     region_moved = Signal(object)
     """The region of the step in a dialog has been dragged."""
     line_drawn = Signal(bool)
-    """Whether the drag has ended."""
+    """Emitted while a line is drawn, with whether the drag has ended."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.tool = Tool.PAN
         self.gesture: Gesture | None = None
-        """While a dialog has set one, it gets the left button in place of the tool."""
+        """A dialog can set this to receive left-button drags in place of the tool."""
         self.pressed_before = False
         """Whether the latest drag began on the "before" pane."""
         self._drag: Callable[[QPointF, bool], None] | None = None

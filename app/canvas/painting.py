@@ -19,7 +19,7 @@ _FORMATS = {1: QImage.Format.Format_Grayscale8, 3: QImage.Format.Format_RGB888, 
 
 
 def to_image(pixels: Pixels, span: Span = (0, 1), icc: bytes | None = None) -> QImage:
-    """An sRGB image, with `span` (in units of P) as black to white."""
+    """An sRGB image in which `span`, in fractions of the peak, runs from black to white."""
     shown = to_bytes(pixels, (span[0] * peak(pixels), span[1] * peak(pixels)))
     shown = np.ascontiguousarray(shown[..., [0, 0, 0, 1]] if channel_count(shown) == 2 else shown)
     image = QImage(shown.data, shown.shape[1], shown.shape[0], shown[0].nbytes, _FORMATS[channel_count(shown)])

@@ -101,12 +101,12 @@ class View(QWidget):
 
     @property
     def span(self) -> Span:
-        """The result's display range, in units of P."""
+        """The result's display range, as fractions of the peak."""
         assert self.workspace.frame
         return self._spans(self.workspace.frame)[1]
 
     def _spans(self, frame: Frame) -> tuple[Span, Span]:
-        """One for both sides of a comparison, unless a side would then be all but black."""
+        """The display ranges before and after. They are equal, unless one side would then be almost black."""
         own = frame.before.span, frame.after.span
         (lows, highs), widths = zip(*own, strict=True), [high - low for low, high in own]
         shared = self.viewport.span or (min(lows), max(highs))
@@ -128,7 +128,7 @@ class View(QWidget):
         self.update()
 
     def keep_clear(self, width: int) -> None:
-        """Fit the image beside a dialog that covers this much of the left side, in a later turn."""
+        """Shortly after this call, fit the image beside a dialog that covers `width` pixels at the left."""
 
         def refit() -> None:
             self._covered = width

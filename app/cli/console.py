@@ -77,7 +77,7 @@ def convention(options: argparse.Namespace) -> Convention:
 
 @contextmanager
 def progress() -> Iterator[None]:
-    """On a terminal, a bar for work that takes a while. What a plugin prints meanwhile must not spoil the output."""
+    """Show a progress bar on a terminal. What a plugin prints meanwhile goes to standard error."""
     finished, job = threading.Event(), Job()
 
     def follow() -> None:
@@ -100,7 +100,7 @@ def progress() -> Iterator[None]:
 
 
 def finite(value: float | None) -> float | None:
-    """JSON has no infinity."""
+    """The value, or None if it is infinite or NaN, which JSON cannot hold."""
     return value if value is not None and math.isfinite(value) else None
 
 

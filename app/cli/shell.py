@@ -10,7 +10,10 @@ from pathlib import Path
 
 
 def prepare_streams() -> None:
-    """A program without a console has no streams, and a legacy code page has no σ, ∞ or foreign file name."""
+    """Provide missing streams, and make redirected ones UTF-8.
+
+    A program without a console has no streams, and a legacy code page cannot hold σ, ∞ or every file name.
+    """
     for name in "stdout", "stderr":
         if (stream := getattr(sys, name)) is None:
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
@@ -35,6 +38,6 @@ def expanded(arguments: list[str]) -> list[str]:
 
 
 def is_closed_pipe(error: OSError) -> bool:
-    """The reader, such as `head`, has had enough. Windows reports that as an invalid argument."""
+    """Whether the reader, such as `head`, has closed the pipe. Windows reports that as an invalid argument."""
     is_invalid = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
     return isinstance(error, BrokenPipeError) or is_invalid

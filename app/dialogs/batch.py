@@ -133,7 +133,7 @@ class BatchDialog(QDialog):
         self.worker.submit(work, lambda results: self._conclude(results, ""), self._failed)
 
     def reject(self) -> None:
-        """While it runs, Esc stops it, and the dialog stays to say how far it came."""
+        """Stop a running batch, and stay open to show how far it came. Otherwise close."""
         if self.worker.task:
             self._stop()
         else:
@@ -192,7 +192,7 @@ class BatchDialog(QDialog):
             self._conclude(self._finished, "Stopped, and the finished files are kept: ")
 
     def _conclude(self, results: list[Result], lead: str) -> None:
-        """Runs on the worker, and so only after the last file has been written."""
+        """Save the scores and show the summary. The worker does this after the last file has been written."""
         scored, self._stopping = self._scored, True
 
         def work() -> str:

@@ -31,7 +31,7 @@ from ..widgets.prompts import buttons
 from .tool_dialog import ToolDialog
 
 _SNAP = 14
-"""In screen pixels: a rim that is one pixel deep could hardly be hit."""
+"""A click moves to a differing pixel within this many screen pixels, since a thin rim is hard to hit."""
 
 
 def own_operations() -> list[Operation]:
@@ -146,7 +146,7 @@ class CheckDialog(ToolDialog):
         self.worker.submit(work, lambda answer: self._arrived(*answer), self._failed, "Checking")
 
     def _shared(self) -> set[str]:
-        """A parameter of the same name and kind is set once, for both."""
+        """The parameters that both operations have with the same name and kind. Each is set once, for both."""
         theirs = self.theirs.operation.parameters
         return {
             name

@@ -28,16 +28,16 @@ CHECKED, UNCHECKED, DATA = Qt.CheckState.Checked, Qt.CheckState.Unchecked, Qt.It
 @dataclass(frozen=True)
 class Setup:
     tabs: Sequence[str] = ()
-    """By document id."""
+    """The ids of the documents to use."""
     files: Sequence[Path] = ()
     noises: Sequence[str] = ()
     trials: Sequence[str] | None = None
     steps: Sequence[Step] = ()
-    """What a dialog has asked for, in place of trials."""
+    """Steps that a dialog wants compared. They are used in place of `trials`."""
 
 
 def default_noises(unit: float) -> list[str]:
-    """`unit` is a 255th of the image's range."""
+    """The kinds of noise that are ticked at first. `unit` is a 255th of the image's range."""
     level = number_text(25 * unit, 5)
     return ["impulse_noise:fraction=0.05", f"uniform_noise:amplitude={level}", f"gaussian_noise:sigma={level}"]
 
@@ -47,7 +47,7 @@ _REALISTIC_NOISES = "camera_noise:iso=3200", "poisson_noise:photons=50", "speckl
 
 
 def default_setup(document: Document) -> Setup:
-    """The image itself, unless it is the clean one: then noise is made from it."""
+    """Use the document's image. If that is the reference itself, use noisy copies of it."""
     if document.reference and document.picture is document.reference.picture and not document.planned:
         assert document.frame
         low, high = (end * peak(document.picture.pixels) for end in document.frame.baseline.span)

@@ -38,7 +38,7 @@ class Section(NamedTuple):
 
 
 def show_manual(parent: QWidget, page: str = "guide.md", anchor: str = "") -> "Manual":
-    """There is one for each main window. It outlives the dialog that asked for it."""
+    """Show the main window's one manual, which stays open after the dialog that asked for it closes."""
     owner = parent.window()
     while above := owner.parentWidget():
         owner = above.window()
@@ -228,7 +228,7 @@ class Manual(QDialog):
         self._find(backward=True)
 
     def _find(self, backward: bool) -> None:
-        """On from the last match, then through the other pages, and round to this one's start."""
+        """Search from the last match on, then in the other pages, and then from the start of this page."""
         wanted, names = self.query.text(), list(self._pages)[:: -1 if backward else 1]
         flags = QTextDocument.FindFlag.FindBackward if backward else QTextDocument.FindFlag(0)
         self.said.clear()

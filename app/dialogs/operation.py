@@ -63,7 +63,7 @@ class OperationDialog(ToolDialog):
         self._steps = self.document.planned
         self._draft = operation.id, index
         self.details = Worker()
-        """For stages, figures and plots, which follow the image."""
+        """The worker for stages, figures and plots, which are computed after the preview."""
         self.form = Form(operation.parameters.values(), pixels, self.workspace)
         self.form.defaults |= {
             name: each.dialog_default.value for name, each in operation.parameters.items() if each.dialog_default

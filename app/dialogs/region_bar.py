@@ -18,7 +18,7 @@ class RegionBar(QWidget):
     changed = Signal()
 
     def __init__(self, canvas: Canvas, earlier: Steps, own: Region | None, is_ticked: bool) -> None:
-        """For the step after `earlier`, which has the region `own`."""
+        """For the step that follows the steps `earlier`. `own` is the region that it already has, if any."""
         super().__init__()
         self._canvas, self._workspace = canvas, canvas.workspace
         self._moves = self._workspace.document.history.moves(earlier)

@@ -27,7 +27,7 @@ class StagePicker(QWidget):
         self._stages: Mapping[str, Callable[[], Pixels]] = {}
         self._shown: Layer | None = None
         self.result_caption: str | None = None
-        """Set to show the result alone, whatever the compare mode."""
+        """If this is not None, the result is shown alone with this caption, whatever the compare mode."""
         self.worker = Worker()
         self.box = combo("The stage to show on the canvas", ())
         self.box.currentIndexChanged.connect(self._choose)
@@ -38,7 +38,7 @@ class StagePicker(QWidget):
         self.hide()
 
     def offer(self, stages: Mapping[str, Callable[[], Pixels]]) -> None:
-        """Take the stages of a new result, and stay with the one of the same name."""
+        """List the stages of a new result. The chosen stage stays chosen if one has the same name."""
         if list(stages) != list(self._stages):
             chosen = self.box.currentText()
             with QSignalBlocker(self.box):

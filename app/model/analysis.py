@@ -35,9 +35,9 @@ class Histograms:
 class Analysis(QObject):
     histograms_ready = Signal(object)
     scores_ready = Signal(object, object)
-    """Before and after: each Scores, or the reason why there are none."""
+    """Emitted with the scores before and after. Each is a `Scores`, or the reason why there are none."""
     noise_ready = Signal(object, object)
-    """With no reference: the estimated Noise before and after."""
+    """Emitted with the estimated `Noise` before and after, if there is no reference."""
     psnr_ready = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
@@ -45,7 +45,7 @@ class Analysis(QObject):
         self._workspace = workspace
         self.worker = Worker()
         self.psnr: dict[str, float | None] = {}
-        """Of the whole image after each step, by the image's key. None if its size is not the reference's."""
+        """The PSNR of the whole image after each step, by the result's key. None if the reference has another size."""
         self.readout: Callable[[int, int], str] | None = None
         self._memory: dict[Hashable, Any] = {}
         self._soon = QTimer(self, singleShot=True, interval=10)  # the canvas paints first
@@ -157,7 +157,7 @@ class Analysis(QObject):
 
 
 def _readout(frame: Frame, history: History) -> Callable[[int, int], str] | None:
-    """What the last step says its pixels mean, if it says anything."""
+    """The last step's function that describes a pixel in the status bar, if it has one."""
     active = [index for index, each in enumerate(frame.replay.outcomes) if each.step.enabled and not each.problem]
     if not active:
         return None

@@ -19,7 +19,7 @@ _ROOT = Path(imgcore.__file__).parents[1]
 
 
 def _installation() -> str:
-    """Changes when the cache of compiled code goes out of date."""
+    """A description of this installation that changes whenever the cache of compiled code goes out of date."""
     files = sorted((_ROOT / "imgcore" / "algorithms" / "compiled").glob("*.py"))
     checksum = zlib.crc32(b"".join(each.read_bytes() for each in files))
     return f"{__version__} {sys.version_info[:2]} {_ROOT} {checksum}"
@@ -42,7 +42,7 @@ class Compiling(QProcess):
             self.start()
 
     def stop(self) -> None:
-        """What is left is done after the next start."""
+        """Stop compiling. The rest is compiled after the next start."""
         self.kill()
         self.waitForFinished(2000)
 

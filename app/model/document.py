@@ -41,7 +41,7 @@ class _Edit:
 
 
 class _Swap(QUndoCommand):
-    """Exchanges one list of steps for another. It holds no pixels and cannot fail."""
+    """An undo command that replaces one list of steps with another. It holds no pixels and cannot fail."""
 
     def __init__(self, document: "Document", edit: _Edit) -> None:
         super().__init__(edit.text)
@@ -71,15 +71,15 @@ class Document(QObject):
         self.name, self.links = name, links
         self.pages, self._paging = work.stack, Paging(work, cache)
         self.wanted_page = 0
-        """It differs from `page` while another page is being computed."""
+        """The page that the user has asked for. It differs from `page` until that page has been computed."""
         self._opened = replace(work, steps=())
         """The source and the chosen reference, which stay the same from page to page."""
         self._steps: Steps = ()
         self.reference = work.reference
-        """That of the page on screen."""
+        """The reference for the page on screen."""
         self.convention = work.convention
         self.drafts: dict[tuple[str, int], Mapping[str, Value]] = {}
-        """By operation and place: what was in a dialog when a change of tab closed it. Any edit drops them."""
+        """The values of dialogs that a change of tab closed, by operation and step index. Any edit drops them."""
         self.viewport = Viewport()
         self._selected: tuple[Region, Steps] | None = None
         self.preview: tuple[Steps, int] | None = None
@@ -147,7 +147,7 @@ class Document(QObject):
 
     @property
     def selection(self) -> Region | None:
-        """None while a step has moved the pixels that it was drawn on."""
+        """The selected region, or None if a step has moved the pixels that it was drawn on."""
         return self._selected[0] if self._selected and self.frame and self._selected[1] == self.frame.moves else None
 
     def select(self, region: Region | None) -> None:
@@ -155,7 +155,7 @@ class Document(QObject):
 
     @property
     def planned(self) -> Steps:
-        """The steps once the edits that are still being computed have landed. New edits build on these."""
+        """The steps, including edits that are still being computed. A new edit starts from these."""
         return self._on_page(self._pending[-1].steps) if self._pending else self.steps
 
     @property
@@ -164,7 +164,7 @@ class Document(QObject):
 
     @property
     def awaited(self) -> Request | None:
-        """What is being computed, once that has taken long enough to notice."""
+        """The request that is being computed, or None until it has taken longer than `SLOW`."""
         task = self.worker.task
         return self._running if task and time.monotonic() - task.started > SLOW else None
 
@@ -181,7 +181,7 @@ class Document(QObject):
         return replace(self._opened, picture=self.picture).original(name)
 
     def result_key(self, outcomes: Sequence[Outcome]) -> str:
-        """Names what steps with these outcomes give. For a stack, that is the same on every page."""
+        """A key for the result of steps with these outcomes. For a stack, it is the same on every page."""
         if self.pages is None:
             return outcomes[-1].key if outcomes else ""
         return " ".join(each.step.key for each in outcomes if each.step.enabled and not each.is_lacking)
@@ -199,7 +199,10 @@ class Document(QObject):
         self.commit((*self.planned, step), step.operation.title, len(self.planned))
 
     def commit(self, steps: Steps, text: str, must_apply: int | None = None) -> None:
-        """Compute these steps, and push them if that succeeds. Step `must_apply` may not be skipped."""
+        """Compute these steps, and make them an undoable edit if that succeeds.
+
+        The edit is refused if the step with the index `must_apply` does not apply to its input.
+        """
         if steps != self.planned:
             self._pending.append(_Edit(steps, text, must_apply))
         self._moved()
@@ -224,7 +227,7 @@ class Document(QObject):
             self._moved()
 
     def cancel(self) -> None:
-        """Give up the work in hand, and go back to what is on screen. Redo brings back the edits that were waiting."""
+        """Stop computing, and go back to what is on screen. Redo brings back the edits that were waiting."""
         if self.settled:
             return
         self.worker.cancel()
@@ -361,10 +364,10 @@ class Document(QObject):
             self._waiting.pop(0)()
 
     def _give_up(self, message: str) -> None:
-        """Drop the newest wish (another page, a preview, the pending edits, or an undo or redo) and show the rest.
+        """Drop the newest request and show what remains. An empty message means that the user stopped the work.
 
-        With no wish to drop, the steps are all that there is: they are kept, and those at fault are set aside. An empty
-        message means that the user stopped the work.
+        The order is: another page, a preview, the pending edits, and an undo or redo. If there is none of these, as on
+        opening, the steps are kept and those at fault are set aside.
         """
         self._running, self._waiting = None, []
         if self.wanted_page != self.page:

@@ -33,7 +33,7 @@ class Layer:
         self.pyramid = Pyramid(pixels)
         low, high = auto_span(pixels)
         self.span: Span = low / peak(pixels), high / peak(pixels)
-        """In units of P, so that images of different depths can share it."""
+        """The automatic display range as fractions of the peak, so that images of different depths can share it."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Request:
     reference: Reference | None
     difference: bool
     versions: tuple[str, ...] = ()
-    """Of the steps' code: the same steps give another image once a plugin has been loaded again."""
+    """The version of each step's code. The same steps give another image once a plugin has been reloaded."""
     attempt: int = 0
     """Counts up when steps are set aside or tried again, which also gives another image."""
     page: int = 0
@@ -59,7 +59,7 @@ class Frame:
     before: Layer
     before_name: str
     baseline: Layer
-    """What histogram and metrics call "before": never the reference, which would always be perfect."""
+    """The image that the histogram and metrics call "before". It is never the reference, whose score is perfect."""
     difference: Layer | None
     moves: Steps
     """The steps that have moved pixels. A selection belongs to the image after these."""

@@ -33,9 +33,9 @@ class Saved:
 
     work: DocumentContent
     outcomes: tuple[Outcome, ...] = ()
-    """If its result was written to an image file: what had become of each step."""
+    """What became of each step, if the result was written to an image file."""
     result_key: str = ""
-    """And what `Document.result_key` said of those outcomes."""
+    """The `Document.result_key` of those outcomes."""
     is_one_page: bool = False
     """Only one page of a stack was written."""
 
@@ -43,19 +43,19 @@ class Saved:
 @dataclass(frozen=True)
 class Links:
     source: Path | None = None
-    """What it was opened from."""
+    """The file that the document was opened from."""
     target: Path | None = None
     """Where Save writes without asking."""
     stamps: Mapping[Path, Stamp | None] = field(default_factory=dict)
-    """Each file as it was when it was last read or written here."""
+    """The stamp of each file when this editor last read or wrote it."""
     baked: Baked | None = ()
-    """The steps whose result the source holds, since a save over it. None if they are not known."""
+    """The steps that were saved into the source when it was overwritten, or None if they are not known."""
     raw: str | None = None
     """The size of a headerless source."""
     saved: Saved | None = None
     """The work that could be opened again after the tab is closed. None for work that exists nowhere else."""
     disturbance: str = ""
-    """What another program had done to `file`, when that was last looked at."""
+    """The result of `change_to` for `file` when it was last checked."""
 
     @property
     def file(self) -> Path | None:
@@ -68,7 +68,10 @@ class Links:
         return self.file is not None and is_document(self.file)
 
     def is_export(self, path: Path, saved: Saved) -> bool:
-        """An image file cannot take the place of a document, because it has no steps; nor one page that of a stack."""
+        """Whether this write leaves the tab linked to its old file.
+
+        That is so when a document is written as an image, which has no steps, and when one page of a stack is written.
+        """
         return saved.is_one_page or (self.keeps_steps and not is_document(path))
 
     def holds(self, work: DocumentContent, result_key: Callable[[], str]) -> bool:

@@ -10,7 +10,7 @@ from imgcore.editing.work import DocumentContent
 from .frames import Request
 
 _VISITED_BYTES = 64 * 2**20
-"""The pages last shown keep their results up to this size of their own, so that going back and forth is instant."""
+"""Recently shown pages keep their cached results until those pages together exceed this size."""
 
 
 @dataclass(frozen=True)
@@ -25,10 +25,10 @@ class Paging:
         self.stack, self._cache = work.stack, cache
         self.shown = Page(0, work.picture, History(work.picture.pixels, cache))
         self._visited = {0: self.shown}
-        """The page last shown comes last."""
+        """The recently shown pages by number, the most recent last."""
 
     def reader(self, request: Request) -> Callable[[], tuple[Page, Request]]:
-        """For a worker: gives the requested page, and the request with that page's reference and original."""
+        """A function for a worker, which reads the requested page and adapts the request's reference and steps to it."""
         known, stack = self._visited.get(request.page), self.stack
 
         def read() -> tuple[Page, Request]:

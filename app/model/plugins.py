@@ -20,7 +20,7 @@ _Stamp: TypeAlias = tuple[int, int, int] | None
 
 
 class Plugins(QObject):
-    """Files are polled. A watcher of the system's loses a file that is saved by renaming, and needs its folder."""
+    """Polls the plugins' files. A file system watcher would lose a file that an editor saves by renaming."""
 
     changed = Signal()
     """The operations or the problems have changed."""
@@ -31,7 +31,7 @@ class Plugins(QObject):
         self.problems: dict[Source, str] = {}
         self._named: list[Path] = []
         self._workers: dict[Source, Worker] = {}
-        """One each, so that a plugin that hangs holds up no other."""
+        """Each plugin has its own worker, so that one that hangs holds up no other."""
         self._loaded: dict[Path, _Stamp] = {}
         self._seen: dict[Path, _Stamp] = {}
         self._finder = Worker()
@@ -47,7 +47,7 @@ class Plugins(QObject):
         return any(worker.task for worker in (self._finder, *self._workers.values()))
 
     def load(self, paths: Sequence[Path]) -> None:
-        """For this run of the editor. These take an id from a plugin that has it already."""
+        """Load these files until the editor closes. They may take over an id that another plugin has."""
         for path in (each.resolve() for each in paths):
             self._named.append(path)
             self._read(path)
@@ -72,7 +72,10 @@ class Plugins(QObject):
             self._read(module, quiet=True)
 
     def _look(self) -> None:
-        """Act on a change once it has stood for a moment: in mid-save, a file may be empty or absent."""
+        """Reload the files whose change has lasted for two polls.
+
+        While it is being saved, a file may be empty or absent.
+        """
         now = dict.fromkeys(self._loaded) | {path: _stamp(path) for path in self._files()}
         settled = [path for path, stamp in now.items() if self._loaded.get(path) != stamp == self._seen.get(path)]
         self._seen = now
@@ -126,7 +129,7 @@ class Plugins(QObject):
 
 
 def unfinished(document: Document) -> str:
-    """The title of a plugin's step that the image is waiting for. It may never end."""
+    """The title of a plugin's step that is still being computed and may never end, or an empty string."""
     steps, shown = document.planned, document.frame.request if document.frame else None
     if not (document.settled or document.awaited):
         return ""

@@ -43,7 +43,7 @@ class Recovery(QObject):
             self._folder.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
         self._locks = {self._folder: _lock(self._folder)}
         self._jobs: dict[str, Job] = {}
-        """By document id. Copying a stack takes long, and stops once the copy is no longer needed."""
+        """The job of each document's copy, by document id, so that a copy that is no longer needed can stop."""
         workspace.opened.connect(self._mirror)
         workspace.document_changed.connect(self._mirror)
         workspace.closed.connect(self._drop)
@@ -59,7 +59,7 @@ class Recovery(QObject):
         return found
 
     def finish(self) -> None:
-        """Work that was neither restored nor discarded stays for the next start."""
+        """Release the locks. Work that was neither restored nor discarded stays for the next start."""
         self.worker.close()
         for session, lock in self._locks.items():
             if not any(session.glob(f"*/{INDEX}")):

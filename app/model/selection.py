@@ -1,4 +1,4 @@
-"""The part of an image that a selection stands for. With none, that is all of it."""
+"""The pixels that a selection covers. Without a selection, these functions give the whole image."""
 
 from imgcore.framework.regions import Region
 from imgcore.pixels import Pixels, Values
@@ -10,7 +10,7 @@ def cropped(pixels: Pixels, selection: Region | None) -> Pixels:
 
 
 def inside(pixels: Pixels, selection: Region | None) -> Values | None:
-    """Which pixels of that box belong to it; None if all do, or none."""
+    """A mask of the selected pixels in the bounding box, or None if all or none of them are selected."""
     if not selection or selection.kind == "rectangle":
         return None
     return mask if (mask := selection.mask(pixels.shape)).any() else None

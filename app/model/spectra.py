@@ -9,18 +9,18 @@ from imgcore.display.spectra import SpectrumView
 from imgcore.pixels import Pixels
 
 CELLS = 2048
-"""The most cells that it has along a side."""
+"""The largest width and height of a displayed spectrum, in samples."""
 
 
 @dataclass(frozen=True)
 class Shown:
     view: SpectrumView
     levels: list[Pixels]
-    """At full, half, quarter… size."""
+    """The displayed image at full size, at half size, and so on."""
 
     @classmethod
     def of(cls, view: SpectrumView, span: tuple[float, float] | None = None, keep_peaks: bool = True) -> "Shown":
-        """On a worker. A peak is a single sample, which averaging or skipping would lose."""
+        """Call this on a worker. `keep_peaks` reduces by the maximum, because a peak is a single sample."""
         levels = [view.picture(span)]
         while max(levels[-1].shape) > 128:
             even = np.pad(levels[-1], [(0, side % 2) for side in levels[-1].shape], "edge")

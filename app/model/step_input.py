@@ -1,4 +1,4 @@
-"""The image that a dialog works on, which can change while it is open: a plugin beneath it may be loaded again."""
+"""The image that a dialog works on. It changes when the user turns the page, or when a plugin is reloaded."""
 
 from PySide6.QtCore import QObject, Signal
 
@@ -13,10 +13,10 @@ class StepInput(QObject):
     outdated = Signal()
     """The image is no longer what these steps give. `renewed` follows once the new one has been computed."""
     renewed = Signal(object)
-    """With the new pixels."""
+    """Emitted with the new pixels."""
 
     def __init__(self, parent: QObject, document: Document, steps: Steps) -> None:
-        """The steps must have been computed."""
+        """The input is the result of `steps`, which must already have been computed."""
         super().__init__(parent)
         self._document, self._steps = document, steps
         self._key = document.history.result_key(steps)
@@ -36,7 +36,7 @@ class StepInput(QObject):
             self.outdated.emit()
 
     def _fetch(self) -> None:
-        """After the canvas's frame, which has left the result in the cache."""
+        """Get the new input. This runs after the canvas's frame has been computed, so the result is in the cache."""
         self._compare()
         if self.is_outdated:
             history, steps = self._document.history, self._steps

@@ -107,7 +107,7 @@ class Settings:
                 del self._unwritten[self._path][: len(changes)]
 
     def _set_aside(self) -> None:
-        """The user's own kernels may still be rescued from a damaged file."""
+        """Rename a damaged file instead of overwriting it, so that the user's own kernels can still be rescued."""
         names = (self._path.with_suffix(f".damaged{number or ''}") for number in itertools.count())
         self._path.replace(next(name for name in names if not name.exists()))
 

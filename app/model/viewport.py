@@ -20,10 +20,10 @@ class Viewport:
     rows: slice = field(default_factory=lambda: slice(0, 0))
     """The rows that were last on screen."""
     span: Span | None = None
-    """The display range in units of P, or None for automatic."""
+    """The display range as fractions of the peak, or None for the automatic range."""
 
     def fit(self, pane: QRectF, width: int, height: int, covered: float = 0) -> None:
-        """`covered` is a stretch at the pane's left to keep clear of."""
+        """Fit the image into the pane, leaving free the `covered` pixels at its left."""
         zoom = min(max(pane.width() - covered - 16, 1) / width, max(pane.height() - 16, 1) / height)
         # Only whole magnifications keep all pixels the same size.
         self.zoom = max(LEAST_ZOOM, zoom) if zoom < 1 else min(math.floor(zoom), 96)
@@ -36,7 +36,7 @@ class Viewport:
         return QPointF(math.floor(corner.x()), math.floor(corner.y()))
 
     def zoom_to(self, zoom: float, anchor: QPointF) -> None:
-        """Keep still what lies at `anchor`, measured from the view's centre."""
+        """Zoom so that the point `anchor`, measured from the view's centre, does not move."""
         zoom = min(max(zoom, LEAST_ZOOM), MOST_ZOOM)
         self.offset += anchor / self.zoom - anchor / zoom
         self.zoom, self.fitted = zoom, False

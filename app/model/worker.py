@@ -32,7 +32,7 @@ def explain_failure(error: BaseException) -> str:
 
 
 def _give_way() -> None:
-    """With every core at work, the GUI thread goes first. Only Linux has a niceness per thread."""
+    """Lower this thread's priority, so that the window stays responsive. Only Linux has a priority per thread."""
     if sys.platform == "linux":
         with suppress(OSError):
             os.nice(10)

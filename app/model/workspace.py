@@ -24,7 +24,7 @@ from .storage import Settings
 from .worker import Worker
 
 _LARGEST_KEPT_BYTES = 256 * 2**20
-"""A larger stack is read from its own file for as long as that stays unchanged, since a copy would be felt."""
+"""A stack up to this size is copied to a temporary file. A larger one is not, because that would take too long."""
 
 
 class Workspace(QObject):
@@ -33,14 +33,14 @@ class Workspace(QObject):
     document_changed = Signal(Document)
     switched = Signal()
     changed = Signal()
-    """Anything that decides which commands can run."""
+    """Something has changed that may enable or disable commands."""
     requested = Signal()
     rendered = Signal()
     """The current document has a new frame, or another document is current."""
     strip_rendered = Signal(int, object)
     selection_changed = Signal()
     sweep_wanted = Signal(object)
-    """The lab is to compare these steps on the current image."""
+    """Asks the lab to compare these steps on the current image."""
     more_figures_changed = Signal()
     typing_ends = Signal()
     """A number that was typed without Enter must take effect now, while its document is still current."""
@@ -60,9 +60,9 @@ class Workspace(QObject):
         self.more_moments = False
         """Whether Histogram and reports add the moments and entropy."""
         self.disk = Worker(queued=True)
-        """For opening and copying, in the order asked."""
+        """The worker that opens and copies, in the order of the requests."""
         self.writer = Worker(queued=True)
-        """For saving and exporting. Closing waits for it."""
+        """The worker that saves and exports. Closing waits for it to finish."""
 
     @property
     def cache_megabytes(self) -> int:
@@ -81,7 +81,7 @@ class Workspace(QObject):
 
     @property
     def editable(self) -> bool:
-        """Whether steps may be changed: an open dialog has the document to itself."""
+        """Whether commands may change the steps. While a dialog is open, only that dialog may."""
         return self.frame is not None and not self.dialog_open
 
     @property
@@ -96,7 +96,7 @@ class Workspace(QObject):
 
     @property
     def selection(self) -> Region | None:
-        """None also if it lies beside the shown image."""
+        """The current selection, or None if there is none or it lies outside the shown image."""
         region = self.current and self.current.selection
         return region if region and self.frame and cropped(self.frame.after.pixels, region).size else None
 
@@ -111,7 +111,10 @@ class Workspace(QObject):
         saved: bool | None = None,
         show: bool = True,
     ) -> Document:
-        """`saved` says that closing it would lose nothing. By default, that holds if it comes from a file."""
+        """Open an image in a new tab.
+
+        `saved` says that closing the tab would lose nothing. By default, that is so if the image comes from a file.
+        """
         # A peak belongs to one image's range, but the channels are the user's habit.
         convention = Convention(self.convention.channels)
         work, saved = (
@@ -198,7 +201,7 @@ class Workspace(QObject):
         self.changed.emit()
 
     def _keep_if_small(self, stack: Stack | None) -> None:
-        """Copy its files aside, so that the tab outlasts their loss as that of an image does."""
+        """Copy a small stack's files, so that the tab still works if they are changed or deleted."""
         if stack and 0 < sum(file.size for file in stack.files) <= _LARGEST_KEPT_BYTES:
             self.disk.submit(partial(release, None, [stack]), lambda _: None, self.said.emit, "Opening")
 

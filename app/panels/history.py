@@ -21,7 +21,7 @@ class _Row(NamedTuple):
     detail: str = ""
     psnr: str = ""
     enabled: bool | None = None
-    """None for a row that is no step, or not one yet."""
+    """Whether the step is switched on. None for the original, and for a new step that is only previewed."""
     problem: bool = False
 
 

@@ -38,7 +38,7 @@ class MetricsPanel(Panel):
     def __init__(self, workspace: Workspace, analysis: Analysis, references: QMenu) -> None:
         super().__init__(workspace, (300, 260))
         self.noise, self.offers = Figures(), [Offer(), Offer()]
-        """One beside the figures, and one for when there are none."""
+        """The first offer is shown beside the figures, and the second when there are no figures."""
         self.before: Scores | None = None
         self.after: Scores | None = None
         self.source = label(bold=True, elide=True)
@@ -186,7 +186,7 @@ class MetricsPanel(Panel):
             offer.make(text, remedies)
 
     def _pairs(self) -> list[tuple[str, str, float | None, float | None]]:
-        """Title, metric, before and after."""
+        """For each row: its title, the metric's name, and the values before and after."""
         before, after = self.before, self.after
         assert after
         shown = ALL_METRICS if self.workspace.more_figures else METRICS

@@ -24,18 +24,18 @@ class Panel(QStackedWidget):
         return self._size
 
     def arrange(self, *parts: Part, remedy: Sequence[Part] = (), meanwhile: Sequence[Part] = ()) -> None:
-        """`remedy` goes under the hint, and `meanwhile` above it."""
+        """Lay out the content. While the hint is shown instead, `remedy` lies under it and `meanwhile` above it."""
         column(*parts, on=self._content, margin=6)
         column(*meanwhile, None, self.hint, *remedy, None, on=self.hint_page, margin=6)
 
     def explain_absence(self, text: str) -> None:
-        """Show this in place of the content; no text brings the content back."""
+        """Show this hint in place of the content. An empty text brings the content back."""
         self.hint.setText(text)
         self.setCurrentWidget(self.hint_page if text else self._content)
 
 
 class Figures(QLabel):
-    """A header row, a header column and numbers. One label: a grid of them is too slow to follow a slider."""
+    """A table of numbers with headings, drawn as one label because a grid of labels is too slow to follow a slider."""
 
     def __init__(self, scale: float = 1) -> None:
         super().__init__(textFormat=Qt.TextFormat.RichText)

@@ -17,7 +17,7 @@ Keys: TypeAlias = str | QKeySequence.StandardKey
 @dataclass(frozen=True)
 class Command:
     id: str
-    """What code finds it by, so that its caption can change freely. An operation's is "op." and its own id."""
+    """The name that code uses, so that the caption can change freely. An operation's is "op." and its own id."""
     text: str
     run: Callable[[], object]
     enabled: Callable[[], object] = lambda: True
@@ -34,10 +34,10 @@ class Command:
 class Submenu:
     title: str
     items: "Sequence[Item] | Callable[[], Sequence[Command]]"
-    """A function, if they change: it is asked each time the menu opens."""
+    """Items that change are given as a function, which is called each time the menu opens."""
     enabled: Callable[[], object] = lambda: True
     id: str = ""
-    """For a menu that code must find."""
+    """Needed only for a menu that code looks up."""
 
 
 Item: TypeAlias = Command | Submenu | None

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 from .. import theme
 
 Part = QWidget | QLayout | None
-"""None is a stretch."""
+"""A part of a layout. None is an empty space that expands."""
 
 
 class ElidedLabel(QLabel):
@@ -60,7 +60,7 @@ def label(
 
 
 def hint(text: str = "") -> QLabel:
-    """What an empty panel says."""
+    """A centred grey label, for a panel that has nothing to show."""
     made = label(text, quiet=True, wrap=True)
     made.setAlignment(Qt.AlignmentFlag.AlignCenter)
     made.setMargin(8)

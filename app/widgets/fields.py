@@ -23,7 +23,7 @@ class Field(QWidget):
     """The user has changed the value. `set_value` does not emit this."""
 
     def value(self) -> Value:
-        """A ParameterError while what was entered is refused."""
+        """The entered value. Raises `ParameterError` while that is invalid."""
         raise NotImplementedError
 
     def set_value(self, value: Value) -> None:
@@ -44,7 +44,7 @@ class NumberField(Field):
         self.number: float = (
             high if isinstance(limits, Extent) or parameter.name == "white" else min(max(1, self._low), high)
         )
-        """The last one allowed, which is where Auto leaves off."""
+        """The last valid number. The field returns to it when Auto is switched off."""
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self._is_logarithmic = not self._whole and 0 < 1000 * self._low <= high and not isinstance(limits, Level)
         self.slider.setRange(0, self._position(high))
@@ -106,7 +106,7 @@ class NumberField(Field):
 
 
 def _hundred_per_cent(parameter: Parameter, pixels: Pixels, used: Span) -> float | None:
-    """White for a level, the image's side for a length, and 1 for a plain factor."""
+    """The value that "100%" stands for: white for a level, the image's side for a length, and 1 for a factor."""
     if isinstance(parameter.range, Level):
         return used[1]
     if isinstance(parameter.range, Extent):

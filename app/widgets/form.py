@@ -26,7 +26,7 @@ class Form(QWidget):
     def __init__(
         self, parameters: Iterable[Parameter], pixels: Pixels, workspace: Workspace, used: Span | None = None
     ) -> None:
-        """Levels follow `used`, by default the range that the image uses."""
+        """The sliders and defaults of levels are scaled to `used`, which by default is the range that the image uses."""
         super().__init__()
         self.parameters = {each.name: each for each in parameters}
         self.used = used or used_range(thinned(pixels, 500_000))
@@ -52,7 +52,7 @@ class Form(QWidget):
         self.set_values(self.defaults)
 
     def caption_width(self) -> int:
-        """For rows outside the form that should line up with it."""
+        """The width of the widest visible caption, for rows outside the form that should line up with it."""
         shown = [
             each.documented_name
             for name, each in self.parameters.items()
@@ -61,7 +61,7 @@ class Form(QWidget):
         return max((self.fontMetrics().horizontalAdvance(caption(name)) for name in shown), default=0)
 
     def values(self) -> dict[str, Value]:
-        """A hidden row gives its default: the user could not mend a bad value there."""
+        """The value of each parameter. A hidden row gives its default, because the user could not correct it."""
         hidden = self._hidden()
         return {name: self.defaults[name] if name in hidden else each.value() for name, each in self.fields.items()}
 
@@ -79,7 +79,7 @@ class Form(QWidget):
         return ""
 
     def guard(self, accept: QAbstractButton) -> QLabel:
-        """A label that says what is refused. Meanwhile the button is off."""
+        """A label that names any invalid value. The button is disabled while there is one."""
         made = label(wrap=True)
         made.hide()
         self.edited.connect(lambda: show_problem(made, self.problem()))

@@ -1,4 +1,4 @@
-"""A box that takes a number as it was meant, or refuses it in red. It never makes another number of it."""
+"""A box for a number. Invalid text is shown in red, and is never rounded or clipped to another value."""
 
 import re
 from fractions import Fraction
@@ -19,11 +19,11 @@ _PASSED_ON = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
 
 class NumberBox(QAbstractSpinBox):
     valueChanged = Signal(object)
-    """With a number that the parameter allows, or None for "auto"."""
+    """Emitted with a number that the parameter allows, or with None for "auto"."""
     refused = Signal(str)
 
     def __init__(self, parameter: Parameter, step: float = 1, whole: float | None = None) -> None:
-        """`whole` is what 100% stands for, where anything does."""
+        """`whole` is the value that "100%" stands for, or None if percentages are not accepted."""
         super().__init__()
         self._parameter, self._step, self._whole = parameter, step, whole
         self._value: float | None = None
@@ -40,7 +40,7 @@ class NumberBox(QAbstractSpinBox):
         return self._value
 
     def show_value(self, value: float | None) -> None:
-        """Without a signal. Text that is being typed stays, unless the value is another."""
+        """Show a value without emitting a signal. Text that is being typed stays if it means the same value."""
         if not (self._typing and value == self._value):
             self._value, self._typing = value, False
             self.lineEdit().setText("auto" if value is None else number_text(value, 7))
@@ -52,7 +52,7 @@ class NumberBox(QAbstractSpinBox):
         self.valueChanged.emit(value)
 
     def settle(self) -> None:
-        """Take what was typed."""
+        """Accept text that was typed without Enter."""
         if self._typing and not self.keyboardTracking():
             self._typing = False
             self._take()
@@ -95,7 +95,10 @@ class NumberBox(QAbstractSpinBox):
         self.valueChanged.emit(value)
 
     def _meant(self, text: str) -> float | str | None:
-        """A number, or else the text, for the parameter to refuse in its own words."""
+        """The number that the text stands for.
+
+        Other text is returned, so that the parameter's check can name the problem.
+        """
         if self._parameter.auto and text.lower() in ("auto", ""):
             return None
         bare = re.sub(rf"\s*{re.escape(self._parameter.range.unit)}$", "", text)

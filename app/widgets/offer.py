@@ -20,7 +20,7 @@ class Offer(QWidget):
         self.hide()
 
     def make(self, text: str, remedies: Mapping[str, Callable[[], object]]) -> None:
-        """With no text, it hides."""
+        """Show this text with a button for each remedy. An empty text hides the bar."""
         if list(remedies) != list(self._remedies):
             for each in self._buttons:
                 each.hide()

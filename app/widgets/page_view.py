@@ -40,7 +40,7 @@ class PageView(QTextBrowser):
         self.setFrameShape(QTextBrowser.Shape.NoFrame)
         self.setAccessibleName("Page")
         self.headings: list[tuple[int, str, int]] = []
-        """Each with its level, and its position in the text."""
+        """The level, the text and the position of each heading."""
         self._path: Path | None = None
         self._images: dict[int, QImage] = {}
         self._kept: int | None = None
@@ -169,7 +169,7 @@ class PageView(QTextBrowser):
                 cell.setFormat(rule)
 
     def _fit_images(self) -> None:
-        """They are scaled here: Qt's own scaling, while it paints, drops pixels."""
+        """Scale the images to the page's width. Qt's own scaling, while it paints, would drop pixels."""
         document, ratio = self.document(), self.devicePixelRatioF()
         room = max(100, self.width() - self.verticalScrollBar().sizeHint().width() - 2 * _MARGIN - 4)
         for position, image in self._images.items():

@@ -92,7 +92,7 @@ class PictureField(Field):
         self._take(load)
 
     def _take(self, load: Callable[[], SecondImage]) -> None:
-        """Until it is loaded the field has no value. If that fails or is cancelled, the earlier choice is back."""
+        """Load the chosen image. Meanwhile the field has no value; if loading fails, the earlier choice comes back."""
 
         def ended(held: SecondImage | None = None) -> None:
             if isValid(self) and self._awaited is load:  # the dialog may have been closed meanwhile

@@ -55,7 +55,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         )
 
     def curve(self) -> Any:
-        """An empty one, to be given new data again and again."""
+        """Add an empty curve whose data can be replaced later."""
         self.addItem(curve := pg.PlotCurveItem())
         return curve
 

@@ -1,4 +1,4 @@
-"""Questions and file choosers. None blocks: a nested event loop would let workers' answers arrive in mid-call."""
+"""Questions and file choosers. None of them blocks: in a nested event loop, a worker's result could arrive mid-call."""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -56,7 +56,7 @@ def tell(parent: QWidget, text: str) -> None:
 
 
 def ask(parent: QWidget, text: str, answers: Mapping[str, Callable[[], object]], decline: str = "Cancel") -> None:
-    """The first answer is the default, and the last of several is the one that throws something away."""
+    """Ask a question. The first answer is the default. If there are several, the last is the destructive one."""
     box = _box(parent, QMessageBox.Icon.Question, text)
     roles = [Role.AcceptRole] * max(len(answers) - 1, 1) + [Role.DestructiveRole]
     made = [box.addButton(name, role) for name, role in zip(answers, roles, strict=False)]

@@ -20,7 +20,7 @@ _EXACT = "application/x-rasterlab-npy"
 
 
 def packed(pixels: Pixels, span: Span) -> tuple[QImage, bytes]:
-    """On a worker: the image as it is shown, and its exact samples if those differ."""
+    """The 8-bit image as it is shown, and the exact samples of a deeper one. Call this on a worker."""
     exact = io.BytesIO()
     if pixels.itemsize > 1:
         write_array(exact, pixels)
@@ -38,7 +38,10 @@ def put(image: QImage, exact: bytes) -> None:
 
 
 def picture_in(data: QMimeData) -> Callable[[], Picture] | None:
-    """What loads it, on a worker. A spreadsheet offers cells as an image too, but their numbers are what is meant."""
+    """A function for a worker that loads the pasted image, or None if there is no image.
+
+    A spreadsheet offers its cells as an image too. That is ignored, because the user means their numbers.
+    """
     if content := _content(data, _EXACT):
         return lambda: _unpacked(content)
     text = data.text()[:2000]

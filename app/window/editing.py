@@ -74,7 +74,7 @@ class Editing:
         self._workspace.select(Region("rectangle", (0, 0, width, height)))
 
     def back_out(self) -> None:
-        """Stop the work in hand; or else end the preview; or else clear the canvas's marks."""
+        """Stop the running computation. If there is none, end the preview; if there is no preview, clear the marks."""
         document = self._workspace.document
         if not document.settled:
             document.cancel()
@@ -85,7 +85,7 @@ class Editing:
             self._workspace.select(None)
 
     def _open(self, index: int, make: Callable[[Pixels], ToolDialog]) -> None:
-        """Show a dialog once the input of step `index` is at hand, unless the user has moved on by then."""
+        """Show a dialog once the input of step `index` has been computed, unless the tab or its steps have changed."""
         workspace, document = self._workspace, self._workspace.document
         steps = document.planned
 

@@ -89,7 +89,7 @@ class MainWindow(QMainWindow):
         self._refresh()
 
     def prepare_plots(self) -> None:
-        """The first window has no plot. This readies them while the user is still choosing an image."""
+        """Import the plotting library while the user is still choosing an image. The first window does not need it."""
         read = partial(import_module, "..dialogs.aids", __package__)
         self.workspace.disk.submit(read, lambda _: self.histogram.curves, self.workspace.failed.emit)
 

@@ -52,7 +52,7 @@ class Opening:
         choose_files(self._window, "Open", PICTURES, self.open, many=True)
 
     def open(self, paths: Sequence[Path], reference: Path | None = None, raw: str | None = None) -> None:
-        """Open each in a tab. A reference alone is opened too."""
+        """Open each file in a tab, with this reference. If only a reference is given, it is opened as the image too."""
         references: list[Reference] = []
         waiting: list[Document] = []
 
@@ -78,7 +78,7 @@ class Opening:
             load(self._window, self._workspace, path, partial(_linked, path, None), partial(opened, path), raw)
 
     def reload(self, old: Document) -> None:
-        """The file's present pixels under the tab's steps. A document has steps of its own, so it gets another tab."""
+        """Read the file again and keep the tab's steps. A document has steps of its own, so it opens in a new tab."""
         workspace, path = self._workspace, old.path
         assert path
 
@@ -196,7 +196,7 @@ class Opening:
 
 
 def _linked(path: Path, page: int | None, raw: str | None) -> tuple[DocumentContent, Links]:
-    """A `page` of None is every page."""
+    """Read a file, and note its stamp. A `page` of None is every page."""
     links = Links(path.absolute(), stamps={path.absolute(): stamp(path)})  # first: it may change while it is read
     if documents.is_document(path):
         return documents.load(path), replace(links, target=links.source, baked=None)

@@ -100,7 +100,7 @@ class PageBar(QWidget):
         self._canvas.update()
 
     def _show_hold(self) -> None:
-        """The range can also be set in View > Display range."""
+        """Keep the check box up to date, since the range can also be set in View > Display range."""
         self.hold.setChecked(bool(self._workspace.current and self._canvas.viewport.span))
 
 

@@ -35,7 +35,7 @@ class PluginCommands:
         self.model.changed.connect(self._changed)
 
     def menu(self) -> Submenu:
-        """The operations come and go above these."""
+        """The menu's fixed commands. The plugins' operations are inserted above them."""
         return Submenu(
             "&Plugins",
             [
@@ -104,7 +104,7 @@ class PluginCommands:
         return True
 
     def _offer(self, text: str, source: object, is_problem: bool = False) -> None:
-        """The folder is opened and not the file, which some systems would run."""
+        """Show a notice. Its button opens the plugin's folder, because some systems would run the file itself."""
         self._shows_problem = is_problem
         remedies = {"Show folder": partial(_show, source.parent)} if isinstance(source, Path) else {}
         self.notice.make(text, {**remedies, "Dismiss": self.notice.hide})

@@ -41,7 +41,7 @@ class Saving:
     ) -> None:
         self._window, self._workspace, self._reload, self._has_sweep = window, workspace, reload, has_sweep
         self._agreed: dict[str, Agreement] = {}
-        """By document id: what the last save was told, so that the next need not ask."""
+        """The losses and options that the user accepted at each document's last save, so that the next need not ask."""
 
     def save(self, document: Document, then: Then = lambda: None) -> None:
         if self._asks_about_preview(document, partial(self.save, document, then)):
@@ -77,7 +77,10 @@ class Saving:
         choose_target(self._window, "Save as", str(start), _KINDS, lambda path: self._write(document, path, then))
 
     def reload(self, document: Document) -> None:
-        """An image's tab is replaced, and the lab's results go with it. A document opens in another tab."""
+        """Reload, after asking if that would discard the lab's results.
+
+        A document opens in a new tab, so it loses none.
+        """
         reload = partial(self.when_written, partial(self._reload, document))
         if self._has_sweep(document) and document.path and not documents.is_document(document.path):
             ask(self._window, f"Reload {document.name}? {_SWEEP_IS_LOST}", {"Reload": reload})

@@ -24,7 +24,7 @@ from ..widgets.actions import Command, Item
 from ..widgets.prompts import PICTURES, choose_files, present
 
 KEYS = (",", "."), ("Ctrl+,", "Ctrl+."), ("Alt+,", "Alt+.")
-"""Back and forth along the first, second and third slider."""
+"""The keys for the previous and the next page on the first, second and third slider."""
 
 
 class StackCommands:
@@ -32,7 +32,7 @@ class StackCommands:
         self._window, self._workspace = window, workspace
 
     def _axes(self) -> list[str]:
-        """Those of the current stack in the order of the sliders, the fastest first."""
+        """The names of the current stack's axes in the order of the sliders, the fastest first."""
         stack = self._workspace.current.pages if self._workspace.current and self._workspace.frame else None
         return list(stack.axes)[::-1] if stack else []
 

@@ -43,7 +43,7 @@ class Processed:
 
     @property
     def notes(self) -> list[str]:
-        """Each once, with the pages that it holds for unless those are all."""
+        """Each note once, with the pages that it applies to unless it applies to all."""
         return [_on_pages(note, pages, len(self.stack)) for note, pages in self._said.items()]
 
 

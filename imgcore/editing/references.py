@@ -26,11 +26,14 @@ class Reference:
 
     @classmethod
     def of(cls, name: str, pages: Stack) -> "Reference":
-        """This reads the first page."""
+        """A reference made of these pages. The first page is read now."""
         return cls(name, pages[0], pages=pages if len(pages) > 1 else None)
 
     def fitted_to(self, stack: Stack | None) -> "Reference":
-        """The same if its pages go with those of this stack. Otherwise its one page at hand serves for all."""
+        """This reference, if its pages can be matched with the stack's.
+
+        Otherwise its current page alone, with a note.
+        """
         if self.pages is None:
             return self
         try:

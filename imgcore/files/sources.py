@@ -26,7 +26,7 @@ class SourceFile:
     def __init__(self, path: FilePath) -> None:
         self.name = os.fspath(path)
         self.path = Path(path).absolute()
-        """Where its content is now."""
+        """The file that is read: the original, or the temporary copy after `keep`."""
         self._is_private, self._lock = False, threading.Lock()
         with explained(self.name), patiently(lambda: open_file(path)) as file:
             self._stamp = _stamp(os.fstat(file.fileno()))

@@ -38,7 +38,7 @@ class Stack(Sequence[Picture]):
 
     @classmethod
     def of(cls, pictures: Sequence[Picture], layout: Layout | None = None) -> "Stack":
-        """From pages that are in memory."""
+        """A stack of pages that are already in memory."""
         return cls(flat(len(pictures)) if layout is None else layout, lambda: nullcontext(pictures.__getitem__))
 
     @property

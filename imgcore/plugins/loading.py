@@ -24,7 +24,7 @@ Source: TypeAlias = Path | str
 PATIENCE = 30.0
 """Seconds that a plugin may take to load."""
 UNASKED_PATIENCE = 10.0
-"""The same for one that a command did not name, which would hold up every command."""
+"""The shorter limit for a plugin that the command did not name, since it would hold up every command."""
 
 
 def read(source: Source, patience: float | None = None) -> list[Operation]:
@@ -79,9 +79,9 @@ def load_plugin(path: str | os.PathLike[str]) -> list[str]:
 
 
 def load_all(named: Sequence[str]) -> list[str]:
-    """For a command: the folder's plugins, the packages', and these files. Only their failure is an error.
+    """Load the plugins of the folder and of installed packages, and the named files.
 
-    What is wrong with the others is returned.
+    A named file that fails raises an error. The problems of the other plugins are returned.
     """
     problems, asked = [], [Path(each).resolve() for each in named]
     sources: list[Source] = [*places.files(), *places.modules()]
@@ -107,7 +107,7 @@ def _content(path: Path) -> bytes | str:
 
 
 def _execute(path: Path, content: bytes | str) -> None:
-    """Not by import, whose cached bytecode misses a second save of the same size within one second."""
+    """Run the file as a new module. An import's cached bytecode would miss a second save within one second."""
     module = types.ModuleType(f"rasterlab_plugin_{hashlib.sha256(os.fsencode(path)).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # dataclasses and Numba look it up
