@@ -28,7 +28,7 @@ class Paging:
         """The recently shown pages by number, the most recent last."""
 
     def reader(self, request: Request) -> Callable[[], tuple[Page, Request]]:
-        """A function for a worker, which reads the requested page and adapts the request's reference and steps to it."""
+        """A function for a worker, which reads the page and adapts the request's reference and steps to it."""
         known, stack = self._visited.get(request.page), self.stack
 
         def read() -> tuple[Page, Request]:

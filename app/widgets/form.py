@@ -26,7 +26,7 @@ class Form(QWidget):
     def __init__(
         self, parameters: Iterable[Parameter], pixels: Pixels, workspace: Workspace, used: Span | None = None
     ) -> None:
-        """The sliders and defaults of levels are scaled to `used`, which by default is the range that the image uses."""
+        """The sliders and defaults of levels are scaled to `used`, by default the range that the image uses."""
         super().__init__()
         self.parameters = {each.name: each for each in parameters}
         self.used = used or used_range(thinned(pixels, 500_000))

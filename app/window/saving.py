@@ -8,13 +8,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from imgcore import Picture, write, write_stack
+from imgcore import Picture, write
 from imgcore.editing import documents
 from imgcore.editing.history import Outcome
 from imgcore.editing.pages import shown_pages
 from imgcore.files import WRITE_FORMATS, losses
 from imgcore.files.stack import release
-from imgcore.files.stack_writing import holds_stack, stack_losses
+from imgcore.files.stack_writing import holds_stack, stack_losses, write_noting_losses
 from imgcore.files.targets import TARGETS
 from imgcore.job import checkpoint
 from imgcore.pixels import is_float
@@ -178,17 +178,23 @@ class Saving:
             every_page = shown_pages(work.stack, saved.outcomes) if work.stack and not is_one_page else None
 
             def confirmed(agreement: Agreement) -> None:
+                notes: list[str] = []
+
+                def store() -> None:
+                    if every_page:
+                        found = write_noting_losses(path, every_page.stack)
+                        notes.extend([*every_page.notes, *(each for each in found if each not in agreement.losses)])
+                    else:
+                        write(path, picture, **agreement.options)
+
                 def written() -> None:
                     if not is_one_page:
                         self._agreed[document.id] = agreement
-                    if every_page and every_page.notes:
-                        workspace.said.emit(" ".join([f"Saved {path.name}.", *every_page.notes]))
+                    if notes:
+                        workspace.said.emit(" ".join([f"Saved {path.name}.", *notes]))
                     then()
 
-                if every_page:
-                    self._store(document, path, partial(write_stack, path, every_page.stack), saved, written)
-                else:
-                    self._store(document, path, partial(write, path, picture, **agreement.options), saved, written)
+                self._store(document, path, store, saved, written)
 
             def lost() -> list[str]:
                 if every_page:

@@ -54,13 +54,17 @@ def write_noting_losses(path: FilePath, stack: Stack, **options: Any) -> list[st
         write(path, page, **options)
         return lost
     found: list[str] = []
+    kinds = set()
 
     def noted(page: Picture) -> Picture:
+        kinds.add((page.pixels.shape, page.pixels.dtype))
         if page.metadata.page == 0:
             found.extend(stack_losses(path, page))
         return page
 
     write_stack(path, stack.derived(noted))
+    if len(kinds) > 1 and stack.layout != flat(len(stack)):
+        found.append("The pages differ in size or depth, so they were saved in one row, without their axes.")
     return found
 
 

@@ -288,3 +288,18 @@ def test_check_against_follows_the_page(stacked, plugin):
     dialog.theirs.box.setCurrentText("Negative")
     turn(stacked, Z=1)
     assert_array_equal(stacked.dialog.found.pixels, NOISY[1, 0])
+
+
+def test_pages_of_different_sizes_are_saved_whole_and_the_loss_of_their_axes_is_said(editor, tmp_path):
+    with tifffile.TiffWriter(tmp_path / "series.ome.tif") as file:
+        for height in 16, 12:
+            file.write(NOISY[0, :, :height], metadata={"axes": "CYX"})
+    editor.open(tmp_path / "series.ome.tif")
+    editor.apply("Median")
+    turn(editor, I=1)
+    editor.run("Save as")
+    editor.choose(tmp_path / "out.tif")
+    editor.press("Save anyway")
+    assert "without their axes" in editor.window.status.currentMessage()
+    assert_array_equal(tifffile.imread(tmp_path / "out.tif", key=2), editor.shown)
+    assert_array_equal(editor.shown, ops.median(NOISY[0, 0, :12]))
