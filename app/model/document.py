@@ -9,9 +9,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from imgcore import Picture, Stack
-from imgcore.editing.history import Cache, History, Outcome
-from imgcore.editing.pages import on_page, shown_pages
+from imgcore import Picture
+from imgcore.editing.history import Cache, History, Outcome, on_page
+from imgcore.editing.pages import Processed, shown_pages
 from imgcore.editing.references import Reference
 from imgcore.editing.work import DocumentContent
 from imgcore.files.picture import Calibration
@@ -41,7 +41,7 @@ class _Edit:
 
 
 class _Swap(QUndoCommand):
-    """Exchanges one list of steps for another. It holds no pixels and cannot fail."""
+    """An undo command that replaces one list of steps with another. It holds no pixels and cannot fail."""
 
     def __init__(self, document: "Document", edit: _Edit) -> None:
         super().__init__(edit.text)
@@ -71,15 +71,15 @@ class Document(QObject):
         self.name, self.links = name, links
         self.pages, self._paging = work.stack, Paging(work, cache)
         self.wanted_page = 0
-        """It differs from `page` while another page is being computed."""
+        """The page that the user has asked for. It differs from `page` until that page has been computed."""
         self._opened = replace(work, steps=())
         """The source and the chosen reference, which stay the same from page to page."""
         self._steps: Steps = ()
         self.reference = work.reference
-        """That of the page on screen."""
+        """The reference for the page on screen."""
         self.convention = work.convention
         self.drafts: dict[tuple[str, int], Mapping[str, Value]] = {}
-        """By operation and place: what was in a dialog when a change of tab closed it. Any edit drops them."""
+        """The values of dialogs that a change of tab closed, by operation and step index. Any edit drops them."""
         self.viewport = Viewport()
         self._selected: tuple[Region, Steps] | None = None
         self.preview: tuple[Steps, int] | None = None
@@ -110,6 +110,17 @@ class Document(QObject):
         return self._paging.shown.number
 
     @property
+    def page_name(self) -> str:
+        """The name for whatever is made from the page on screen alone, such as "cells page 3.tif"."""
+        name = Path(self.name)
+        return f"{name.stem} page {self.page + 1}{name.suffix}" if self.pages else self.name
+
+    @property
+    def has_lost_pages(self) -> bool:
+        """Whether it is a stack that still reads from a file which has since been changed or deleted."""
+        return self.pages is not None and any(file.is_lost for file in self.pages.files)
+
+    @property
     def picture(self) -> Picture:
         return self._paging.shown.picture
 
@@ -136,7 +147,7 @@ class Document(QObject):
 
     @property
     def selection(self) -> Region | None:
-        """None while a step has moved the pixels that it was drawn on."""
+        """The selected region, or None if a step has moved the pixels that it was drawn on."""
         return self._selected[0] if self._selected and self.frame and self._selected[1] == self.frame.moves else None
 
     def select(self, region: Region | None) -> None:
@@ -144,7 +155,7 @@ class Document(QObject):
 
     @property
     def planned(self) -> Steps:
-        """The steps once the edits that are still being computed have landed. New edits build on these."""
+        """The steps, including edits that are still being computed. A new edit starts from these."""
         return self._on_page(self._pending[-1].steps) if self._pending else self.steps
 
     @property
@@ -153,7 +164,7 @@ class Document(QObject):
 
     @property
     def awaited(self) -> Request | None:
-        """What is being computed, once that has taken long enough to notice."""
+        """The request that is being computed, or None until it has taken longer than `SLOW`."""
         task = self.worker.task
         return self._running if task and time.monotonic() - task.started > SLOW else None
 
@@ -170,15 +181,15 @@ class Document(QObject):
         return replace(self._opened, picture=self.picture).original(name)
 
     def result_key(self, outcomes: Sequence[Outcome]) -> str:
-        """Names what steps with these outcomes give. For a stack, that is the same on every page."""
+        """A key for the result of steps with these outcomes. For a stack, it is the same on every page."""
         if self.pages is None:
             return outcomes[-1].key if outcomes else ""
         return " ".join(each.step.key for each in outcomes if each.step.enabled and not each.is_lacking)
 
-    def results(self) -> Stack:
+    def results(self) -> Processed:
         """Every page as it would be shown. This computes nothing yet."""
         assert self.pages
-        return shown_pages(self.pages, self.history.outcomes(self.planned)).stack
+        return shown_pages(self.pages, self.history.outcomes(self.planned))
 
     def turn_to(self, page: int) -> None:
         self.wanted_page = page
@@ -188,13 +199,16 @@ class Document(QObject):
         self.commit((*self.planned, step), step.operation.title, len(self.planned))
 
     def commit(self, steps: Steps, text: str, must_apply: int | None = None) -> None:
-        """Compute these steps, and push them if that succeeds. Step `must_apply` may not be skipped."""
+        """Compute these steps, and make them an undoable edit if that succeeds.
+
+        The edit is refused if the step with the index `must_apply` does not apply to its input.
+        """
         if steps != self.planned:
             self._pending.append(_Edit(steps, text, must_apply))
         self._moved()
 
     def show_preview(self, steps: Steps, index: int) -> None:
-        self.preview = steps, index
+        self.preview = self._on_page(steps), index
         self.refresh()
 
     def end_preview(self) -> None:
@@ -213,7 +227,7 @@ class Document(QObject):
             self._moved()
 
     def cancel(self) -> None:
-        """Give up the work in hand, and go back to what is on screen. Redo brings back the edits that were waiting."""
+        """Stop computing, and go back to what is on screen. Redo brings back the edits that were waiting."""
         if self.settled:
             return
         self.worker.cancel()
@@ -291,7 +305,7 @@ class Document(QObject):
             self.worker.submit(compute, self._arrived, self._give_up, label)
 
     def _on_page(self, steps: Steps) -> Steps:
-        return steps if self.pages is None else on_page(steps, self.picture.pixels)
+        return on_page(steps, self.picture.pixels)
 
     def _watch(self) -> Watch:
         started, size = time.monotonic(), self.frame.after.pixels.shape[1] if self.frame else 0
@@ -328,6 +342,8 @@ class Document(QObject):
             return
         is_news, has_turned = bool(self._pending) or self.frame is None, page.number != self.page
         self._paging.show(page)
+        if self.preview:
+            self.preview = self._on_page(self.preview[0]), self.preview[1]
         self.reference = frame.request.reference
         self._push_pending()
         if self.frame:  # previews that were not taken would push real history out of the cache
@@ -348,10 +364,10 @@ class Document(QObject):
             self._waiting.pop(0)()
 
     def _give_up(self, message: str) -> None:
-        """Drop the newest wish (another page, a preview, the pending edits, or an undo or redo) and show the rest.
+        """Drop the newest request and show what remains. An empty message means that the user stopped the work.
 
-        With no wish to drop, the steps are all that there is: they are kept, and those at fault are set aside. An empty
-        message means that the user stopped the work.
+        The order is: another page, a preview, the pending edits, and an undo or redo. If there is none of these, as on
+        opening, the steps are kept and those at fault are set aside.
         """
         self._running, self._waiting = None, []
         if self.wanted_page != self.page:

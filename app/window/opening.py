@@ -52,7 +52,7 @@ class Opening:
         choose_files(self._window, "Open", PICTURES, self.open, many=True)
 
     def open(self, paths: Sequence[Path], reference: Path | None = None, raw: str | None = None) -> None:
-        """Open each in a tab. A reference alone is opened too."""
+        """Open each file in a tab, with this reference. If only a reference is given, it is opened as the image too."""
         references: list[Reference] = []
         waiting: list[Document] = []
 
@@ -78,7 +78,7 @@ class Opening:
             load(self._window, self._workspace, path, partial(_linked, path, None), partial(opened, path), raw)
 
     def reload(self, old: Document) -> None:
-        """The file's present pixels under the tab's steps. A document has steps of its own, so it gets another tab."""
+        """Read the file again and keep the tab's steps. A document has steps of its own, so it opens in a new tab."""
         workspace, path = self._workspace, old.path
         assert path
 
@@ -95,7 +95,10 @@ class Opening:
             target = None if old.links.target == path else old.links.target
             saved = None if target or any(step.enabled for step in steps) else Saved(work)
             links = replace(links, target=target, stamps={**old.links.stamps, **links.stamps}, saved=saved)
-            workspace.add(work, old.name, links, show=workspace.current is old, at=at).viewport = old.viewport
+            new = workspace.add(work, old.name, links, show=workspace.current is old, at=at)
+            new.viewport = old.viewport
+            if new.pages and old.pages and new.pages.axes == old.pages.axes:
+                new.turn_to(old.wanted_page)
             workspace.close(old)
             which = "may have been" if baked is None else "were"
             off = f" The steps that {which} saved into it are switched off." if steps != old.planned else ""
@@ -137,7 +140,8 @@ class Opening:
     def duplicate(self) -> None:
         old = self._workspace.document
         name = f"{Path(old.name).stem} copy"
-        self._workspace.add(old.work, name, Links(saved=None if old.modified else Saved(old.work)))
+        copy = self._workspace.add(old.work, name, Links(saved=None if old.modified else Saved(old.work)))
+        copy.turn_to(old.wanted_page)
 
     def paste(self) -> None:
         data = QApplication.clipboard().mimeData()
@@ -165,7 +169,7 @@ class Opening:
 
     def reference_from_tab(self, other: Document) -> None:
         history, picture, steps, name = other.history, other.picture, other.planned, other.name
-        pages = other.results() if other.pages else None
+        pages = other.results().stack if other.pages else None
         self._workspace.disk.submit(
             lambda: Reference(name, replace(picture, pixels=history.replay(steps).pixels, notes=()), pages=pages),
             partial(self._workspace.refer, self._workspace.document),
@@ -192,7 +196,7 @@ class Opening:
 
 
 def _linked(path: Path, page: int | None, raw: str | None) -> tuple[DocumentContent, Links]:
-    """A `page` of None is every page."""
+    """Read a file, and note its stamp. A `page` of None is every page."""
     links = Links(path.absolute(), stamps={path.absolute(): stamp(path)})  # first: it may change while it is read
     if documents.is_document(path):
         return documents.load(path), replace(links, target=links.source, baked=None)

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from imgcore import Picture, write, write_stack
+from imgcore import Picture, write
 from imgcore.editing import documents
 from imgcore.editing.history import Outcome
 from imgcore.editing.pages import shown_pages
 from imgcore.files import WRITE_FORMATS, losses
 from imgcore.files.stack import release
-from imgcore.files.stack_writing import holds_stack, stack_losses
+from imgcore.files.stack_writing import holds_stack, stack_losses, write_noting_losses
 from imgcore.files.targets import TARGETS
 from imgcore.job import checkpoint
 from imgcore.pixels import is_float
@@ -41,7 +41,7 @@ class Saving:
     ) -> None:
         self._window, self._workspace, self._reload, self._has_sweep = window, workspace, reload, has_sweep
         self._agreed: dict[str, Agreement] = {}
-        """By document id: what the last save was told, so that the next need not ask."""
+        """The losses and options that the user accepted at each document's last save, so that the next need not ask."""
 
     def save(self, document: Document, then: Then = lambda: None) -> None:
         if self._asks_about_preview(document, partial(self.save, document, then)):
@@ -77,7 +77,10 @@ class Saving:
         choose_target(self._window, "Save as", str(start), _KINDS, lambda path: self._write(document, path, then))
 
     def reload(self, document: Document) -> None:
-        """An image's tab is replaced, and the lab's results go with it. A document opens in another tab."""
+        """Reload, after asking if that would discard the lab's results.
+
+        A document opens in a new tab, so it loses none.
+        """
         reload = partial(self.when_written, partial(self._reload, document))
         if self._has_sweep(document) and document.path and not documents.is_document(document.path):
             ask(self._window, f"Reload {document.name}? {_SWEEP_IS_LOST}", {"Reload": reload})
@@ -118,6 +121,10 @@ class Saving:
         sweep = f" {_SWEEP_IS_LOST}" if self._has_sweep(document) else ""
         if not document.modified:
             ask(self._window, f"Close {document.name}?{sweep}", {"Close": close})
+            return
+        if document.has_lost_pages:
+            text = f"{document.name} cannot be saved, because the file with its pages has been changed or deleted."
+            ask(self._window, f"{text} Its steps can be saved as a recipe.{sweep}", {"Close": close})
             return
         again = partial(self.close, document, then)  # it may be edited while the file is being written
         answers: dict[str, Then] = {"Save": partial(self.save, document, again)}
@@ -171,17 +178,23 @@ class Saving:
             every_page = shown_pages(work.stack, saved.outcomes) if work.stack and not is_one_page else None
 
             def confirmed(agreement: Agreement) -> None:
+                notes: list[str] = []
+
+                def store() -> None:
+                    if every_page:
+                        found = write_noting_losses(path, every_page.stack)
+                        notes.extend([*every_page.notes, *(each for each in found if each not in agreement.losses)])
+                    else:
+                        write(path, picture, **agreement.options)
+
                 def written() -> None:
                     if not is_one_page:
                         self._agreed[document.id] = agreement
-                    if every_page and every_page.notes:
-                        workspace.said.emit(" ".join([f"Saved {path.name}.", *every_page.notes]))
+                    if notes:
+                        workspace.said.emit(" ".join([f"Saved {path.name}.", *notes]))
                     then()
 
-                if every_page:
-                    self._store(document, path, partial(write_stack, path, every_page.stack), saved, written)
-                else:
-                    self._store(document, path, partial(write, path, picture, **agreement.options), saved, written)
+                self._store(document, path, store, saved, written)
 
             def lost() -> list[str]:
                 if every_page:
