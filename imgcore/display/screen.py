@@ -5,6 +5,7 @@ import math
 import cv2
 import numpy as np
 
+from imgcore.framework.masks import dim_level
 from imgcore.job import parallel, strips
 from imgcore.pixels import (
     Pixels,
@@ -22,13 +23,20 @@ from imgcore.pixels import (
 
 Span = tuple[float, float]
 """The levels that are shown as black and as white."""
+_DIMMEST_MASK = 1 / 8
+"""As a fraction of white: the darkest foreground that is still easy to see on black."""
 _SMALLEST_LEVEL = 512
 """In pixels. A pyramid ends at this side, from which any further reduction takes next to no time."""
 
 
 def auto_span(pixels: Pixels) -> Span:
-    """The span 0..P, unless a deep image would look wrong in it, as 12 bits stored in 16 or floats outside 0..1 do."""
+    """The span 0..P, unless a deep image would look wrong in it, as 12 bits stored in 16 or floats outside 0..1 do.
+
+    A mask that would be all but black, such as one of 0 and 1, is shown with its foreground white.
+    """
     used = used_range(pixels)
+    if 0 < (level := dim_level(pixels) or 0) < _DIMMEST_MASK * used[1]:
+        return 0, level
     if used != (0, 1):
         return used
     low, high = extremes(colours(pixels))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from imgcore.framework.masks import mask_level
 from imgcore.framework.parameters import Value
 from imgcore.pixels import Pixels, depth_text, is_float, missing_text, peak, split_alpha, used_range
 from imgcore.text import number_text
@@ -26,7 +27,7 @@ class Caution:
 
 def unfilled(pixels: Pixels) -> Caution | None:
     """For a formula that takes the peak P for white, if the image does not use that range."""
-    if (span := used_range(pixels)) == (0, peak(pixels)):
+    if (span := (0, 1) if mask_level(pixels) == 1 else used_range(pixels)) == (0, peak(pixels)):
         return None
     problem = f"The image uses {_text(span)}, but this formula takes {number_text(peak(pixels))} for white."
     caption, (black, white) = "Stretch it to the peak first", span

@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 
 from imgcore.errors import ImageError
+from imgcore.framework.masks import mask_level
 from imgcore.pixels import (
     PEAKS,
     Pixels,
@@ -37,10 +38,10 @@ def ignore_warnings() -> None:
     warnings.simplefilter("ignore", InputWarning)
 
 
-def accepted(image: object, uses_peak: bool = False) -> Pixels:
+def accepted(image: object, uses_peak: bool = False, reads_mask: bool = False) -> Pixels:
     """As `checked`, with a warning for each way in which the image may be read otherwise than its owner means.
 
-    `uses_peak` says that the result depends on which level is white.
+    `uses_peak` says that the result depends on which level is white, and `reads_mask` that 0 and 1 count as a mask.
     """
     array = as_array(image)
     pixels = checked(array)
@@ -54,7 +55,7 @@ def accepted(image: object, uses_peak: bool = False) -> Pixels:
         return pixels
     if has_no_depth(array):
         low, high = int(array.min()), int(array.max())
-        if (low, high) == (0, 1):
+        if (low, high) == (0, 1) and not reads_mask:
             _warn(
                 f"This {array.dtype} array of 0 and 1 is read as an 8-bit image that is nearly black. "
                 "If it is a binary mask, pass array > 0."
@@ -62,6 +63,8 @@ def accepted(image: object, uses_peak: bool = False) -> Pixels:
         if max(-low, high) > _EXACT_IN_FLOAT32:
             _warn(f"This {array.dtype} array is read as float32, which rounds numbers beyond {_EXACT_IN_FLOAT32:,}.")
     if uses_peak and is_float(pixels) and (span := used_range(pixels)) != (0, 1):
+        if reads_mask and mask_level(pixels) is not None:
+            return pixels
         _warn(
             f"This {array.dtype} array is read as float32, in which white is 1.0, but its levels span "
             f"{number_text(span[0], 4)}..{number_text(span[1], 4)}. Scale it to 0..1, or convert it to uint8 or uint16."

@@ -15,7 +15,7 @@ import numpy as np
 
 from imgcore.errors import ImageError, ParameterError
 from imgcore.files import Picture
-from imgcore.framework import cautions, docstrings, inputs
+from imgcore.framework import cautions, docstrings, inputs, masks
 from imgcore.framework.axes import AxesOf
 from imgcore.framework.cautions import Caution
 from imgcore.framework.parameters import Level, Parameter, Value
@@ -228,8 +228,10 @@ class Operation:
         source, plan, box = self.own_plan(pixels, given)
         if REGION not in given:
             return source, plan
-        whole = source if source.shape[:2] == pixels.shape[:2] else self._source(pixels)
-        return whole, Inside(Region.parse(given[REGION]), plan, source, box).with_details(pixels.shape)
+        is_whole = source.shape[:2] == pixels.shape[:2] and not self.has(Trait.READS_MASK)
+        whole = source if is_whole else self._source(pixels)
+        level = masks.dim_level(pixels) if self.has(Trait.GIVES_MASK) else None
+        return whole, Inside(Region.parse(given[REGION]), plan, source, box, level).with_details(pixels.shape)
 
     def own_plan(self, pixels: Pixels, params: Mapping[str, object]) -> tuple[Pixels, Plan, Box]:
         """As `plan`, but not confined to the region. The box says where in the image those channels lie."""
@@ -250,7 +252,8 @@ class Operation:
             source, plan = self._planned(pixels, values)
             if isinstance(plan.plain if isinstance(plan, Weighted) else plan, _SEE_BEYOND):
                 return source, plan, whole
-        return *self._planned(pixels[box], values | {name: each.cut(box) for name, each in alike.items()}), box
+        part = masks.binarized(pixels[box], masks.dim_level(pixels)) if self.has(Trait.READS_MASK) else pixels[box]
+        return *self._planned(part, values | {name: each.cut(box) for name, each in alike.items()}), box
 
     @property
     def _may_see_beyond(self) -> bool:
@@ -302,7 +305,8 @@ class Operation:
         with self.named_errors():
             given = self.named(params.items())
         scaled_defaults = (each for each in self.parameters.values() if isinstance(each.range, Level) and each.default)
-        pixels = inputs.accepted(image, self.by_peak or any(each.name not in given for each in scaled_defaults))
+        uses_peak = self.by_peak or any(each.name not in given for each in scaled_defaults)
+        pixels = inputs.accepted(image, uses_peak, self.has(Trait.READS_MASK))
         # A point-spread function and a transfer function are weights, not levels on the image's scale.
         for name, each in self.parameters.items():
             if each.kind == "picture" and each.holds == "levels" and inputs.share_a_scale(image, given.get(name)):

@@ -10,6 +10,7 @@ import numpy as np
 
 from imgcore.errors import FileError, ImageError, ParameterError
 from imgcore.files import read
+from imgcore.framework.masks import dim_level
 from imgcore.pixels import Pixels, checked, colours, is_image_like, rescale, size_text
 from imgcore.text import quote
 
@@ -23,6 +24,8 @@ class SecondImage:
     path: Path | None = None
     """The file that they came from, if any."""
     borrowed: bool = False
+    whole: Pixels | None = field(default=None, repr=False)
+    """The image that they were cut from for a region, if they were."""
 
     @cached_property
     def digest(self) -> str:
@@ -45,7 +48,7 @@ class SecondImage:
         return SecondImage(self.pixels.copy(), self.name) if self.borrowed else self
 
     def cut(self, box: tuple[slice, slice]) -> "SecondImage":
-        return SecondImage(np.ascontiguousarray(self.pixels[box]), self.name)
+        return SecondImage(np.ascontiguousarray(self.pixels[box]), self.name, whole=self.pixels)
 
     @classmethod
     def of(cls, value: object) -> "SecondImage":
@@ -77,6 +80,12 @@ def second_pixels(other: object) -> Pixels:
 
 def second_colours(other: object) -> Pixels:
     return colours(second_pixels(other))
+
+
+def second_dim_level(other: object) -> float | None:
+    """The `dim_level` of `other`, judged on all of it even if it was cut for a region."""
+    whole = other.whole if isinstance(other, SecondImage) else None
+    return dim_level(second_colours(other) if whole is None else whole)
 
 
 def fitted(other: object, pixels: Pixels) -> Pixels:

@@ -27,8 +27,14 @@ class Trait(Flag):
     """It adds noise or a drawing, so the filter lab does not offer it as a filter."""
     CODES = auto()
     """It is a lossy coder, whose plan gives its bits per pixel. The lab plots its score against those."""
+    READS_MASK = auto()
+    """It sees only foreground and background, which are told apart on the whole image even if it has a region."""
+    GIVES_MASK = auto()
+    """Its result is 0 and P. Inside a region of a mask, the mask's own level takes the place of P."""
 
 
+BINARY = Trait.READS_MASK | Trait.GIVES_MASK
+"""The traits of binary morphology."""
 DENOISER = Trait.REMOVES_DAMAGE | Trait.DENOISES | Trait.MIXES_PIXELS
 """The traits of a smoothing or denoising filter."""
 GLOBAL_FILTER = Trait.MIXES_PIXELS | Trait.NEEDS_WHOLE_IMAGE

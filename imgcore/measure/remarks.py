@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from imgcore.framework.masks import mask_level
 from imgcore.pixels import Pixels, colours, depth_text, extremes, peak, split_alpha, thinned, used_range
 from imgcore.text import number_text
 
@@ -32,7 +33,9 @@ class Remark:
 def on_ranges(reference: Pixels, image: Pixels, top: float | None, as_stored: bool) -> Iterator[Remark]:
     """`top` is the peak in use, unless that is the reference's own maximum."""
     low, high = used_range(reference)
-    if as_stored and not 1 / _EVIDENT < (_typical(reference) or 1) / (_typical(image) or 1) < _EVIDENT:
+    if not as_stored and (remark := _unlike_masks(reference, image)):
+        yield remark
+    elif as_stored and not 1 / _EVIDENT < (_typical(reference) or 1) / (_typical(image) or 1) < _EVIDENT:
         yield Remark(f"Even as stored, the ranges differ: {_span(reference)} against the image's {_span(image)}.")
     elif not as_stored and (remark := _unlike(reference, image, max(high, -low))):
         yield remark
@@ -57,6 +60,23 @@ def on_alpha(reference: Pixels, image: Pixels) -> Iterator[Remark]:
             "Lay both over white",
             {"background": peak(reference)},
         )
+
+
+def _unlike_masks(reference: Pixels, image: Pixels) -> Remark | None:
+    """For a mask of 0 and 1 beside one of 0 and P, which differ all over their foreground."""
+    if not (first := mask_level(reference)) or not (second := mask_level(image)):
+        return None
+    fills = first / peak(reference), second / peak(image)
+    if not 0 < _EVIDENT * min(fills) < max(fills) == 1:
+        return None
+    name, white = ("reference", first) if fills[0] < fills[1] else ("image", second)
+    return Remark(
+        f"Both are masks, but the foreground is {number_text(first)} in the reference and {number_text(second)} in "
+        "the image.",
+        f"Convert the {name} first, with convert:white={number_text(white)}.",
+        f"Take {number_text(white)} as the {name}'s white",
+        white=(name, white),
+    )
 
 
 def _unlike(reference: Pixels, image: Pixels, own: float) -> Remark | None:

@@ -52,7 +52,7 @@ def _from_counts(counts: Values, span: tuple[float, float]) -> Distribution:
     total, used = counts.sum(), np.flatnonzero(counts)
     mean, (squares,) = mean_and_central_sums(counts, [2])
     low = int(np.clip(span[0], 0, len(counts) - 1))
-    stop = int(np.clip(span[1], low, len(counts) - 1)) + 1
+    stop = int(np.clip(round(span[1], 6), low, len(counts) - 1)) + 1
     starts = np.arange(low, stop, -(-(stop - low) // BINS))
     return Distribution(
         np.append(starts, stop) - 0.5,

@@ -14,7 +14,7 @@ from imgcore.framework.neighbourhoods import Scaling
 from imgcore.framework.parameters import Auto, Grid, Other, PerImage, Range, Second, When
 from imgcore.framework.plans import Whole
 from imgcore.framework.registry import Menu, operation
-from imgcore.framework.second_image import second_colours
+from imgcore.framework.second_image import second_colours, second_dim_level
 from imgcore.framework.traits import GLOBAL_FILTER
 from imgcore.job import parallel
 from imgcore.measure.stripes import find_peaks, measure_stripes
@@ -175,7 +175,7 @@ def frequency_mask(
     """Multiply the spectrum by an image that has zero frequency at (width // 2, height // 2).
 
     The mask has the size of the image, or of the padded image. A colour mask on a colour image gives each
-    channel its own H.
+    channel its own H. A mask of only 0 and 1 is H itself.
     """
     mask, domain = second_colours(other), Domain.of(pixels, padding)
     if mask.shape[:2] not in (pixels.shape[:2], domain.shape):
@@ -185,7 +185,8 @@ def frequency_mask(
         )
     transforms.require_finite(mask, "The other image")
     levels = np.moveaxis(mask, 2, 0) if mask.ndim == pixels.ndim == 3 else mask if mask.ndim == 2 else luma(mask)
-    return Spectral(domain, transfers.drawn(levels, peak(mask), domain.shape), scaling, lopsided=True).shown(pixels)
+    white = 1 if second_dim_level(other) == 1 else peak(mask)
+    return Spectral(domain, transfers.drawn(levels, white, domain.shape), scaling, lopsided=True).shown(pixels)
 
 
 @operation(

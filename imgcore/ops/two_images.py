@@ -7,13 +7,15 @@ import numpy as np
 
 from imgcore.algorithms.features.correlation import correlation
 from imgcore.algorithms.levels import pairs
+from imgcore.algorithms.morphology.binary import black_and_white, white_part
 from imgcore.errors import ImageError
 from imgcore.framework.arithmetic import Calculation, Line, Table
+from imgcore.framework.cautions import Caution, Remedy
 from imgcore.framework.neighbourhoods import Scaling
 from imgcore.framework.parameters import Other, Range, When
 from imgcore.framework.plans import ExplainedWhole, Whole, scaled
 from imgcore.framework.registry import Menu, operation
-from imgcore.framework.second_image import fitted, second_colours
+from imgcore.framework.second_image import fitted, second_colours, second_dim_level
 from imgcore.ops import papers
 from imgcore.pixels import Pixels, channel_count, grey, map_strips, peak, planes, size_text
 from imgcore.text import number_text
@@ -32,9 +34,20 @@ def combine(
     other: Other = None,
     how: Annotated[
         Literal[
-            "add", "subtract", "difference", "multiply", "divide", "blend", "minimum", "maximum", "and", "or", "xor"
+            "add",
+            "subtract",
+            "difference",
+            "multiply",
+            "divide",
+            "blend",
+            "minimum",
+            "maximum",
+            "and",
+            "or",
+            "xor",
+            "mask",
         ],
-        "What to do with this image's sample v and the other's w.",
+        "What to do with this image's sample v and the other's w. mask keeps v where the other is white.",
     ] = "add",
     weight: Annotated[float, Range(0, 1), When("how", ("blend",)), "The second image's weight in the blend."] = 0.5,
     scaling: Scaling = "clip",
@@ -44,9 +57,13 @@ def combine(
     The other is brought to this image's depth, and if only one is in colour, the grey one counts as R = G = B.
     Dividing by 0 gives 0. Logic goes bit by bit, with floats taken as 16-bit levels; on black and white images,
     and, or and subtract are the intersection, union and difference of sets. OpenCV and MATLAB do not scale products
-    and quotients by P.
+    and quotients by P. To mask, grey above P/2 is white, and so is the other level of a mask such as 0 and 1.
     """
-    first, second = pairs.matched(pixels, fitted(other, pixels))
+    levels, given = fitted(other, pixels), second_colours(other)
+    may_mean_masking = how in ("multiply", "and", "minimum")
+    if how == "mask":
+        levels, how = black_and_white(white_part(grey(given), second_dim_level(other)), pixels), "multiply"
+    first, second = pairs.matched(pixels, levels)
     span = functools.cache(lambda: pairs.span(first, second, how, weight) if scaling == "stretch" else (0, 0))
 
     def calculation(x: int, y: int, channel: int) -> Calculation:
@@ -63,8 +80,16 @@ def combine(
             found.then(f"scaling: {scaling}{detail}", scaled(g, scaling, pixels, span())[0])
         return found
 
+    def caution() -> Caution | None:
+        if not may_mean_masking or (level := second_dim_level(other)) is None:
+            return None
+        text = f"The second image is a mask of 0 and {number_text(level)}, but this arithmetic takes its numbers."
+        return Caution(
+            f"{text} To keep what lies under it, set how to mask.", Remedy("Use it as a mask", {"how": "mask"})
+        )
+
     return ExplainedWhole(
-        lambda: pairs.combined(first, second, how, weight, scaling), calculation, channel_count(first)
+        lambda: pairs.combined(first, second, how, weight, scaling), calculation, channel_count(first), caution=caution
     )
 
 

@@ -19,6 +19,7 @@ Generated from the declarations by `rasterlab ops --markdown`.
 | Pixels | H×W or H×W×C: grey, grey+alpha, RGB or RGBA; uint8, uint16 or float32. x runs right and y down. |
 | v, P, z | A sample; the peak (255, 65535 or 1.0); z = v/P. Mid-grey is 128, 32768 or 0.5. |
 | Level | A parameter in the image's own units. Its default is given for 8 bits and scales by P/255. |
+| Mask | An image whose only grey levels are 0 and one other, such as 0 and 1. That level is white to every operation that reads black and white. Such an operation gives 0 and P, but inside a region it keeps the mask's level. The whole image decides whether it is a mask. |
 | Channels | Each colour channel is treated alone unless stated. Alpha stays as it is; geometry moves it with the colours. Geometry and the blurs (mean, binomial, Gaussian, blur model and averaging kernels) weight colours by alpha. |
 | Rounding | Results keep the input's type. Integers are rounded once, to nearest with ties to even, then clipped to 0..P. They equal the formula exactly, or within one level where it is irrational. A parameter such as 1.1 or 1/9 counts as that exact number. Floats are neither rounded nor clipped. |
 | Neighbours | `a0 a1 a2` lie above v, `a7` and `a3` beside it, `a6 a5 a4` below. |

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from imgcore.errors import ParameterError
+from imgcore.framework.masks import dim_level, is_foreground
 from imgcore.job import parallel, strips
 from imgcore.pixels import Pixels, Values, grey, is_float, map_strips, peak
 
@@ -42,8 +43,16 @@ def between(pixels: Pixels, lows: Sequence[float], highs: Sequence[float]) -> Va
 
 
 def white(pixels: Pixels) -> Values:
-    """The mask of where the grey image is above P/2."""
-    return above(grey(pixels), peak(pixels) / 2)
+    """The mask of a whole image's foreground: where its grey is above P/2, or the other level of a mask."""
+    plane = grey(pixels)
+    return white_part(plane, dim_level(plane))
+
+
+def white_part(plane: Pixels, level: float | None) -> Values:
+    """As `white`, for a part of a grey image whose `dim_level` is `level`."""
+    if level is None:
+        return above(plane, peak(plane) / 2)
+    return above(plane, 0) if level > 0 else is_foreground(plane, level) * np.uint8(255)
 
 
 def black_and_white(mask: Values, like: Pixels) -> Pixels:

@@ -22,6 +22,8 @@ class Inside(Plan):
     """What `plan` works on: the whole image if it sees beyond the region, and else the bounding box."""
     origin: Box
     """Where `source` lies in the image."""
+    foreground: float | None = None
+    """The level that white is given in the result, so that a mask of 0 and this level stays one."""
 
     def with_details(self, shape: tuple[int, ...]) -> "Inside":
         """With the stages, figures, caution and readout of the operation's own plan, for an image of this shape."""
@@ -50,6 +52,8 @@ class Inside(Plan):
             raise ImageError(
                 f"This step makes {describe(part)} of {describe(pixels[box])}, so it cannot work inside a region."
             )
+        if self.foreground is not None:
+            part = (part > 0) * part.dtype.type(self.foreground)
         out = cv2.cvtColor(pixels, cv2.COLOR_GRAY2RGB) if part.ndim > pixels.ndim else pixels.copy()
         if (channel_count(out), channel_count(part)) == (2, 4):
             out = np.ascontiguousarray(out[..., [0, 0, 0, 1]])
@@ -68,6 +72,8 @@ class Inside(Plan):
         calculations = self.plan.explain_pixel(self.source, x - left, y - top)
         for calculation in calculations:
             calculation.patches = [(px + left, py + top, side) for px, py, side in calculation.patches]
+            if self.foreground is not None and calculation.value:
+                calculation.then("white, at the mask's own level", self.foreground)
         return calculations
 
     @staticmethod

@@ -7,13 +7,15 @@ import cv2
 import numpy as np
 
 from imgcore.algorithms.morphology import erosion
-from imgcore.algorithms.morphology.binary import black_and_white, white
+from imgcore.algorithms.morphology.binary import black_and_white, white_part
 from imgcore.algorithms.morphology.elements import ELEMENTS, PATTERNS, SHAPES, structuring
 from imgcore.framework.arithmetic import Calculation, Line, Table
+from imgcore.framework.masks import dim_level
 from imgcore.framework.neighbourhoods import Radius, Size
 from imgcore.framework.parameters import When
 from imgcore.framework.plans import Unpadded, UnpaddedOnGrey, around
 from imgcore.framework.registry import Menu, operation
+from imgcore.framework.traits import BINARY
 from imgcore.pixels import Pixels, Values, is_float, peak
 
 Cells: TypeAlias = str | Sequence[Sequence[float]] | Values
@@ -177,6 +179,7 @@ def top_hat(
     Menu.MORPHOLOGY,
     "P where each 1 lies on white and each −1 on black",
     synonyms="HMT, pattern, bwhitmiss, structuring element, strel",
+    traits=BINARY,
 )
 def hit_or_miss(
     pixels: Pixels,
@@ -186,18 +189,18 @@ def hit_or_miss(
 ) -> UnpaddedOnGrey:
     """Mark every place where a pattern of white and black occurs.
 
-    Grey above P/2 is white. Outside the image counts as black; in OpenCV it matches anything.
+    Grey above P/2, or a mask's other level, is white. Outside the image counts as black; in OpenCV it matches anything.
     """
-    cells = structuring(element, size, PATTERNS)
+    cells, level = structuring(element, size, PATTERNS), dim_level(pixels)
 
     def sums(piece: Pixels, x: int, y: int) -> Calculation:
-        seen = around("White", white(piece) // 255, x, y, cells.shape)
+        seen = around("White", white_part(piece, level) // 255, x, y, cells.shape)
         wrong = [int(((cells == wanted) & (seen.values == found)).sum()) for wanted, found in ((1, 0), (-1, 1))]
         lines = [Line("cells of 1 that lie on black", wrong[0]), Line("cells of −1 that lie on white", wrong[1])]
         verdict = Line("a miss", 0) if any(wrong) else Line("a hit", peak(pixels))
         return Calculation([*lines, verdict], [seen, Table("Structuring element", cells, seen.marked)])
 
     def compute(block: Pixels) -> Values:
-        return black_and_white(erosion.hit_or_miss(white(block), cells), block)
+        return black_and_white(erosion.hit_or_miss(white_part(block, level), cells), block)
 
     return UnpaddedOnGrey(Radius.of(*np.shape(cells)[::-1]), compute, sums=sums)

@@ -8,18 +8,19 @@ import numpy as np
 
 from imgcore.algorithms.levels.pairs import matched
 from imgcore.algorithms.morphology import components, distances, reconstruction, thinning
-from imgcore.algorithms.morphology.binary import black_and_white, check_connectivity, white
+from imgcore.algorithms.morphology.binary import black_and_white, check_connectivity, white, white_part
 from imgcore.algorithms.morphology.elements import structuring
 from imgcore.framework.neighbourhoods import stretched
 from imgcore.framework.parameters import Auto, Other, PerImage, Range
 from imgcore.framework.plans import Iterated, Whole
 from imgcore.framework.registry import Menu, operation
-from imgcore.framework.second_image import fitted
+from imgcore.framework.second_image import fitted, second_colours, second_dim_level
+from imgcore.framework.traits import BINARY, Trait
 from imgcore.job import parallel, part, strips
 from imgcore.limits import MAX_PIXELS
 from imgcore.ops import papers
 from imgcore.ops.morphology.basic import Element, ShapeSize
-from imgcore.pixels import Pixels, Values, map_strips, peak, planes
+from imgcore.pixels import Pixels, Values, grey, map_strips, peak, planes
 
 Iterations: TypeAlias = Annotated[
     int | None,
@@ -53,34 +54,37 @@ def _iterated(pixels: Pixels, work: Callable[[Values], tuple[Values, int]]) -> I
     Menu.MORPHOLOGY,
     "A \\ (A ⊗ Bᵢ) for the eight Bᵢ in turn",
     synonyms="thinning, centre line, bwmorph, skeletonize",
+    traits=BINARY,
 )
 def thin(pixels: Pixels, *, iterations: Iterations = None) -> Iterated:
     """Wear white objects down to lines, without breaking them.
 
-    ⊗ is hit-or-miss. B₁ is `-1 -1 -1; 0 1 0; 1 1 1`, each next is turned 45° clockwise, and one iteration applies
-    all eight. Grey above P/2 is white, and outside the image is black. MATLAB's bwmorph and scikit-image thin by
-    another rule, which leaves fewer spurs.
+    ⊗ is hit-or-miss. B₁ is `-1 -1 -1; 0 1 0; 1 1 1`, each next is turned 45° clockwise, and one iteration applies all
+    eight. Grey above P/2, or a mask's other level, is white, and outside the image is black. MATLAB's bwmorph and
+    scikit-image thin by another rule, which leaves fewer spurs.
     """
     return _iterated(pixels, lambda mask: thinning.thin(mask, iterations))
 
 
-@operation("Thicken", Menu.MORPHOLOGY, "A ∪ (A ⊗ −Bᵢ) for the eight Bᵢ in turn", synonyms="thickening")
+@operation("Thicken", Menu.MORPHOLOGY, "A ∪ (A ⊗ −Bᵢ) for the eight Bᵢ in turn", synonyms="thickening", traits=BINARY)
 def thicken(pixels: Pixels, *, iterations: Iterations = None) -> Iterated:
     """Grow white objects without joining them.
 
-    The structuring elements are those of Thin with white and black swapped, and one iteration applies all eight.
-    Grey above P/2 is white, and outside the image is black.
+    The structuring elements are those of Thin with white and black swapped, and one iteration applies all eight. Grey
+    above P/2, or a mask's other level, is white, and outside the image is black.
     """
     return _iterated(pixels, lambda mask: thinning.thicken(mask, iterations))
 
 
-@operation("Convex hull", Menu.MORPHOLOGY, "the union over four Cᵢ of X ← X ∪ (X ⊗ Cᵢ)", synonyms="fill bays")
+@operation(
+    "Convex hull", Menu.MORPHOLOGY, "the union over four Cᵢ of X ← X ∪ (X ⊗ Cᵢ)", synonyms="fill bays", traits=BINARY
+)
 def convex_hull(pixels: Pixels, *, iterations: Iterations = None) -> Iterated:
     """Fill the bays of white objects by the textbook's hit-or-miss method.
 
-    C₁ is `1 0 0; 1 -1 0; 1 0 0` and each next is turned 90°; each starts from the image. Growth is not limited to
-    an object's box, so the result is larger than the geometric hull of OpenCV and MATLAB. Grey above P/2 is white,
-    and outside the image is black.
+    C₁ is `1 0 0; 1 -1 0; 1 0 0` and each next is turned 90°; each starts from the image. Growth is not limited to an
+    object's box, so the result is larger than the geometric hull of OpenCV and MATLAB. Grey above P/2, or a mask's
+    other level, is white, and outside the image is black.
     """
     return _iterated(pixels, lambda mask: thinning.convex_hull(mask, iterations))
 
@@ -90,14 +94,15 @@ def convex_hull(pixels: Pixels, *, iterations: Iterations = None) -> Iterated:
     Menu.MORPHOLOGY,
     "the union over k of (A ⊖ kB) \\ opening(A ⊖ kB)",
     synonyms="medial axis, structuring element",
+    traits=BINARY,
 )
 def skeleton(
     pixels: Pixels, *, element: Element = "square", size: ShapeSize = 3, iterations: Iterations = None
 ) -> Iterated:
     """Keep the centres of the largest copies of the structuring element that fit in white objects.
 
-    Each iteration adds one k, from 0. Unlike the result of Thin, this skeleton need not be connected. Grey above P/2
-    is white, and outside the image is black.
+    Each iteration adds one k, from 0. Unlike the result of Thin, this skeleton need not be connected. Grey above P/2,
+    or a mask's other level, is white, and outside the image is black.
     """
     cells = structuring(element, size)
     return _iterated(pixels, lambda mask: thinning.skeleton(mask, cells, iterations))
@@ -119,7 +124,10 @@ def reconstruct(
     the mask it is first cut down to it, as in MATLAB. One iteration is one dilation. A NaN stays, and bars the way.
     """
     check_connectivity(connectivity)
-    marker, mask = matched(pixels, fitted(other, pixels))
+    limit = fitted(other, pixels)
+    if (level := second_dim_level(other)) and not limit.any():  # a 16-bit 1 would be lost in 8 bits
+        limit = black_and_white(white_part(grey(second_colours(other)), level), pixels)
+    marker, mask = matched(pixels, limit)
     pairs = list(zip(planes(marker), planes(mask), strict=True))
 
     @functools.cache
@@ -143,11 +151,13 @@ def reconstruct(
     Menu.MORPHOLOGY,
     "P wherever black does not reach the rim",
     synonyms="imfill, region filling, binary_fill_holes",
+    traits=BINARY,
 )
 def fill_holes(pixels: Pixels) -> Whole:
     """Make white every black area that white encloses.
 
-    Grey above P/2 is white. Black is 4-connected, as in MATLAB and SciPy, so a diagonal line encloses.
+    Grey above P/2, or a mask's other level, is white. Black is 4-connected, as in MATLAB and SciPy, so a diagonal line
+    encloses.
     """
     return Whole(lambda: black_and_white(components.filled(white(pixels)), pixels))
 
@@ -157,6 +167,7 @@ def fill_holes(pixels: Pixels) -> Whole:
     Menu.MORPHOLOGY,
     "√(dx² + dy²) to the nearest black pixel",
     synonyms="distance transform, bwdist, distanceTransform, distance_transform_edt, Distance Map",
+    traits=Trait.READS_MASK,
 )
 def distance(
     pixels: Pixels,
@@ -165,8 +176,9 @@ def distance(
 ) -> Whole:
     """Give each white pixel its Euclidean distance to black, in pixels.
 
-    Integers are rounded and end at P; convert to float first for exact distances. Grey above P/2 is white. Outside
-    the image is not black, and an image without any black becomes P. MATLAB's bwdist measures to white instead.
+    Integers are rounded and end at P; convert to float first for exact distances. Grey above P/2, or a mask's other
+    level, is white. Outside the image is not black, and an image without any black becomes P. MATLAB's bwdist measures
+    to white instead.
     """
 
     def compute() -> Pixels:

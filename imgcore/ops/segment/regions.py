@@ -15,6 +15,7 @@ from imgcore.errors import ParameterError
 from imgcore.framework.parameters import Auto, Grid, Level, Range, When
 from imgcore.framework.plans import Iterated, Whole
 from imgcore.framework.registry import Menu, operation
+from imgcore.framework.traits import BINARY
 from imgcore.job import part
 from imgcore.limits import MAX_PIXELS
 from imgcore.ops.morphology.shapes import Connectivity, Iterations
@@ -81,6 +82,7 @@ def grow_region(
     "the white objects with min_area ≤ area ≤ max_area",
     synonyms="remove small, particles, clear border, connected components, bwareaopen, imclearborder, "
     "remove_small_objects",
+    traits=BINARY,
 )
 def filter_objects(
     pixels: Pixels,
@@ -94,7 +96,7 @@ def filter_objects(
 ) -> Whole:
     """Keep only the white objects (connected components) of a certain size.
 
-    Grey above P/2 is white.
+    Grey above P/2, or a mask's other level, is white.
     """
     check_connectivity(connectivity)
     if max_area is not None and max_area < min_area:
@@ -121,6 +123,7 @@ def filter_objects(
     Menu.SEGMENT,
     "black along the watershed lines of the distance to black",
     synonyms="watershed, separate touching, overlapping",
+    traits=BINARY,
 )
 def split_objects(
     pixels: Pixels,
@@ -133,8 +136,8 @@ def split_objects(
 ) -> Whole:
     """Cut touching white objects apart at their necks.
 
-    The cuts are black, and part the objects even at connectivity 8. A hole makes necks of its own, so fill holes
-    first. Grey above P/2 is white.
+    The cuts are black, and part the objects even at connectivity 8. A hole makes necks of its own, so fill holes first.
+    Grey above P/2, or a mask's other level, is white.
     """
 
     def compute() -> Pixels:
