@@ -204,7 +204,7 @@ diagnose = _public(diagnosis.diagnose, pixels=_pixels)
 estimate_noise = _public(diagnosis.estimate_noise, pixels=_pixels)
 find_circles = _public(circles.find_circles, pixels=_pixels)
 find_lines = _public(lines.find_lines, pixels=_pixels)
-find_objects = _public(objects.find_objects, pixels=_levels)
+find_objects = _public(objects.find_objects, labels=_switch)
 histogram = _public(statistics.histogram, pixels=_levels)
 sweep = _public(
     _as_table(sweeps.sweep),

@@ -72,6 +72,13 @@ def blobs(shape=(17, 19), seed=0, share=0.55):
     return field > np.quantile(field, 1 - share)
 
 
+def cells(shape=(61, 83), reach=7):
+    """A label image of 20 round cells, some of which touch."""
+    centres = np.random.default_rng(2).random((20, 2, 1, 1)) * np.reshape(shape, (2, 1, 1))
+    distances = np.hypot(*(np.indices(shape) - centres).swapaxes(0, 1))
+    return (distances.argmin(axis=0) + 1) * (distances.min(axis=0) < reach)
+
+
 def painted(mask, depth="uint8"):
     """True as P and False as 0."""
     return (np.asarray(mask, bool) * PEAK[depth]).astype(depth)

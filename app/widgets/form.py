@@ -118,7 +118,7 @@ class Form(QWidget):
 
 def _field(parameter: Parameter, pixels: Pixels, used: Span, workspace: Workspace) -> Field:
     if parameter.kind == "picture":
-        return PictureField(workspace)
+        return PictureField(workspace, parameter.is_optional)
     if parameter.grid:
         return (ElementField if parameter.name == "element" else GridField)(parameter, workspace.settings)
     if parameter.name == "connectivity":

@@ -26,10 +26,8 @@ class SheetView(QTreeView):
         self.setAlternatingRowColors(True)
         self.setAccessibleName(name)
         self._model = QStandardItemModel(self)
-        self._model.setHorizontalHeaderLabels(list(columns))
         self._model.setSortRole(_SORT)
-        for index in range(first_numeric, len(columns)):
-            self._model.setHeaderData(index, Qt.Orientation.Horizontal, _RIGHT, Qt.ItemDataRole.TextAlignmentRole)
+        self.set_columns(columns, first_numeric)
         self._rows: list[list[QStandardItem]] = []
         self._stressed: set[int] = set()
         self.setModel(self._model)
@@ -43,6 +41,13 @@ class SheetView(QTreeView):
 
     def __bool__(self) -> bool:
         return True
+
+    def set_columns(self, columns: Sequence[str], first_numeric: int = 0) -> None:
+        self.columns = list(columns)
+        self._model.setColumnCount(len(columns))
+        self._model.setHorizontalHeaderLabels(self.columns)
+        for index in range(first_numeric, len(columns)):
+            self._model.setHeaderData(index, Qt.Orientation.Horizontal, _RIGHT, Qt.ItemDataRole.TextAlignmentRole)
 
     def add(self, cells: Sequence[Cell]) -> None:
         items = [QStandardItem(cell_text(cell)) for cell in cells]

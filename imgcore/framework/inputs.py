@@ -21,7 +21,7 @@ from imgcore.pixels import (
 )
 from imgcore.text import number_text
 
-_EXACT_IN_FLOAT32 = 2**24
+EXACT_IN_FLOAT32 = 2**24
 """The magnitude up to which float32 holds every whole number."""
 _LEAST_PLAIN_ALPHA = 0.5
 """The least fraction of a real alpha channel that is fully opaque or transparent. Measurements rarely reach it."""
@@ -60,8 +60,8 @@ def accepted(image: object, uses_peak: bool = False, reads_mask: bool = False) -
                 f"This {array.dtype} array of 0 and 1 is read as an 8-bit image that is nearly black. "
                 "If it is a binary mask, pass array > 0."
             )
-        if max(-low, high) > _EXACT_IN_FLOAT32:
-            _warn(f"This {array.dtype} array is read as float32, which rounds numbers beyond {_EXACT_IN_FLOAT32:,}.")
+        if max(-low, high) > EXACT_IN_FLOAT32:
+            _warn(f"This {array.dtype} array is read as float32, which rounds numbers beyond {EXACT_IN_FLOAT32:,}.")
     if uses_peak and is_float(pixels) and (span := used_range(pixels)) != (0, 1):
         if reads_mask and mask_level(pixels) is not None:
             return pixels

@@ -163,6 +163,7 @@ class Second:
     """Marks the parameter that holds an image."""
 
     holds: Holds = "levels"
+    is_optional: bool = False
 
 
 Other: TypeAlias = Annotated[ImageLike | str | os.PathLike[str] | None, Second(), "The second image."]
@@ -183,6 +184,8 @@ class Parameter:
     auto: Auto | None = None
     newer_name: str = ""
     holds: Holds = "levels"
+    is_optional: bool = False
+    """It is a second image that need not be given."""
     is_per_image: bool = False
     dialog_default: DialogDefault | None = None
 
@@ -202,7 +205,7 @@ class Parameter:
         common["newer_name"] = "" if name == parameter.name else parameter.name
         common |= {"is_per_image": bool(marker(PerImage)), "dialog_default": marker(DialogDefault)}
         if second := marker(Second):
-            return cls(name, "picture", holds=second.holds, **common)
+            return cls(name, "picture", holds=second.holds, is_optional=second.is_optional, **common)
         if marker(Grid):
             return cls(name, "grid", grid=marker(Grid), **common)
         if several := marker(AnyOf):

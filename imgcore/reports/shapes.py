@@ -1,6 +1,7 @@
 """Tables of found circles, objects and lines."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
 from imgcore.files.picture import Calibration
 from imgcore.measure.circles import Circle
@@ -22,28 +23,44 @@ def circles_sheet(circles: Sequence[Circle]) -> Sheet:
     return Sheet(["x", "y", "radius", "score"], rows)
 
 
-def objects_sheet(objects: Sequence[Blob], calibration: Calibration | None = None) -> Sheet:
-    """A calibration adds the area and the perimeter in its unit."""
-    columns = ["x", "y", "area", "perimeter", "circularity", "left", "top", "width", "height", "touches border"]
-    rows: list[list[Cell]] = [
-        [
-            _fixed(each.x, 1),
-            _fixed(each.y, 1),
-            Number(each.area, str(each.area)),
-            _fixed(each.perimeter, 1),
-            _fixed(each.circularity, 2),
-            *(Number(value, str(value)) for value in each.box),
-            "yes" if each.touches_border else "no",
-        ]
-        for each in objects
-    ]
+def _figure(value: float | None) -> Number:
+    if value is None or math.isnan(value):
+        return Number(None, "")
+    return Number(float(f"{value:.7g}"), number_text(value, 6 if abs(value) >= 1000 else 4))
+
+
+def _count(value: float) -> Number:
+    return Number(value, str(value))
+
+
+def objects_sheet(
+    objects: Sequence[Blob], calibration: Calibration | None = None, labels: bool = False, colour_coded: bool = False
+) -> Sheet:
+    """A calibration adds the area and the perimeter in its unit. Labels that are colours are written as #RRGGBB."""
+    cells: dict[str, Callable[[Blob], Cell]] = {}
+    if labels:
+        cells["label"] = lambda each: f"#{int(each.label):06X}" if colour_coded else _count(each.label)
+    cells["x"] = lambda each: _fixed(each.x, 1)
+    cells["y"] = lambda each: _fixed(each.y, 1)
+    cells["area"] = lambda each: _count(each.area)
+    if objects and objects[0].mean_intensity is not None:
+        cells["mean"] = lambda each: _figure(each.mean_intensity)
+        cells["minimum"] = lambda each: _figure(each.min_intensity)
+        cells["maximum"] = lambda each: _figure(each.max_intensity)
+    cells["perimeter"] = lambda each: _fixed(each.perimeter, 1)
     if calibration:
         across, down, unit = calibration
-        columns[4:4] = f"area ({unit}²)", f"perimeter ({unit})"
-        for row, each in zip(rows, objects, strict=True):
-            measures = each.area / (across * down), each.scaled_perimeter(1 / across, 1 / down)
-            row[4:4] = [Number(float(f"{value:.7g}"), number_text(value, 4)) for value in measures]
-    return Sheet(columns, rows)
+        cells[f"area ({unit}²)"] = lambda each: _figure(each.area / (across * down))
+        cells[f"perimeter ({unit})"] = lambda each: _figure(each.scaled_perimeter(1 / across, 1 / down))
+    cells["circularity"] = lambda each: _fixed(each.circularity, 2)
+    cells["left"] = lambda each: _count(each.box[0])
+    cells["top"] = lambda each: _count(each.box[1])
+    cells["width"] = lambda each: _count(each.box[2])
+    cells["height"] = lambda each: _count(each.box[3])
+    cells["touches border"] = lambda each: "yes" if each.touches_border else "no"
+    if labels:
+        cells["pieces"] = lambda each: _count(each.pieces)
+    return Sheet(list(cells), [[cell(each) for cell in cells.values()] for each in objects])
 
 
 def lines_sheet(lines: Sequence[HoughLine]) -> Sheet:

@@ -51,8 +51,9 @@ def test_every_function_takes_every_kind_of_image(given, pixels, tmp_path):
 
 def test_a_mask_keeps_its_objects_or_the_user_is_told():
     assert len(imgcore.find_objects(MASK)) == ndimage.label(MASK, np.ones((3, 3)))[1] > 1
+    assert imgcore.find_objects(MASK.astype(int)) == imgcore.find_objects(MASK)
     with pytest.warns(UserWarning, match="array > 0") as caught:
-        imgcore.find_objects(MASK.astype(int))
+        ops.erode(MASK.astype(int))
     assert caught[0].filename == __file__
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import ClassVar, Generic, TypeVar
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPainterPath
 
 from imgcore.framework.parameters import Parameter, Value
@@ -71,6 +71,13 @@ class Finder(ToolDialog, Generic[Search, Found]):
     def sheet(self, found: Sequence[Found]) -> Sheet:
         raise NotImplementedError
 
+    def hidden_columns(self) -> Sequence[str]:
+        """Those of the sheet that are only exported."""
+        return ()
+
+    def describe(self, search: Search) -> None:
+        """Show what there is to say about a finished search besides its table."""
+
     def outline(self, found: Found) -> QPainterPath:
         """With (0, 0) the centre of the top left pixel."""
         raise NotImplementedError
@@ -88,6 +95,7 @@ class Finder(ToolDialog, Generic[Search, Found]):
         return None if choice is None else self.found[choice]
 
     def start(self) -> None:
+        self._soon.stop()
         self.drop_results()
         if problem := self.form.problem():
             self._failed(problem)
@@ -131,6 +139,7 @@ class Finder(ToolDialog, Generic[Search, Found]):
         self._sift()
         if search is not None:
             self.stages.offer(getattr(search, "stages", {}))
+            self.describe(search)
 
     def _failed(self, message: str) -> None:
         self.count.clear()
@@ -142,7 +151,13 @@ class Finder(ToolDialog, Generic[Search, Found]):
         if selection := self.workspace.selection:
             self.found = [each for each in self.found if self.is_within(each, selection)]
         self.complain(self.form.problem())
-        for cells in self.sheet(self.found[:_LISTED]).rows:
+        sheet = self.sheet(self.found[:_LISTED])
+        if self.search is not None and list(sheet.columns) != self.table.columns:
+            self.table.set_columns(sheet.columns)
+            self.table.header().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        for index, name in enumerate(self.table.columns):
+            self.table.setColumnHidden(index, name in self.hidden_columns())
+        for cells in sheet.rows:
             self.table.add(cells)
         self.table.resort()
         if self.search is not None:

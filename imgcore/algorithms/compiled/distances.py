@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from imgcore.algorithms.compiled import inline, jit
+from imgcore.algorithms.compiled import jit
+from imgcore.algorithms.compiled.objects import root
 from imgcore.pixels import Values
 
 FAR = 2**30
@@ -54,14 +55,6 @@ def along_rows(gaps: Values, out: Values) -> None:
             out[y, x] = np.sqrt(heights[k] + x * (x - 2 * columns[k]))
 
 
-@inline
-def _root(parents: Values, p: int) -> int:
-    while parents[p] != p:
-        parents[p] = parents[parents[p]]
-        p = parents[p]
-    return p
-
-
 @jit
 def watershed(heights: Values, order: Values, steps: Values, depth: float, parents: Values) -> None:
     """The watershed by union-find: each pixel, highest first, joins the region of a neighbour that was seen before it.
@@ -74,7 +67,7 @@ def watershed(heights: Values, order: Values, steps: Values, depth: float, paren
         for step in steps:
             if parents[p + step] <= 0:
                 continue
-            other = _root(parents, p + step)
+            other = root(parents, p + step)
             if not best:
                 best = other
             elif other != best:

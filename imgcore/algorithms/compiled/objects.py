@@ -1,41 +1,95 @@
-"""Measuring labelled objects."""
+"""Joining runs into objects, and measuring them.
 
-from imgcore.algorithms.compiled import jit
+A run is a row of y, the first x, and the x after the last. Runs are in reading order, and `owners` has the index of
+each one's object.
+"""
+
+from imgcore.algorithms.compiled import inline, jit
 from imgcore.pixels import Values
 
-AREA, SUM_X, SUM_Y, LEFT, TOP, RIGHT, BOTTOM, FIRST_X = range(8)
+AREA, SUM_X, SUM_Y, LEFT, TOP, RIGHT, BOTTOM = range(7)
 _DX, _DY = (1, 1, 0, -1, -1, -1, 0, 1), (0, 1, 1, 1, 0, -1, -1, -1)
 
 
+@inline
+def root(parents: Values, p: int) -> int:
+    """The representative of a set in a union-find forest, with path halving."""
+    while parents[p] != p:
+        parents[p] = parents[parents[p]]
+        p = parents[p]
+    return p
+
+
 @jit
-def tally(labels: Values, top: int, table: Values) -> None:
-    """Add these rows, a run at a time, to each label's row of the table. Rows must come from the top down."""
-    for row in range(len(labels)):
-        line, y, x = labels[row], top + row, 0
-        while x < len(line):
-            label, start = line[x], x
-            while x < len(line) and line[x] == label:
-                x += 1
-            if not label:
-                continue
-            if not table[label, AREA]:
-                table[label, LEFT], table[label, TOP], table[label, FIRST_X] = start, y, start
-            table[label, AREA] += x - start
-            table[label, SUM_X] += (start + x - 1) * (x - start) // 2
-            table[label, SUM_Y] += y * (x - start)
-            table[label, LEFT], table[label, RIGHT] = min(table[label, LEFT], start), max(table[label, RIGHT], x - 1)
-            table[label, BOTTOM] = y
+def join(runs: Values, kinds: Values, reach: int, owners: Values, contacts: Values) -> int:
+    """Number the connected sets of runs of one kind in reading order, and count them.
+
+    `reach` is 1 if corners connect, and else 0. `contacts` counts the runs of its kind that each touches above it.
+    """
+    first = 0
+    for i in range(len(runs)):
+        y, start, stop = runs[i, 0], runs[i, 1] - reach, runs[i, 2] + reach
+        while runs[first, 0] < y - 1 or (runs[first, 0] < y and runs[first, 2] <= start):
+            first += 1
+        owners[i], contacts[i], j = i, 0, first
+        while runs[j, 0] < y and runs[j, 1] < stop:
+            if kinds[j] == kinds[i]:
+                a, b = root(owners, i), root(owners, j)
+                owners[max(a, b)] = min(a, b)
+                contacts[i] += 1
+            j += 1
+    count = 0
+    for i in range(len(runs)):  # a parent comes before its children, so it has its number already
+        is_first = owners[i] == i
+        owners[i] = count if is_first else owners[owners[i]]
+        count += is_first
+    return count
+
+
+@jit
+def paint(runs: Values, levels: Values, out: Values) -> None:
+    for i in range(len(runs)):
+        line, level = out[runs[i, 0], runs[i, 1] : runs[i, 2]], levels[i]
+        for x in range(len(line)):
+            line[x] = level
+
+
+@jit
+def tally(runs: Values, owners: Values, table: Values) -> None:
+    """Add each run to its object's row of the table."""
+    for i in range(len(runs)):
+        y, start, stop, k = runs[i, 0], runs[i, 1], runs[i, 2], owners[i]
+        if not table[k, AREA]:
+            table[k, LEFT], table[k, TOP] = start, y
+        table[k, AREA] += stop - start
+        table[k, SUM_X] += (start + stop - 1) * (stop - start) // 2
+        table[k, SUM_Y] += y * (stop - start)
+        table[k, LEFT], table[k, RIGHT] = min(table[k, LEFT], start), max(table[k, RIGHT], stop - 1)
+        table[k, BOTTOM] = y
+
+
+@jit
+def tally_levels(runs: Values, owners: Values, plane: Values, table: Values) -> None:
+    """Update each object's count, sum, minimum and maximum of the finite samples under it."""
+    for i in range(len(runs)):
+        k = owners[i]
+        count, total, low, high = table[k, 0], table[k, 1], table[k, 2], table[k, 3]
+        for sample in plane[runs[i, 0], runs[i, 1] : runs[i, 2]]:
+            v = 1.0 * sample
+            if v - v == 0:
+                count, total, low, high = count + 1, total + v, min(low, v), max(high, v)
+        table[k, 0], table[k, 1], table[k, 2], table[k, 3] = count, total, low, high
 
 
 @jit
 def trace(labels: Values, starts: Values, moves: Values) -> None:
-    """Trace each object's boundary from its first pixel (x, y), through its Moore neighbourhoods.
+    """Trace each object's boundary from its first pixel (y, x), through its Moore neighbourhoods.
 
     It counts the chain code's horizontal, vertical and diagonal steps, and its corners.
     """
     height, width = labels.shape
     for index in range(len(starts)):
-        x0, y0 = starts[index, 0], starts[index, 1]
+        y0, x0 = starts[index, 0], starts[index, 1]
         label, x, y, first, last = labels[y0, x0], x0, y0, -1, -1
         while True:
             heading = -1

@@ -109,7 +109,7 @@ def filter_objects(
 
     def compute() -> Pixels:
         found, kept = sorted_out()
-        return black_and_white(found.mask(kept), pixels)
+        return black_and_white(found.painted(kept * 255, np.uint8), pixels)
 
     def figures(result: Pixels) -> dict[str, str]:
         kept = sorted_out()[1]
