@@ -12,13 +12,15 @@ _LEAST_WHOLE = 0.6
 """The least fraction of the labels that are in one piece. A level of a posterised photo is in hundreds."""
 _MOST_PIECES = 3
 """Or else, the most pieces that a label may have on average."""
+_LEAST_AREA = 25
+"""In pixels: the least median size of a piece, unless the numbers are small. Smoothed outlines leave smaller ones."""
 _LEAST_BACKGROUND = 0.02
 """The fraction of the pixels that must be 0, unless the numbers are consecutive, as in a partition of the image."""
 _MOST_STEPPING = 0.8
 """The greatest fraction of the boundaries that may lie between successive levels. In a ramp, all of them do."""
 _DARKEST_DRAWN = 16
 """An 8-bit level up to this one can hardly be seen on black, so it is a number rather than a shade."""
-_MOST_DRAWN_GREYS, _MOST_DRAWN_COLOURS = 9, 4
+_MOST_DRAWN_GREYS, _MOST_DRAWN_COLOURS = 15, 4
 """Up to this many visible shades or colours on black are taken for a drawing."""
 
 
@@ -67,6 +69,8 @@ def looks_like_labels(pixels: Pixels) -> bool:
     if np.mean(pieces == 1) < _LEAST_WHOLE and pieces.mean() > _MOST_PIECES:
         return False
     if found.areas.sum() > (1 - _LEAST_BACKGROUND) * plane.size and numbers[-1] > len(found):
+        return False
+    if np.median(found.areas / pieces) < _LEAST_AREA and numbers[-1] > max(2 * len(found), _DARKEST_DRAWN):
         return False
     if is_colour:
         return len(found) > _MOST_DRAWN_COLOURS
