@@ -8,6 +8,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QColorSpace, QImage, QPainter, QPen
 
+from imgcore.display.labels import coloured
 from imgcore.display.screen import Span, to_bytes
 from imgcore.pixels import Pixels, channel_count, colours, peak
 from imgcore.text import number_text
@@ -91,15 +92,16 @@ class LayerPainter:
         self._kept, self._used = self._used, {}
 
     def paint(
-        self, painter: QPainter, layer: Layer, place: Placement, pane: QRectF, span: Span, icc: bytes | None
+        self, painter: QPainter, layer: Layer, place: Placement, pane: QRectF, span: Span | None, icc: bytes | None
     ) -> None:
+        """Without a span, the levels are labels, and each gets a colour of its own."""
         box = place.box(pane)
         key = layer, box, span, icc
         if key not in self._kept:
-            part, covered = layer.pyramid.view(box, place.zoom)
+            part, covered = (layer.pyramid.view if span else layer.pyramid.sampled)(box, place.zoom)
             if not part.size:
                 return
-            self._kept[key] = to_image(part, span, icc), covered
+            self._kept[key] = to_image(part, span, icc) if span else to_image(coloured(part)), covered
         image, covered = self._used[key] = self._kept[key]
         target = place.rectangle(*covered)
         if place.zoom < 1:

@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from imgcore.display.screen import Span
+from imgcore.pixels import colours
 
 from .. import theme
 from ..model.document import SLOW
@@ -105,9 +106,28 @@ class View(QWidget):
         assert self.workspace.frame
         return self._spans(self.workspace.frame)[1]
 
+    @property
+    def shows_labels(self) -> bool:
+        """Whether the result is shown in a colour for each level."""
+        frame = self.workspace.frame
+        return frame is not None and self._is_labels(frame, frame.after)
+
+    def show_labels(self, wanted: bool) -> None:
+        frame = self.workspace.frame
+        assert frame
+        self.viewport.labels = None if wanted == frame.is_labelled(frame.after) else wanted
+        self.update()
+
+    def _is_labels(self, frame: Frame, layer: Layer) -> bool:
+        if colours(layer.pixels).ndim == 3 or not layer.key:  # a stage or a difference has no key
+            return False
+        return frame.is_labelled(layer) if self.viewport.labels is None else self.viewport.labels
+
     def _spans(self, frame: Frame) -> tuple[Span, Span]:
         """One for both sides of a comparison, unless a side would then be all but black."""
         own = frame.before.span, frame.after.span
+        if not self.viewport.span and frame.is_labelled(frame.before) != frame.is_labelled(frame.after):
+            return own
         (lows, highs), widths = zip(*own, strict=True), [high - low for low, high in own]
         shared = self.viewport.span or (min(lows), max(highs))
         return own if not self.viewport.span and shared[1] - shared[0] > 10 * min(widths) else (shared, shared)
@@ -211,13 +231,15 @@ class View(QWidget):
     def _paint_pane(self, painter: QPainter, pane: Pane) -> None:
         place, frame = self.place(pane), self.workspace.frame
         painter.setClipRect(pane.clip)
-        self._layers.paint(painter, pane.layer, place, pane.area, pane.span, pane.icc)
+        span = None if frame and self._is_labels(frame, pane.layer) else pane.span
+        self._layers.paint(painter, pane.layer, place, pane.area, span, pane.icc)
         if frame and pane.layer is frame.after and not pane.is_before:
             _, top, _, bottom = place.box(pane.area)
             self.viewport.rows = slice(int(top), int(bottom) + 1)
             for row, strip in self._strips:
                 moved = replace(place, origin=place.origin + QPointF(0, row * place.zoom))
-                self._layers.paint(painter, strip, moved, pane.area, pane.span, pane.icc)
+                own = span if colours(strip.pixels).ndim == 2 else pane.span
+                self._layers.paint(painter, strip, moved, pane.area, own, pane.icc)
         if pane.over:
             layer, opacity = pane.over
             painter.setOpacity(opacity)

@@ -12,6 +12,7 @@ from imgcore.reports import shapes, tables
 from .console import Parser, add_raw, finite, print_json, read, say
 
 _OBJECT_KEYS = "x", "y", "area", "perimeter", "circularity", "box", "touches_border", "label", "pieces"
+_SHAPE_KEYS = "hu", "eccentricity", "orientation", "euler", "corners"
 _INTENSITY_KEYS = "mean_intensity", "min_intensity", "max_intensity"
 
 
@@ -63,12 +64,15 @@ def objects_command(parser: Parser, arguments: list[str]) -> int:
         extra = _INTENSITY_KEYS if options.intensity else ()
         print_json(
             [
-                {key: getattr(each, key) for key in _OBJECT_KEYS} | {key: finite(getattr(each, key)) for key in extra}
+                {key: getattr(each, key) for key in _OBJECT_KEYS + _SHAPE_KEYS}
+                | {key: finite(getattr(each, key)) for key in extra}
                 for each in found
             ]
         )
     elif found:
-        sheet = shapes.objects_sheet(found, picture.metadata.calibration, labels, labels and is_colour_coded(pixels))
+        sheet = shapes.objects_sheet(
+            found, picture.metadata.calibration, labels, labels and is_colour_coded(pixels), all_moments=False
+        )
         print(tables.as_text(dataclasses.replace(sheet, note=f"Objects: {len(found)}.")))
     elif labels or suggests_labels or options.min_area > 1:
         print("No objects found.")

@@ -51,6 +51,7 @@ OVERRIDES = {
     "phase_shift": Override(aids=()),  # |H| is 1 everywhere, so there is nothing to plot
     "restore": Override(dialog=RestoreDialog, keys=("Ctrl+Shift+R",), icon="restore"),
     "warp": Override(aids=("PointPairs",)),
+    "watershed": Override(aids=("OptionalSeeds",)),
     "wedge": Override(aids=("Wedge",)),
 }
 

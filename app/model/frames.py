@@ -11,6 +11,7 @@ from imgcore.editing.references import Reference
 from imgcore.framework.axes import Axes
 from imgcore.framework.plans import Watch
 from imgcore.framework.steps import Step
+from imgcore.framework.traits import Trait
 from imgcore.measure.metrics import difference
 from imgcore.pixels import Pixels, peak
 
@@ -70,6 +71,17 @@ class Frame:
     @property
     def layers(self) -> list[Layer]:
         return list(filter(None, [self.after, self.before, self.baseline, self.difference]))
+
+    def is_labelled(self, layer: Layer) -> bool:
+        """Whether a step made this layer a label image, and the steps since have only moved its pixels."""
+        key, labelled = None, False
+        for outcome in self.replay.outcomes:
+            if key == layer.key:
+                break
+            if outcome.step.enabled and not outcome.problem:
+                has, key = outcome.step.operation.has, outcome.key
+                labelled = has(Trait.GIVES_LABELS) or (labelled and has(Trait.MOVES_PIXELS))
+        return labelled and key == layer.key
 
     @property
     def keys(self) -> set[str]:

@@ -21,6 +21,8 @@ class Viewport:
     """The rows that were last on screen."""
     span: Span | None = None
     """The display range in units of P, or None for automatic."""
+    labels: bool | None = None
+    """Whether levels are shown as labels, in distinct colours. With None, those are that a step has labelled."""
 
     def fit(self, pane: QRectF, width: int, height: int, covered: float = 0) -> None:
         """`covered` is a stretch at the pane's left to keep clear of."""

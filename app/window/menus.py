@@ -11,6 +11,8 @@ from PySide6.QtWidgets import QWidget
 from imgcore import operations
 from imgcore.framework.registry import Menu, built_in, lookup
 from imgcore.reports.reference import CIRCLES, CODES, LINES, METRICS, OBJECTS, REGIONS
+from imgcore.pixels import colours
+from imgcore.reports.reference import CIRCLES, LINES, METRICS, OBJECTS, REGIONS
 
 from .. import theme
 from ..canvas.canvas import Canvas, Tool
@@ -345,6 +347,14 @@ class Menus:
                 lambda: show_display_range(canvas),
                 shown,
                 synonyms="window level 12-bit",
+            ),
+            Command(
+                "label_colours",
+                "Labels in &colour",
+                lambda: canvas.show_labels(not canvas.shows_labels),
+                lambda: workspace.frame and colours(workspace.frame.after.pixels).ndim == 2,
+                checked=lambda: canvas.shows_labels,
+                synonyms="label image, label2rgb, glasbey, segmentation",
             ),
             Submenu("&Theme", [*map(look, theme.THEMES)]),
         ]

@@ -65,7 +65,9 @@ class Status(QStatusBar):
             ]
             if calibration := document.calibration:
                 facts.insert(1, calibration_text(calibration))
-            if span != (0, 1):
+            if self._canvas.shows_labels:
+                facts.insert(1, "labels in colour")
+            elif span != (0, 1):
                 facts.insert(
                     1, "showing " + "…".join(number_text(round(end * peak(frame.after.pixels), 6), 4) for end in span)
                 )

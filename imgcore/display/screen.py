@@ -84,6 +84,15 @@ class Pyramid:
             part = cv2.resize(part, size, interpolation=cv2.INTER_AREA)
         return part, covered
 
+    def sampled(self, box: tuple[float, float, float, float], zoom: float) -> tuple[Pixels, tuple[int, int, int, int]]:
+        """As `view`, but each screen pixel gets one of the image's own. The mean of two labels would be a third."""
+        part, covered = self.view(box, 1)
+        if zoom >= 1 or not part.size:
+            return part, covered
+        counts = (max(1, round(side * zoom)) for side in part.shape[:2])
+        ys, xs = ((2 * np.arange(n) + 1) * side // (2 * n) for n, side in zip(counts, part.shape, strict=False))
+        return part[ys].take(xs, axis=1), covered
+
 
 def _halved(pixels: Pixels) -> Pixels:
     height, width = pixels.shape[:2]

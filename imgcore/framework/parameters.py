@@ -22,8 +22,8 @@ from imgcore.text import ambiguity, in_any_case, number_text, parse_typed, quote
 
 Value: TypeAlias = bool | int | float | str | SecondImage | None
 """A checked value. Grids are held as text, which is exact, hashable and fits JSON."""
-Holds: TypeAlias = Literal["levels", "gains", "kernel"]
-"""What a second image holds: levels like the first image's, gains of which white is 1, or a kernel's weights."""
+Holds: TypeAlias = Literal["levels", "gains", "kernel", "labels"]
+"""What a second image holds: levels like the first image's, gains of which white is 1, kernel weights or labels."""
 Marker = TypeVar("Marker")
 
 

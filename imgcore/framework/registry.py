@@ -272,7 +272,7 @@ class Operation:
                 wanted = " or ".join(str(choice or "auto") for choice in each.when.values)
                 other = self.parameters[each.when.name].documented_name
                 found.append(Caution(f"{each.documented_name} is ignored: it is used only where {other} is {wanted}."))
-            elif isinstance(value, SecondImage) and each.holds != "kernel":
+            elif isinstance(value, SecondImage) and each.holds in ("levels", "gains"):
                 found.append(cautions.unlike(value.pixels, pixels))
         return list(filter(None, found))
 

@@ -90,9 +90,14 @@ def second_dim_level(other: object) -> float | None:
 
 def fitted(other: object, pixels: Pixels) -> Pixels:
     """The colours of `other` at the image's depth. It must have the image's size, but may be grey."""
+    return rescale(same_size(other, pixels), pixels.dtype)
+
+
+def same_size(other: object, pixels: Pixels) -> Pixels:
+    """The colours of `other`, at their own depth. It must have the image's size."""
     second = second_colours(other)
     if second.shape[:2] != pixels.shape[:2]:
         raise ImageError(
             f"The other image is {size_text(second)}, but this one is {size_text(pixels)}. Use one of the same size."
         )
-    return rescale(second, pixels.dtype)
+    return second

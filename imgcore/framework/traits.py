@@ -29,6 +29,8 @@ class Trait(Flag):
     """It is a lossy coder, whose plan gives its bits per pixel. The lab plots its score against those."""
     READS_MASK = auto()
     """It sees only foreground and background, which are told apart on the whole image even if it has a region."""
+    GIVES_LABELS = auto()
+    """Its result is a 16-bit label image, which the editor shows in distinct colours."""
     GIVES_MASK = auto()
     """Its result is 0 and P. Inside a region of a mask, the mask's own level takes the place of P."""
 

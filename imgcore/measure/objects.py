@@ -39,6 +39,16 @@ class Blob:
     """Its level in a label image, or its colour as 0xRRGGBB. The objects of a mask are numbered from 1."""
     pieces: int = 1
     """How many connected components it has. Only a label can have several."""
+    hu: tuple[float, ...] = field(default=(), repr=False)
+    """Hu's seven moment invariants, as OpenCV gives them."""
+    eccentricity: float = 0
+    """That of the ellipse with the same second moments: 0 for a disc, and 1 for a line."""
+    orientation: float = 0
+    """The angle of that ellipse's major axis, in degrees clockwise from the x axis: above −90, and up to 90."""
+    euler: int = 1
+    """The number of pieces less the number of holes."""
+    corners: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    """x and y of the four corners, clockwise, of the rectangle of least area around its pixels' centres."""
     mean_intensity: float | None = None
     min_intensity: float | None = None
     max_intensity: float | None = None
@@ -82,6 +92,11 @@ def find_objects(
         shapes.moves,
         _whole(found.numbers) if labels else np.cumsum(kept),
         found.piece_counts,
+        shapes.hu,
+        shapes.eccentricities,
+        shapes.orientations,
+        shapes.euler_numbers,
+        shapes.rectangles,
         *([] if shades is None else found.intensities(shades).T),
     ]
     return list(map(Blob, *(_listed(column[kept]) for column in columns)))

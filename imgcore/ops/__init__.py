@@ -16,6 +16,7 @@ from imgcore.ops.colour.spaces import *  # noqa: F403
 from imgcore.ops.deblur import *  # noqa: F403
 from imgcore.ops.draw import *  # noqa: F403
 from imgcore.ops.edges.canny import *  # noqa: F403
+from imgcore.ops.edges.derivatives import *  # noqa: F403
 from imgcore.ops.edges.gradients import *  # noqa: F403
 from imgcore.ops.edges.marr_hildreth import *  # noqa: F403
 from imgcore.ops.fourier import *  # noqa: F403
@@ -35,6 +36,7 @@ from imgcore.ops.recursive import *  # noqa: F403
 from imgcore.ops.restoration.damage import *  # noqa: F403
 from imgcore.ops.restoration.denoisers import *  # noqa: F403
 from imgcore.ops.restoration.learned import *  # noqa: F403
+from imgcore.ops.segment.labels import *  # noqa: F403
 from imgcore.ops.segment.regions import *  # noqa: F403
 from imgcore.ops.segment.thresholds import *  # noqa: F403
 from imgcore.ops.sharpen import *  # noqa: F403

@@ -11,14 +11,15 @@ mean geometric_mean harmonic_mean contraharmonic_mean midpoint trimmed_mean
     median weighted_median minimum maximum binomial gaussian adaptive_median bilateral nl_means
 restore learned_denoise bm3d dct_denoise camera_denoise remove_impulses local_wiener deblock destripe
 convolve laplacian laplacian_sharpen unsharp
-roberts sobel prewitt kirsch rosenfeld wallis gradient_direction canny zero_crossings
+roberts sobel prewitt kirsch rosenfeld wallis gaussian_gradient gradient_direction canny zero_crossings ridges corners
 frequency_filter notch wedge frequency_mask phase_shift homomorphic spectrum
     radon back_project
 wavelet_transform wavelet_filter pyramid block_code
 blur_model deconvolve remove_shake
 erode dilate opening closing boundary top_hat hit_or_miss
-    thin thicken convex_hull skeleton reconstruct fill_holes distance
+    thin prune thicken convex_hull skeleton reconstruct fill_holes distance
 threshold auto_threshold local_threshold threshold_band select_colors grow_region filter_objects split_objects
+    label watershed kmeans
 combine paste match_template
 draw_circles draw_lines draw_boxes
 """

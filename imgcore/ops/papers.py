@@ -37,6 +37,10 @@ GNANADESIKAN = (
     "Biometrics 28(1), 81–124."
 )
 HARTLEY = f"Hartley (1997). In defense of the eight-point algorithm. {_PAMI} 19(6), 580–593."
+GUO = (
+    "Guo and Hall (1989). Parallel thinning with two-subiteration algorithms. Communications of the ACM 32(3), 359–373."
+)
+HARRIS = "Harris and Stephens (1988). A combined corner and edge detector. Fourth Alvey Vision Conference, 147–151."
 HE = "He, Sun and Tang (2010). Guided image filtering. European Conference on Computer Vision."
 HWANG = f"Hwang and Haddad (1995). Adaptive median filters: new algorithms and results. {_TIP} 4(4), 499–502."
 KAK = "Kak and Slaney (1988). Principles of Computerized Tomographic Imaging, chapter 3. IEEE Press."
@@ -50,6 +54,7 @@ KIRSCH = (
 )
 LEE = f"Lee (1980). Digital image enhancement and noise filtering by use of local statistics. {_PAMI} 2(2), 165–168."
 LEWIS = "Lewis (1995). Fast normalized cross-correlation. Industrial Light & Magic."
+LLOYD = "Lloyd (1982). Least squares quantization in PCM. IEEE Transactions on Information Theory 28(2), 129–137."
 LUCY = (
     "Lucy (1974). An iterative technique for the rectification of observed distributions. The Astronomical Journal "
     "79(6), 745–754."
@@ -63,6 +68,7 @@ MALVAR = (
     "IEEE International Conference on Acoustics, Speech, and Signal Processing."
 )
 MARR = "Marr and Hildreth (1980). Theory of edge detection. Proceedings of the Royal Society of London B 207, 187–217."
+MEYER = "Meyer (1994). Topographic distance and watershed lines. Signal Processing 38(1), 113–125."
 OPPENHEIM = (
     "Oppenheim, Schafer and Stockham (1968). Nonlinear filtering of multiplied and convolved signals. Proceedings of "
     "the IEEE 56(8), 1264–1291."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from imgcore.files.picture import Calibration
 from imgcore.measure.circles import Circle
@@ -29,12 +30,20 @@ def _figure(value: float | None) -> Number:
     return Number(float(f"{value:.7g}"), number_text(value, 6 if abs(value) >= 1000 else 4))
 
 
+def _hu(index: int, blob: Blob) -> Number:
+    return Number(float(f"{blob.hu[index]:.7g}"), f"{blob.hu[index]:.4g}")
+
+
 def _count(value: float) -> Number:
     return Number(value, str(value))
 
 
 def objects_sheet(
-    objects: Sequence[Blob], calibration: Calibration | None = None, labels: bool = False, colour_coded: bool = False
+    objects: Sequence[Blob],
+    calibration: Calibration | None = None,
+    labels: bool = False,
+    colour_coded: bool = False,
+    all_moments: bool = True,
 ) -> Sheet:
     """A calibration adds the area and the perimeter in its unit. Labels that are colours are written as #RRGGBB."""
     cells: dict[str, Callable[[Blob], Cell]] = {}
@@ -60,6 +69,11 @@ def objects_sheet(
     cells["touches border"] = lambda each: "yes" if each.touches_border else "no"
     if labels:
         cells["pieces"] = lambda each: _count(each.pieces)
+    cells["eccentricity"] = lambda each: _fixed(each.eccentricity, 2)
+    cells["orientation"] = lambda each: _fixed(each.orientation, 1)
+    cells["Euler number"] = lambda each: _count(each.euler)
+    for index in range(7 if all_moments else 1):
+        cells[f"Hu {index + 1}"] = partial(_hu, index)
     return Sheet(list(cells), [[cell(each) for cell in cells.values()] for each in objects])
 
 

@@ -18,6 +18,7 @@ SECTIONS = {
     "colour": "colour.rows",
     "plain": "plain.rows",
     "circles": "circles.rows",
+    "shapes": "shapes.rows",
     "window": "window.rows",
     "stacks": "stacks.rows",
     "growth": "growth.rows",

@@ -61,4 +61,5 @@ def rows():
         "OpenCV Canny (8-bit sums)",
         lambda: canny(large[1]),
         lambda: cv2.Canny(_smooth_grey(large[1]), 70, 100, L2gradient=True),
+        1.5,
     )

@@ -9,7 +9,7 @@ from .aid import Context, DialogAid
 from .blur import AssumedBlur
 from .canny import CannyThresholds
 from .curves import EditedCurve, TransferCurve
-from .growing import Seeds, Stepper
+from .growing import OptionalSeeds, Seeds, Stepper
 from .pairs import PointPairs
 from .placing import Placing
 from .response import KernelResponse
@@ -26,7 +26,7 @@ _BY_NAME: dict[str, type[DialogAid]] = {
     kind.__name__: kind
     for kind in (CannyThresholds, ChosenThreshold, EditedCurve, KernelResponse, Notches, Rings, Seeds, Stepper, Wedge)
 }
-_BY_NAME |= {kind.__name__: kind for kind in (Placing, PointPairs)}
+_BY_NAME |= {kind.__name__: kind for kind in (OptionalSeeds, Placing, PointPairs)}
 
 
 def aids_for(context: Context) -> list[DialogAid]:

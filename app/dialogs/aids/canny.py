@@ -38,10 +38,10 @@ class CannyThresholds(DialogAid):
         self._histograms, self._drawn = {}, None
 
     def prepare(self, source: Pixels, plan: Plan, params: Mapping[str, Value]) -> Draw:
-        passes = params["passes"]
-        assert isinstance(passes, int)
-        if (key := (passes, params.get("region"))) not in self._histograms:
-            self._histograms[key] = maxima_histogram(source, passes)
+        passes, sigma = params["passes"], params.get("sigma")
+        assert isinstance(passes, int) and isinstance(sigma, float | None)
+        if (key := (passes, sigma, params.get("region"))) not in self._histograms:
+            self._histograms[key] = maxima_histogram(source, passes, sigma)
         edges, counts = self._histograms[key]
 
         def draw() -> None:
@@ -72,8 +72,9 @@ class CannyThresholds(DialogAid):
 
     def _automatic(self) -> None:
         passes, pixels = round(self.form.number("passes")), self.context.source
+        sigma = None if self.form.problem() or self.form.values()["sigma"] is None else self.form.number("sigma")
 
         def found(pair: tuple[float, float]) -> None:
             self.form.enter({name: float(f"{value:.3g}") for name, value in zip(self.lines, pair, strict=True)})
 
-        self.context.compute(lambda: auto_thresholds(pixels, passes), found, "Auto")
+        self.context.compute(lambda: auto_thresholds(pixels, passes, sigma), found, "Auto")

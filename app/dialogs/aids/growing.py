@@ -49,6 +49,11 @@ class Seeds(DialogAid):
         self.enter_points("seeds", [(x, y) for x, y in seeds if 0 <= x < width and 0 <= y < height])
 
 
+class OptionalSeeds(Seeds):
+    def lack(self) -> str:
+        return ""
+
+
 class Stepper(DialogAid):
     def __init__(self, context: Context) -> None:
         super().__init__(context)

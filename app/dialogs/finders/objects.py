@@ -53,7 +53,8 @@ class ObjectsDialog(Finder[_Objects, Blob]):
         parameters = lookup("filter_objects").parameters
         super().__init__(canvas, pixels, [_LABELS, parameters["connectivity"], parameters["min_area"], _INTENSITY])
         self.table.header().setSectionResizeMode(self.table.header().ResizeMode.ResizeToContents)
-        self.advice, self.offer = label(_ADVICE[False], quiet=True, wrap=True), Offer()
+        self.advice, self.offer = label(_ADVICE[canvas.shows_labels], quiet=True, wrap=True), Offer()
+        self.form.set_values({"labels": canvas.shows_labels})
         self.begin(self.advice, self.offer)
 
     def searching(self, values: Mapping[str, Any]) -> Callable[[], _Objects]:
@@ -87,6 +88,7 @@ class ObjectsDialog(Finder[_Objects, Blob]):
 
     def _take_labels(self) -> None:
         self.form.enter({"labels": True})
+        self.canvas.show_labels(not is_colour_coded(self.pixels))
         self.start()
 
     def outline(self, found: Blob) -> QPainterPath:

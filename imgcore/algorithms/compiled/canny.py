@@ -36,23 +36,82 @@ def _step(gx: float, gy: float) -> tuple[int, int]:
 
 
 @jit
+def _classify_row(
+    xs: Values, ys: Values, above: Values, here: Values, below: Values, low: float, high: float, out: Values
+) -> None:
+    for x in range(len(out)):
+        # All four directions are tested, because a loop without branches vectorises.
+        gx, gy, m = xs[x + 1], ys[x + 1], here[x + 1]
+        horizontal, vertical = abs(gy) <= _TAN * abs(gx), abs(gx) < _TAN * abs(gy)
+        diagonal, falling = not (horizontal | vertical), (gx > 0) == (gy > 0)
+        survives = (
+            (horizontal & (m > here[x]) & (m >= here[x + 2]))
+            | (vertical & (m > above[x + 1]) & (m >= below[x + 1]))
+            | (diagonal & falling & (m > above[x]) & (m >= below[x + 2]))
+            | (diagonal & (not falling) & (m > above[x + 2]) & (m >= below[x]))
+        )
+        out[x] = np.uint8(survives & (m >= low)) + np.uint8(survives & (m >= high))
+
+
+@jit
 def classify(gradient: Values, low: float, high: float, classes: Values) -> None:
     """Mark the maxima along the gradient whose square reaches `low` or `high`. Of two equal ones, the first stays."""
+    xs, ys, squares = gradient[0], gradient[1], gradient[2]
     for y in range(classes.shape[0]):
-        xs, ys, out = gradient[0, y + 1], gradient[1, y + 1], classes[y]
-        above, here, below = gradient[2, y], gradient[2, y + 1], gradient[2, y + 2]
-        for x in range(len(out)):
-            # All four directions are tested, because a loop without branches vectorises.
-            gx, gy, m = xs[x + 1], ys[x + 1], here[x + 1]
-            horizontal, vertical = abs(gy) <= _TAN * abs(gx), abs(gx) < _TAN * abs(gy)
-            diagonal, falling = not (horizontal | vertical), (gx > 0) == (gy > 0)
-            survives = (
-                (horizontal & (m > here[x]) & (m >= here[x + 2]))
-                | (vertical & (m > above[x + 1]) & (m >= below[x + 1]))
-                | (diagonal & falling & (m > above[x]) & (m >= below[x + 2]))
-                | (diagonal & (not falling) & (m > above[x + 2]) & (m >= below[x]))
-            )
-            out[x] = np.uint8(survives & (m >= low)) + np.uint8(survives & (m >= high))
+        _classify_row(xs[y + 1], ys[y + 1], squares[y], squares[y + 1], squares[y + 2], low, high, classes[y])
+
+
+@jit
+def keep_finite(gx: Values, gy: Values, gradient: Values) -> None:
+    """Put gx, gy and gx² + gy² in `gradient`, or 0 where they are not finite."""
+    for y in range(gradient.shape[1]):
+        across, down, xs, ys, squares = gx[y], gy[y], gradient[0, y], gradient[1, y], gradient[2, y]
+        for x in range(len(xs)):
+            square = across[x] * across[x] + down[x] * down[x]
+            is_finite = square < np.inf
+            xs[x] = across[x] if is_finite else 0
+            ys[x] = down[x] if is_finite else 0
+            squares[x] = square if is_finite else 0
+
+
+@jit
+def classify_bytes(block: Values, channels: int, passes: int, low: float, high: float, classes: Values) -> None:
+    """The same classes from padded 8-bit rows, in one sweep and in whole numbers, which must fit 32 bits.
+
+    Smoothing does not divide, so the squares are 256 times larger for each pass. Colours give grey in thousandths.
+    """
+    width = classes.shape[1] + 2
+    lines, memory = np.empty((2, width + 2 + 2 * passes), np.int32), np.zeros((passes, 2, width + 2), np.int32)
+    soft, slopes, squares = np.zeros((3, width + 2), np.int32), np.zeros((2, 2, width), np.int32), np.zeros((3, width))
+    for y in range(len(block)):
+        samples, line = block[y], lines[0] if passes else soft[y % 3]
+        if channels == 1:
+            for x in range(len(line)):
+                line[x] = samples[x]
+        else:
+            for x in range(len(line)):
+                line[x] = 299 * samples[3 * x] + 587 * samples[3 * x + 1] + 114 * samples[3 * x + 2]
+        for turn in range(passes):
+            source, line = line, lines[1 - turn % 2][: len(line) - 2]
+            for x in range(len(line)):
+                line[x] = source[x] + 2 * source[x + 1] + source[x + 2]
+        for turn in range(passes):  # down the columns, from the two rows before
+            older, old, source = memory[turn, y % 2], memory[turn, 1 - y % 2], line
+            line = soft[y % 3] if turn == passes - 1 else lines[(passes + turn + 1) % 2]
+            for x in range(len(old)):
+                line[x] = older[x] + 2 * old[x] + source[x]
+                older[x] = source[x]
+        above, here, below = soft[(y + 1) % 3], soft[(y + 2) % 3], soft[y % 3]
+        xs, ys, newest = slopes[y % 2, 0], slopes[y % 2, 1], squares[y % 3]
+        for x in range(width):
+            xs[x] = (above[x + 2] - above[x]) + (below[x + 2] - below[x]) + 2 * (here[x + 2] - here[x])
+        for x in range(width):
+            ys[x] = (below[x] - above[x]) + (below[x + 2] - above[x + 2]) + 2 * (below[x + 1] - above[x + 1])
+        for x in range(width):
+            newest[x] = np.float64(xs[x]) * np.float64(xs[x]) + np.float64(ys[x]) * np.float64(ys[x])
+        if y >= 2 * passes + 4:
+            xs, ys, out = slopes[1 - y % 2, 0], slopes[1 - y % 2, 1], classes[y - 2 * passes - 4]
+            _classify_row(xs, ys, squares[(y + 1) % 3], squares[(y + 2) % 3], newest, low, high, out)
 
 
 @jit

@@ -10,10 +10,12 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from imgcore.algorithms.features.derivatives import Gaussian, working_type
+from imgcore.algorithms.filters.convolution import separable
 from imgcore.framework.arithmetic import Calculation, Line, Table
 from imgcore.framework.neighbourhoods import Radius, padded
 from imgcore.job import checkpoint, parallel, part, strips
-from imgcore.pixels import LUMA, Pixels, Values, checked, colours, peak
+from imgcore.pixels import LUMA, Pixels, Values, channel_count, checked, colours, peak
 from imgcore.text import number_text
 
 BINS = 256
@@ -82,10 +84,17 @@ class Canny:
 
     colour: Pixels
     passes: int
+    sigma: float | None = None
+    """If given, a Gaussian's derivatives take the place of the passes and of Sobel's operator."""
+
+    @property
+    def _radius(self) -> int:
+        """That of the smoothing."""
+        return self.passes if self.sigma is None else Gaussian(self.sigma).radius
 
     @property
     def strips(self) -> list[slice]:
-        return strips((*self.colour.shape[:2], 4), 4 * (self.passes + 2))
+        return strips((*self.colour.shape[:2], 4), 4 * (self._radius + 2))
 
     @property
     def _unit(self) -> int:
@@ -94,14 +103,26 @@ class Canny:
 
     def _grey(self, rows: slice, margin: int) -> Values:
         # The kernel is symmetric, so mirroring once is the same as mirroring before every pass.
-        block = padded(self.colour, rows, Radius.of(2 * (self.passes + margin) + 1), "mirror").astype(np.float64)
+        block = self._padded(rows, margin).astype(np.float64 if self.sigma is None else working_type(self.colour))
         return block if block.ndim == 2 else cv2.transform(block, LUMA[None])
 
-    def _gradient(self, rows: slice) -> Values:
-        return gradient([self._grey(rows, 2)], self.passes)
+    def _padded(self, rows: slice, margin: int) -> Pixels:
+        return padded(self.colour, rows, Radius.of(2 * (self._radius + margin) + 1), "mirror")
 
-    def smoothed(self, rows: slice) -> Values:
-        return Radius.of(2 * self.passes + 1).inner(smoothed(self._grey(rows, 0), self.passes)) / self._unit
+    def _gradient(self, rows: slice) -> Values:
+        from imgcore.algorithms.compiled.canny import keep_finite
+
+        if self.sigma is None:
+            return gradient([self._grey(rows, 2)], self.passes)
+        block, gaussian = self._grey(rows, 1), Gaussian(self.sigma)
+        found = np.empty((3, rows.stop - rows.start + 2, self.colour.shape[1] + 2), block.dtype)
+        keep_finite(gaussian.derivative(block, 1, 0), gaussian.derivative(block, 0, 1), found)
+        return found
+
+    def smoothed(self, rows: slice, margin: int = 0) -> Values:
+        block = self._grey(rows, margin)
+        soft = smoothed(block, self.passes) if self.sigma is None else separable(block, Gaussian(self.sigma).taps(0))
+        return (Radius.of(2 * self.passes + 1).inner(soft) if self.sigma is None else soft) / self._unit
 
     def magnitude(self, rows: slice) -> Values:
         return np.asarray(np.sqrt(self._gradient(rows)[2, 1:-1, 1:-1]) / self._unit)
@@ -126,10 +147,20 @@ class Canny:
 
     def classes(self, low: float, high: float) -> Values:
         """0, 1 for a weak maximum or 2 for a strong one."""
-        return self.assemble(
-            lambda rows: classified(self._gradient(rows), low * self._unit, high * self._unit),
-            np.empty(self.colour.shape[:2], np.uint8),
-        )
+        from imgcore.algorithms.compiled.canny import classify_bytes
+
+        out, low, high = np.empty(self.colour.shape[:2], np.uint8), low * self._unit, high * self._unit
+        gain = 16**self.passes
+        if self.colour.dtype != np.uint8 or self.sigma is not None or 4 * 255 * self._unit * gain >= 2**31:
+            return self.assemble(lambda rows: classified(self._gradient(rows), low, high), out)
+        squares = float(min(low, high)) ** 2 * gain**2, float(high) ** 2 * gain**2
+
+        def strip(rows: slice) -> None:
+            block = self._padded(rows, 2)
+            classify_bytes(block.reshape(len(block), -1), channel_count(block), self.passes, *squares, out[rows])
+
+        parallel(strip, strips(out.shape, 128))
+        return out
 
     def edges(self, low: float, high: float) -> Values:
         """0 or 255."""
@@ -155,12 +186,15 @@ class Canny:
     def calculation(self, x: int, y: int, low: float, high: float) -> Calculation:
         """Why one pixel is an edge or is not."""
         row = slice(y, y + 1)
-        soft = Radius.of(2 * self.passes + 1).inner(smoothed(self._grey(row, 1), self.passes))[:, x : x + 3]
+        soft = self.smoothed(row, 1)[:, x : x + 3]
         gradients = np.ascontiguousarray(self._gradient(row)[:, :, x : x + 3])
         sizes, turn = np.sqrt(gradients[2]) / self._unit, int(self.direction(row)[0, x])
         dx, dy = ((1, 0), (1, 1), (0, 1), (-1, 1))[turn]
         lines = [
-            Line("gx, by Sobel", gradients[0, 1, 1] / self._unit),
+            Line(
+                "gx, by Sobel" if self.sigma is None else "gx, by the Gaussian's derivative",
+                gradients[0, 1, 1] / self._unit,
+            ),
             Line("gy", gradients[1, 1, 1] / self._unit),
             Line("magnitude √(gx² + gy²)", sizes[1, 1]),
             Line("direction, to the nearest 45°", 45 * turn),
@@ -177,13 +211,13 @@ class Canny:
             verdict = f"a maximum, but below low ({number_text(min(low, high))})"
         else:
             verdict = "not a maximum, so suppressed"
-        tables = [Table("Smoothed", soft / self._unit, (1, 1)), Table("Magnitude", sizes, (1, 1))]
+        tables = [Table("Smoothed", soft, (1, 1)), Table("Magnitude", sizes, (1, 1))]
         return Calculation([*lines, Line(verdict, peak(self.colour) if is_edge else 0)], tables)
 
 
-def maxima_histogram(pixels: Pixels, passes: int = 2) -> tuple[Values, Values]:
+def maxima_histogram(pixels: Pixels, passes: int = 2, sigma: float | None = None) -> tuple[Values, Values]:
     """The edges of 256 bins from 0 to the greatest magnitude, and how many surviving maxima lie in each."""
-    canny = Canny(colours(checked(pixels)), passes)
+    canny = Canny(colours(checked(pixels)), passes, sigma)
     with part(0, 0.4):
         span = 0, canny.steepest()
 
@@ -195,9 +229,9 @@ def maxima_histogram(pixels: Pixels, passes: int = 2) -> tuple[Values, Values]:
         return np.linspace(*span, BINS + 1), np.sum(parallel(count, canny.strips), axis=0)
 
 
-def auto_thresholds(pixels: Pixels, passes: int = 2) -> tuple[float, float]:
+def auto_thresholds(pixels: Pixels, passes: int = 2, sigma: float | None = None) -> tuple[float, float]:
     """(low, high): high parts the maxima into faint and clear by Otsu's rule, and low is half of it."""
-    edges, counts = maxima_histogram(pixels, passes)
+    edges, counts = maxima_histogram(pixels, passes, sigma)
     sums = counts * (edges[:-1] + edges[1:]) / 2
     faint, clear = np.cumsum(counts) - counts, np.cumsum(counts[::-1])[::-1]
     faint_mean = (np.cumsum(sums) - sums) / np.maximum(faint, 1)

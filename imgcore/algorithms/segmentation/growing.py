@@ -6,9 +6,9 @@ import cv2
 import numpy as np
 
 from imgcore.algorithms.morphology.binary import INDEX, LONGEST_FLOODED, framed, neighbour_steps
-from imgcore.job import checkpoint
+from imgcore.job import checkpoint, strips
 from imgcore.limits import MAX_PIXELS
-from imgcore.pixels import Pixels, Values, channel_count
+from imgcore.pixels import Pixels, Values, channel_count, is_float
 
 Seeds = Sequence[tuple[int, int]]
 
@@ -62,3 +62,25 @@ def stepped(
         region = queue[: state[1]]
         union.reshape(-1)[region], flat[region] = 255, 0
     return union[1:-1, 1:-1].copy(), rings
+
+
+def slackened(tolerance: float, pixels: Pixels) -> float:
+    """Float samples are rounded, so two that lie exactly the tolerance apart may seem a little further."""
+    return tolerance + min(2**-23, tolerance / 2**12) if is_float(pixels) else tolerance
+
+
+def regions(plane: Pixels, tolerance: float, connectivity: int) -> tuple[Values, Values]:
+    """Each pixel's region of neighbours within the tolerance, counted in reading order, and the regions' areas.
+
+    A sample that is not finite is alone in a region of area 0.
+    """
+    from imgcore.algorithms.compiled.basins import join_alike, number_regions
+
+    plane, parents, areas = np.ascontiguousarray(plane), np.empty(plane.size, INDEX), np.zeros(plane.size, INDEX)
+    for rows in strips(plane.shape):
+        checkpoint(rows.start / len(plane))
+        join_alike(plane, rows.start, rows.stop, int(connectivity == 8), float(tolerance), parents)
+    count = number_regions(parents, areas)
+    if is_float(plane):
+        areas[parents[~np.isfinite(plane).ravel()]] = 0
+    return parents.reshape(plane.shape), areas[:count]

@@ -3,8 +3,12 @@
 import numpy as np
 
 from imgcore.algorithms.morphology.components import Components
+from imgcore.errors import ImageError
+from imgcore.framework.masks import mask_level
 from imgcore.pixels import Pixels, Values, colours, has_equal_channels, is_float, map_strips, rescale
 
+MOST_LABELS = 65_535
+"""As many as 16 bits can number."""
 _SAMPLED_ROWS = 64
 _MOST_CHANGES = 0.5
 """The greatest fraction of the objects' pixels that may differ from their left neighbours. In photos, most do."""
@@ -50,6 +54,32 @@ def label_plane(pixels: Pixels) -> Values:
         if 2 * counts.max() > rim.size:
             plane[plane == codes[counts.argmax()]] = 0
     return plane
+
+
+def numbered(kept: Values) -> Values:
+    """16-bit numbers from 1 for the objects that are kept, and 0 for the others."""
+    if (count := np.count_nonzero(kept)) > MOST_LABELS:
+        raise ImageError(
+            f"There are {count:,} objects, but a 16-bit label image holds only {MOST_LABELS:,}. "
+            "Leave out the small ones with min_area, or smooth the image first."
+        )
+    return np.asarray((np.cumsum(kept) * kept).astype(np.uint16))
+
+
+def marker_labels(pixels: Pixels) -> Values:
+    """New 16-bit labels from markers: a label image's own where they fit, or else numbers from 1.
+
+    A mask's connected components are numbered.
+    """
+    plane = label_plane(pixels)
+    if mask_level(pixels) is not None:
+        found = Components.of((plane > 0).view(np.uint8), 8)
+    elif plane.dtype.kind == "u":
+        return plane.astype(np.uint16)
+    else:
+        found = Components.of_labels(plane)
+    fits = not is_colour_coded(pixels) and not (found.numbers % 1).any() and not (found.numbers > MOST_LABELS).any()
+    return found.painted(found.numbers if fits else numbered(found.areas > 0), np.uint16)
 
 
 def looks_like_labels(pixels: Pixels) -> bool:

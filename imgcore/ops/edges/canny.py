@@ -5,13 +5,16 @@ from typing import Annotated
 
 import numpy as np
 
-from imgcore.algorithms.features.edgemap import Canny
-from imgcore.framework.parameters import Level, Range
+from imgcore.algorithms.features.edgemap import Canny, auto_thresholds
+from imgcore.framework.cautions import Caution, Remedy
+from imgcore.framework.parameters import Auto, Level, Range, When
 from imgcore.framework.plans import ExplainedWhole
 from imgcore.framework.registry import Menu, operation
 from imgcore.job import part
 from imgcore.ops import papers
+from imgcore.ops.edges.derivatives import SIGMAS
 from imgcore.pixels import Pixels, Values, peak, quantize
+from imgcore.text import number_text, rounded
 
 _BIN_COLOURS = np.array([[1, 0.2, 0.2], [1, 0.9, 0], [0.1, 0.9, 0.3], [0.3, 0.5, 1]])
 
@@ -32,7 +35,15 @@ def canny(
         Level(low=0, slider=(0, 500)),
         "A maximum of at least this magnitude is an edge if it is connected to one. Above high, it counts as high.",
     ] = 70,
-    passes: Annotated[int, Range(0, 100, slider=(0, 20)), "How often the image is smoothed by 1 2 1 first."] = 2,
+    passes: Annotated[
+        int, Range(0, 100, slider=(0, 20)), When("sigma", (None,)), "How often the image is smoothed by 1 2 1 first."
+    ] = 2,
+    sigma: Annotated[
+        float | None,
+        SIGMAS,
+        Auto("the passes and Sobel"),
+        "Use the Gaussian gradient of this standard deviation. Its magnitudes are an eighth of Sobel's, or less.",
+    ] = None,
 ) -> ExplainedWhole:
     """Trace the edges of the grey image as lines one pixel wide.
 
@@ -41,7 +52,7 @@ def canny(
     red, yellow, green and blue are gradients at 0°, 45°, 90° and 135° clockwise. OpenCV's Canny does not smooth, and
     by default uses |gx| + |gy|.
     """
-    detector, top = Canny(pixels, passes), peak(pixels)
+    detector, top = Canny(pixels, passes, sigma), peak(pixels)
 
     def picture(work: Callable[[slice], Values], *channels: int) -> Pixels:
         out = np.empty((*pixels.shape[:2], *channels), pixels.dtype)
@@ -61,6 +72,13 @@ def canny(
         edges = detector.edges(low, high)
         return edges if pixels.dtype == np.uint8 else picture(lambda rows: (edges[rows] > 0) * top)
 
+    def caution() -> Caution | None:
+        if sigma is None or (steepest := detector.steepest()) >= high:
+            return None
+        weak, strong = map(rounded, auto_thresholds(pixels, passes, sigma))
+        text = f"With sigma the magnitudes are small: the greatest is {number_text(steepest, 3)}. Lower the thresholds."
+        return Caution(text, Remedy("Choose the thresholds", {"low": weak, "high": strong}))
+
     stages = {
         "Smoothed": lambda: picture(detector.smoothed),
         "Magnitude": lambda: brightened(detector.magnitude),
@@ -68,4 +86,6 @@ def canny(
         "Maxima": lambda: brightened(detector.maxima),
         "Strong and weak": lambda: quantize(np.array([0, 0.4, 1]) * top, pixels.dtype)[detector.classes(low, high)],
     }
-    return ExplainedWhole(compute, lambda x, y, _: detector.calculation(x, y, low, high), stages=stages)
+    return ExplainedWhole(
+        compute, lambda x, y, _: detector.calculation(x, y, low, high), stages=stages, caution=caution
+    )

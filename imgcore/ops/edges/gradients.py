@@ -24,6 +24,8 @@ Norm: TypeAlias = Annotated[Literal["euclidean", "absolute"], "√(gx² + gy²),
 Operator: TypeAlias = Literal["sobel", "prewitt", "roberts"]
 
 _REACH = {"sobel": Radius.of(3), "prewitt": Radius.of(3), "roberts": Radius(0, 1, 0, 1)}
+_LEAST_FOR_TABLE = 1_000_000
+"""In pixels. For a smaller image, a table of hues would take longer to fill than it saves."""
 
 
 def _ring(block: Values) -> list[Values]:
@@ -257,19 +259,50 @@ def gradient_direction(
     """
     turn = math.pi / 4 if operator == "roberts" else 0
 
-    def polar(rows: slice) -> tuple[Values, Values]:
-        """Magnitude, and the angle in degrees."""
-        gx, gy = (
-            g.astype(np.float64) for g in _derivatives(grey(padded(pixels, rows, _REACH[operator], "mirror")), operator)
-        )
-        return np.sqrt(gx * gx + gy * gy), np.degrees(np.arctan2(gy, gx) - turn)
+    def slopes(source: Pixels, rows: slice) -> tuple[Values, Values]:
+        block = grey(padded(source, rows, _REACH[operator], "mirror"))
+        if operator == "sobel" and block.dtype == np.uint8:
+            gx, gy = cv2.spatialGradient(block)
+            return gx[1:-1, 1:-1], gy[1:-1, 1:-1]
+        return _derivatives(block, operator)
+
+    def angles(gx: Values, gy: Values) -> Values:
+        """In degrees."""
+        return np.asarray(np.degrees(np.arctan2(gy, gx, dtype=np.float64) - turn))
+
+    def hues(gx: Values, gy: Values) -> Values:
+        angle = np.nan_to_num(angles(gx, gy).astype(np.float32), copy=False)
+        return np.asarray(np.add(angle, 360, out=angle, where=angle < 0))
+
+    def magnitudes(gx: Values, gy: Values) -> Values:
+        return np.asarray(np.sqrt(np.square(gx, dtype=np.float64) + np.square(gy, dtype=np.float64)))
+
+    def from_table(source: Pixels) -> Pixels:
+        """An 8-bit image has few enough different gradients to look their hues up."""
+        from imgcore.algorithms.compiled.derivatives import greatest_square, hues_and_strengths
+
+        pieces, out = strips((*pixels.shape[:2], 3), 16), np.empty((*pixels.shape[:2], 3), np.uint8)
+        strongest = math.sqrt(max(parallel(lambda rows: greatest_square(*slopes(source, rows)), pieces)))
+        steps = np.arange(-int(strongest), int(strongest) + 1.0)
+        table = map_strips(lambda rows: hues(steps, steps[rows, None]), (len(steps), len(steps)), np.float32)
+
+        def strip(rows: slice) -> None:
+            hsv = np.empty(out[rows].shape, np.float32)
+            hues_and_strengths(*slopes(source, rows), table, strongest or 1.0, hsv)
+            cv2.convertScaleAbs(cv2.cvtColor(hsv, cv2.COLOR_HSV2RGB), out[rows], 255)
+
+        parallel(strip, pieces)
+        return out
 
     def compute() -> Pixels:
-        strongest = max(parallel(lambda rows: extremes(polar(rows)[0])[1], strips(pixels.shape)))
+        source = grey(pixels)
+        if source.dtype == np.uint8 and source.size >= _LEAST_FOR_TABLE:
+            return from_table(source)
+        strongest = max(parallel(lambda rows: extremes(magnitudes(*slopes(source, rows)))[1], strips(pixels.shape)))
 
         def strip(rows: slice) -> Values:
-            magnitude, angle = (np.nan_to_num(each.astype(np.float32), posinf=0) for each in polar(rows))
-            hue = np.where(angle < 0, angle + 360, angle)
+            gx, gy = slopes(source, rows)
+            hue, magnitude = hues(gx, gy), np.nan_to_num(magnitudes(gx, gy).astype(np.float32), posinf=0)
             hsv = cv2.merge([hue, np.ones_like(hue), magnitude / (strongest if strongest > 0 else 1)])
             return cv2.cvtColor(hsv, cv2.COLOR_HSV2RGB) * peak(pixels)
 
@@ -277,7 +310,8 @@ def gradient_direction(
 
     def readout(x: int, y: int) -> str:
         with np.errstate(all="ignore"):
-            magnitude, angle = (float(each[0, x]) for each in polar(slice(y, y + 1)))
+            gx, gy = slopes(pixels, slice(y, y + 1))
+            magnitude, angle = float(magnitudes(gx, gy)[0, x]), float(angles(gx, gy)[0, x])
         return f"direction {180 - (180 - angle) % 360:.1f}°, magnitude {magnitude:.4g}" if magnitude else "no gradient"
 
     return Whole(compute, readout=readout)

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Annotated, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
 
@@ -53,17 +53,48 @@ def _iterated(pixels: Pixels, work: Callable[[Values], tuple[Values, int]]) -> I
     "Thin",
     Menu.MORPHOLOGY,
     "A \\ (A ⊗ Bᵢ) for the eight Bᵢ in turn",
-    synonyms="thinning, centre line, bwmorph, skeletonize",
+    synonyms="thinning, centre line, bwmorph, skeletonize, Guo-Hall, shrink",
+    papers=[papers.GUO],
     traits=BINARY,
 )
-def thin(pixels: Pixels, *, iterations: Iterations = None) -> Iterated:
+def thin(
+    pixels: Pixels,
+    *,
+    iterations: Iterations = None,
+    method: Annotated[
+        Literal["hit_or_miss", "guo_hall", "shrink"],
+        "The textbook's eight elements; Guo and Hall's rule, which leaves fewer spurs; or shrinking, which also wears "
+        "lines away, so that a solid object becomes a point and one with a hole a ring.",
+    ] = "hit_or_miss",
+) -> Iterated:
     """Wear white objects down to lines, without breaking them.
 
     ⊗ is hit-or-miss. B₁ is `-1 -1 -1; 0 1 0; 1 1 1`, each next is turned 45° clockwise, and one iteration applies all
     eight. Grey above P/2, or a mask's other level, is white, and outside the image is black. MATLAB's bwmorph and
-    scikit-image thin by another rule, which leaves fewer spurs.
+    scikit-image's thin use Guo and Hall's rule.
     """
-    return _iterated(pixels, lambda mask: thinning.thin(mask, iterations))
+    return _iterated(pixels, lambda mask: thinning.thin(mask, iterations, method))
+
+
+@operation(
+    "Prune",
+    Menu.MORPHOLOGY,
+    "X ∪ (the end points of X, dilated inside A), with X = A thinned by end points",
+    synonyms="pruning, spurs, parasitic branches, bwmorph",
+    traits=BINARY,
+)
+def prune(
+    pixels: Pixels,
+    *,
+    length: Annotated[int, Range(0, MAX_PIXELS, slider=(0, 30), unit="px"), "The longest spur to remove."] = 3,
+) -> Whole:
+    """Remove the short spurs that thinning leaves on lines.
+
+    This is the textbook's method. The lines are thinned `length` times by `0 -1 -1; 1 1 -1; 0 -1 -1` and
+    `1 -1 -1; -1 1 -1; -1 -1 -1`, each in its four turns. The ends that remain then grow back by as many dilations, so a
+    spur close to an end returns too. Grey above P/2, or a mask's other level, is white.
+    """
+    return Whole(lambda: black_and_white(thinning.prune(white(pixels), length), pixels))
 
 
 @operation("Thicken", Menu.MORPHOLOGY, "A ∪ (A ⊗ −Bᵢ) for the eight Bᵢ in turn", synonyms="thickening", traits=BINARY)

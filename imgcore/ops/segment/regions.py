@@ -1,8 +1,8 @@
 """Region growing, and filtering and splitting white objects (connected components)."""
 
 import functools
-from collections.abc import Sequence
-from typing import Annotated, Literal
+from collections.abc import Callable, Sequence
+from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from imgcore.algorithms.colour.ink import Ink, sheet
 from imgcore.algorithms.morphology import distances
 from imgcore.algorithms.morphology.binary import black_and_white, check_connectivity, white
 from imgcore.algorithms.morphology.components import Components
+from imgcore.algorithms.morphology.shape_factors import Shapes
 from imgcore.algorithms.segmentation import growing
 from imgcore.errors import ParameterError
 from imgcore.framework.parameters import Auto, Grid, Level, Range, When
@@ -19,10 +20,24 @@ from imgcore.framework.traits import BINARY
 from imgcore.job import part
 from imgcore.limits import MAX_PIXELS
 from imgcore.ops.morphology.shapes import Connectivity, Iterations
-from imgcore.pixels import Pixels, Values, is_float, size_text
+from imgcore.pixels import Pixels, Values, size_text
 from imgcore.text import exact_text
 
 SEEDS = Grid.listing("x", "y")
+Seeds: TypeAlias = Annotated[str | Sequence[Sequence[float]] | Values, SEEDS, "One row of x and y for each seed."]
+_FRACTION, _HU = Range(0, 1), Range(0, 1e9, slider=(0, 1))
+_SLACK = 1e-9
+"""A shape factor that misses a limit by this much has only been rounded."""
+
+
+def seed_places(seeds: Seeds, pixels: Pixels) -> list[tuple[int, int]]:
+    places = []
+    for x, y in SEEDS.rows(seeds):
+        if x % 1 or y % 1 or not (0 <= x < pixels.shape[1] and 0 <= y < pixels.shape[0]):
+            place = f"({exact_text(x)}, {exact_text(y)})"
+            raise ParameterError(f"seeds: {place} is not a pixel of the {size_text(pixels)} image")
+        places.append((int(x), int(y)))
+    return places
 
 
 @operation(
@@ -34,7 +49,7 @@ SEEDS = Grid.listing("x", "y")
 def grow_region(
     pixels: Pixels,
     *,
-    seeds: Annotated[str | Sequence[Sequence[float]] | Values, SEEDS, "One row of x and y for each seed."] = "",
+    seeds: Seeds = "",
     tolerance: Annotated[float, Level(0, slider=(0, 100)), "The greatest difference at which a pixel joins."] = 10,
     rule: Annotated[
         Literal["neighbor", "seed", "mean"],
@@ -52,14 +67,7 @@ def grow_region(
     and white image, a seed on white extracts its object, and a seed in a hole, painted white, fills it.
     """
     check_connectivity(connectivity)
-    places = []
-    for x, y in SEEDS.rows(seeds):
-        if x % 1 or y % 1 or not (0 <= x < pixels.shape[1] and 0 <= y < pixels.shape[0]):
-            place = f"({exact_text(x)}, {exact_text(y)})"
-            raise ParameterError(f"seeds: {place} is not a pixel of the {size_text(pixels)} image")
-        places.append((int(x), int(y)))
-    # Float samples are rounded, so two that lie exactly the tolerance apart may seem a little further.
-    gap = tolerance + min(2**-23, tolerance / 2**12) if is_float(pixels) else tolerance
+    places, gap = seed_places(seeds, pixels), growing.slackened(tolerance, pixels)
     stepped = functools.cache(lambda: growing.stepped(pixels, places, gap, rule, connectivity, iterations))
 
     def compute() -> Pixels:
@@ -79,9 +87,9 @@ def grow_region(
 @operation(
     "Filter objects",
     Menu.SEGMENT,
-    "the white objects with min_area ≤ area ≤ max_area",
+    "the white objects with min_area ≤ area ≤ max_area, and likewise for each shape factor",
     synonyms="remove small, particles, clear border, connected components, bwareaopen, imclearborder, "
-    "remove_small_objects",
+    "remove_small_objects, shape recognition, circularity, eccentricity, Hu moments, bwpropfilt",
     traits=BINARY,
 )
 def filter_objects(
@@ -93,19 +101,37 @@ def filter_objects(
     ] = None,
     clear_border: Annotated[bool, "Drop the objects that touch the image's edge."] = False,
     connectivity: Connectivity = 8,
+    min_circularity: Annotated[float, _FRACTION, "The least 4π·area/perimeter², which is about 1 for a disc."] = 0,
+    max_circularity: Annotated[float, _FRACTION, "The greatest circularity. That of a square is about 0.8."] = 1,
+    min_eccentricity: Annotated[float, _FRACTION, "The least eccentricity, which is 0 for a disc or a square."] = 0,
+    max_eccentricity: Annotated[float, _FRACTION, "The greatest eccentricity. That of a line is 1."] = 1,
+    min_hu: Annotated[float, _HU, "The least first Hu moment, which is 0.159 for a disc and 0.167 for a square."] = 0,
+    max_hu: Annotated[float | None, _HU, Auto("no limit"), "The greatest first Hu moment."] = None,
 ) -> Whole:
-    """Keep only the white objects (connected components) of a certain size.
+    """Keep only the white objects (connected components) of a certain size or shape.
 
+    The measures are those that Find objects lists, and each range includes its ends.
     Grey above P/2, or a mask's other level, is white.
     """
     check_connectivity(connectivity)
-    if max_area is not None and max_area < min_area:
-        raise ParameterError(f"min_area ({min_area}) must not be above max_area ({max_area})")
+    limits: dict[str, tuple[float, float | None, Callable[[Shapes], Values]]] = {
+        "area": (min_area, max_area, lambda shapes: shapes.objects.areas),
+        "circularity": (min_circularity, max_circularity, lambda shapes: shapes.circularities),
+        "eccentricity": (min_eccentricity, max_eccentricity, lambda shapes: shapes.eccentricities),
+        "hu": (min_hu, max_hu, lambda shapes: shapes.hu[:, 0]),
+    }
+    for name, (low, high, _) in limits.items():
+        if high is not None and high < low:
+            raise ParameterError(f"min_{name} ({low:.10g}) must not be above max_{name} ({high:.10g})")
 
     def sorted_out() -> tuple[Components, Values]:
         found = Components.of(white(pixels), connectivity)
-        kept = (found.areas >= min_area) & (found.areas <= (max_area or MAX_PIXELS))
-        return found, kept & ~found.touching_border if clear_border else kept
+        shapes, kept = Shapes(found), ~found.touching_border if clear_border else np.ones(len(found), np.bool_)
+        for name, (low, high, measure) in limits.items():
+            if low or high != (None if name in ("area", "hu") else 1):  # an open range needs no measuring
+                values = measure(shapes)
+                kept &= (values >= low - _SLACK) & (values <= (np.inf if high is None else high + _SLACK))
+        return found, kept
 
     def compute() -> Pixels:
         found, kept = sorted_out()

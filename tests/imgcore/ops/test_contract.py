@@ -31,7 +31,13 @@ LIVELY = {
 TOO_LARGE_HERE = dict.fromkeys(["resize", "pad", "warp", "back_project"], "above the limit of 500 megapixels")
 TOO_LARGE_HERE["crop"] = "outside the 3×2"
 """Operations that may refuse the end of a range because of the image's size, with the reason that they must give."""
-OWN_DEPTH = {"convert": "uint8", "radon": "float32", "back_project": "float32"}
+OWN_DEPTH = {
+    "convert": "uint8",
+    "radon": "float32",
+    "back_project": "float32",
+    "label": "uint16",
+    "watershed": "uint16",
+}
 
 
 def needed(op, pixels):
