@@ -83,8 +83,8 @@ REGIONS = Topic(
 )
 OBJECTS = Topic(
     "Connected components",
-    "`rasterlab objects` and `imgcore.find_objects` count and measure the white objects of a binary image.",
-    "find objects, count, label, blobs, area, bwlabel, bwconncomp, regionprops, connectedComponentsWithStats, "
+    "`rasterlab objects` and `imgcore.find_objects` count and measure the objects of a mask or a label image.",
+    "find objects, count, blobs, area, intensity, bwconncomp, regionprops, connectedComponentsWithStats, "
     "Analyze Particles",
 )
 CIRCLES = Topic(

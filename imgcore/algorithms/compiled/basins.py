@@ -81,13 +81,17 @@ def join_alike(plane: Values, top: int, bottom: int, reach: int, tolerance: floa
         here, above = plane[y], plane[max(y - 1, 0)]
         for x in range(width):
             p, v = y * width + x, 1.0 * here[x]
-            best = root(parents, p - 1) if x and abs(v - here[x - 1]) <= tolerance else p
+            is_inner = y > 0 and 0 < x < width - 1 and v - v == 0
+            if is_inner and (v == here[x - 1]) & (v == above[x - 1]) & (v == above[x]) & (v == above[x + 1]):
+                parents[p] = parents[p - 1]  # in a flat area, all the earlier neighbours are joined already
+                continue
+            best = parents[p - 1] if x and abs(v - here[x - 1]) <= tolerance else p
             parents[p] = best
             for i in range(max(x - reach, 0), min(x + reach + 1, width) if y else 0):
                 if abs(v - above[i]) <= tolerance and parents[p - x - width + i] != best:
-                    other = root(parents, p - x - width + i)
+                    other, best = root(parents, p - x - width + i), root(parents, best)
                     parents[max(best, other)] = min(best, other)
-                    best = min(best, other)
+                    best = parents[p] = parents[p - x - width + i] = min(best, other)
 
 
 @jit
@@ -96,7 +100,7 @@ def number_regions(parents: Values, areas: Values) -> int:
     count = 0
     for p in range(len(parents)):
         is_first = parents[p] == p
-        parents[p] = count if is_first else parents[parents[p]]
-        areas[parents[p]] += 1
+        number = parents[p] = count if is_first else parents[np.uintp(parents[p])]
+        areas[np.uintp(number)] += 1
         count += is_first
     return count

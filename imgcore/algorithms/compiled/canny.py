@@ -40,16 +40,16 @@ def _classify_row(
     xs: Values, ys: Values, above: Values, here: Values, below: Values, low: float, high: float, out: Values
 ) -> None:
     for x in range(len(out)):
-        # All four directions are tested, because a loop without branches vectorises.
+        # All eight neighbours are read, because a loop without branches vectorises.
         gx, gy, m = xs[x + 1], ys[x + 1], here[x + 1]
         horizontal, vertical = abs(gy) <= _TAN * abs(gx), abs(gx) < _TAN * abs(gy)
-        diagonal, falling = not (horizontal | vertical), (gx > 0) == (gy > 0)
-        survives = (
-            (horizontal & (m > here[x]) & (m >= here[x + 2]))
-            | (vertical & (m > above[x + 1]) & (m >= below[x + 1]))
-            | (diagonal & falling & (m > above[x]) & (m >= below[x + 2]))
-            | (diagonal & (not falling) & (m > above[x + 2]) & (m >= below[x]))
-        )
+        falling = (gx > 0) == (gy > 0)
+        north_west, north, north_east, west = above[x], above[x + 1], above[x + 2], here[x]
+        south_west, south, south_east, east = below[x], below[x + 1], below[x + 2], here[x + 2]
+        before, after = north_west if falling else north_east, south_east if falling else south_west
+        before, after = north if vertical else before, south if vertical else after
+        before, after = west if horizontal else before, east if horizontal else after
+        survives = (m > before) & (m >= after)
         out[x] = np.uint8(survives & (m >= low)) + np.uint8(survives & (m >= high))
 
 
@@ -75,6 +75,20 @@ def keep_finite(gx: Values, gy: Values, gradient: Values) -> None:
 
 
 @jit
+def _smooth_along(source: Values, out: Values) -> None:
+    for x in range(len(out)):
+        out[x] = source[x] + 2 * source[x + 1] + source[x + 2]
+
+
+@jit
+def _smooth_down(older: Values, old: Values, new: Values, out: Values) -> None:
+    """1 2 1 of three rows, the newest of which then takes the place of the oldest."""
+    for x in range(len(old)):
+        sample = new[x]
+        out[x], older[x] = older[x] + 2 * old[x] + sample, sample
+
+
+@jit
 def classify_bytes(block: Values, channels: int, passes: int, low: float, high: float, classes: Values) -> None:
     """The same classes from padded 8-bit rows, in one sweep and in whole numbers, which must fit 32 bits.
 
@@ -93,14 +107,11 @@ def classify_bytes(block: Values, channels: int, passes: int, low: float, high: 
                 line[x] = 299 * samples[3 * x] + 587 * samples[3 * x + 1] + 114 * samples[3 * x + 2]
         for turn in range(passes):
             source, line = line, lines[1 - turn % 2][: len(line) - 2]
-            for x in range(len(line)):
-                line[x] = source[x] + 2 * source[x + 1] + source[x + 2]
+            _smooth_along(source, line)
         for turn in range(passes):  # down the columns, from the two rows before
             older, old, source = memory[turn, y % 2], memory[turn, 1 - y % 2], line
             line = soft[y % 3] if turn == passes - 1 else lines[(passes + turn + 1) % 2]
-            for x in range(len(old)):
-                line[x] = older[x] + 2 * old[x] + source[x]
-                older[x] = source[x]
+            _smooth_down(older, old, source, line)
         above, here, below = soft[(y + 1) % 3], soft[(y + 2) % 3], soft[y % 3]
         xs, ys, newest = slopes[y % 2, 0], slopes[y % 2, 1], squares[y % 3]
         for x in range(width):
@@ -135,22 +146,26 @@ def locate(gradient: Values, places: Values, top: int, points: Values) -> None:
 
 @jit
 def link(classes: Values, seeds: Values, top: int, stack: Values) -> None:
-    """Mark the seeds, flat indices counted from row `top`, and every weak path that leads from them."""
+    """Mark the seeds, rising flat indices counted from row `top`, and every weak path that leads from them."""
     height, width = classes.shape
+    row = top
     for seed in seeds:
-        y, x = top + seed // width, seed % width
+        while seed >= (row - top + 1) * width:
+            row += 1
+        y, x, size = row, seed - (row - top) * width, 0
         classes[y, x] = LINKED
-        stack[0, 0], stack[0, 1] = y, x
-        size = 1
-        while size:
-            size -= 1
-            y, x = stack[size, 0], stack[size, 1]
-            for j in range(max(y - 1, 0), min(y + 2, height)):
-                for i in range(max(x - 1, 0), min(x + 2, width)):
+        while True:
+            for dy in range(-1, 2):
+                for dx in range(-1, 2):
+                    j, i = np.uintp(min(max(y + dy, 0), height - 1)), np.uintp(min(max(x + dx, 0), width - 1))
                     if classes[j, i] == WEAK:
                         classes[j, i] = LINKED
                         stack[size, 0], stack[size, 1] = j, i
                         size += 1
+            if not size:
+                break
+            size -= 1
+            y, x = stack[size, 0], stack[size, 1]
 
 
 @inline

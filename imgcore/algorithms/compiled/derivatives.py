@@ -1,9 +1,21 @@
 """Separable derivative filters, and the measures that are made from them."""
 
+from typing import Any
+
 import numpy as np
 
-from imgcore.algorithms.compiled import jit
+from imgcore.algorithms.compiled import inline, jit
 from imgcore.pixels import Values
+
+
+@inline
+def _pair(order: int, before: float, here: float, after: float) -> float:
+    return after + before if order == 0 else after - before if order == 1 else (after - here) + (before - here)
+
+
+@inline
+def _so_far(total: float, k: int, order: int, middle: float) -> Any:
+    return total if k > 1 else middle if order == 0 else np.float32(0)
 
 
 @jit
@@ -16,20 +28,22 @@ def fold(source: Values, step: int, taps: Values, order: int, out: Values) -> No
     radius = len(taps) - 1
     for start in range(0, len(out), 2048):  # a stretch that stays in the processor's first cache
         line, middle = out[start : start + 2048], start + radius * step
-        here, tap = source[middle:], taps[0]
-        for i in range(len(line)):
-            line[i] = tap * here[i] if order == 0 else 0
-        for k in range(1, radius + 1):
-            before, after, tap = source[middle - k * step :], source[middle + k * step :], taps[k]
-            if order == 0:
+        here, own, k = source[middle:], taps[0], 1
+        while k <= radius:
+            a, p, tap = source[middle - k * step :], source[middle + k * step :], taps[k]
+            if k + 2 > radius:
                 for i in range(len(line)):
-                    line[i] += tap * (after[i] + before[i])
-            elif order == 1:
-                for i in range(len(line)):
-                    line[i] += tap * (after[i] - before[i])
-            else:
-                for i in range(len(line)):
-                    line[i] += tap * ((after[i] - here[i]) + (before[i] - here[i]))
+                    line[i] = _so_far(line[i], k, order, own * here[i]) + tap * _pair(order, a[i], here[i], p[i])
+                k += 1
+                continue
+            # Three distances at a time spare most of the loads and stores of the sums.
+            b, q, second = source[middle - (k + 1) * step :], source[middle + (k + 1) * step :], taps[k + 1]
+            c, r, third = source[middle - (k + 2) * step :], source[middle + (k + 2) * step :], taps[k + 2]
+            for i in range(len(line)):
+                v = here[i]
+                near = _so_far(line[i], k, order, own * v) + tap * _pair(order, a[i], v, p[i])
+                line[i] = near + (second * _pair(order, b[i], v, q[i]) + third * _pair(order, c[i], v, r[i]))
+            k += 3
 
 
 @jit

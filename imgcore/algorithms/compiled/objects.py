@@ -4,6 +4,8 @@ A run is a row of y, the first x, and the x after the last. Runs are in reading 
 each one's object.
 """
 
+import numpy as np
+
 from imgcore.algorithms.compiled import inline, jit
 from imgcore.pixels import Values
 
@@ -18,6 +20,17 @@ def root(parents: Values, p: int) -> int:
         parents[p] = parents[parents[p]]
         p = parents[p]
     return p
+
+
+@jit
+def list_true(words: Values, flags: Values, places: Values) -> None:
+    """As np.flatnonzero, but eight flags, which make a word, are skipped at once. `places` needs one cell to spare."""
+    count = 0
+    for word in range(len(words)):
+        if words[word]:
+            for i in range(8):
+                places[np.uintp(count)] = 8 * word + i
+                count += flags[8 * word + i]
 
 
 @jit

@@ -1,5 +1,6 @@
 """The derivatives of an image that is smoothed by a Gaussian."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -53,7 +54,12 @@ class Gaussian:
             checkpoint()
             size = len(flat) - 2 * radius * step
             result = out.reshape(-1)[:size] if index else np.empty(size, block.dtype)
-            fold(flat, step, self.taps(order)[radius:].astype(block.dtype), order, result)
+            fold(flat, step, _outer_half(self, order, block.dtype), order, result)
             flat = result
         out.reshape(-1)[len(flat) :] = 0
         return out
+
+
+@functools.lru_cache(8)
+def _outer_half(gaussian: Gaussian, order: int, dtype: np.dtype[np.floating]) -> Values:
+    return gaussian.taps(order)[gaussian.radius :].astype(dtype)

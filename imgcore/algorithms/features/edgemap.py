@@ -94,7 +94,7 @@ class Canny:
 
     @property
     def strips(self) -> list[slice]:
-        return strips((*self.colour.shape[:2], 4), 4 * (self._radius + 2))
+        return strips((*self.colour.shape[:2], 4), (4 if self.sigma is None else 8) * (self._radius + 2))
 
     @property
     def _unit(self) -> int:

@@ -14,18 +14,21 @@ from imgcore.pixels import Values, map_strips
 
 def runs_of(plane: Values) -> tuple[Values, Values]:
     """The stretches of one level above 0, as rows of y, the first x and the x after the last; and their levels."""
+    from imgcore.algorithms.compiled.objects import list_true
 
     def strip(rows: slice) -> tuple[Values, Values]:
         flat, width = plane[rows].reshape(-1), plane.shape[1]
-        changes = np.empty(flat.size + 1, np.bool_)
-        np.not_equal(flat[1:], flat[:-1], out=changes[1:-1])
-        changes[::width] = True
-        places = np.flatnonzero(changes).astype(INDEX)
-        levels = flat[places[:-1]]
+        changes = np.zeros(flat.size // 8 * 8 + 8, np.bool_)
+        np.not_equal(flat[1:], flat[:-1], out=changes[1 : flat.size])
+        changes[: flat.size + 1 : width] = True
+        places = np.empty(np.count_nonzero(changes) + 1, INDEX)
+        list_true(changes.view(np.uint64), changes, places)
+        levels = flat.take(places[:-2])
         kept = np.flatnonzero((levels > 0) & (levels < np.inf))
-        starts = places[kept]
+        starts, runs = places.take(kept), np.empty((len(kept), 3), INDEX)
         y = starts // width
-        return np.column_stack([y + rows.start, starts - y * width, places[kept + 1] - y * width]), levels[kept]
+        runs[:, 0], runs[:, 1], runs[:, 2] = y + rows.start, starts - y * width, places[1:].take(kept) - y * width
+        return runs, levels.take(kept)
 
     runs, levels = zip(*parallel(strip, strips(plane.shape)), strict=True)
     return np.concatenate(runs), np.concatenate(levels)

@@ -61,7 +61,8 @@ def gaussian_gradient(
     def compute(block: Pixels) -> Values:
         from imgcore.algorithms.compiled.derivatives import magnitudes
 
-        return _combined(gaussian, block, magnitudes, "gx gy")
+        found = _combined(gaussian, block, magnitudes, "gx gy")
+        return cv2.convertScaleAbs(found) if block.dtype == np.uint8 and scaling == "clip" else found
 
     def calculation(window: Values) -> Calculation:
         gx, gy = (each[0, 0] for each in _derivatives(gaussian, window, np.float64, "gx", "gy"))
@@ -154,7 +155,7 @@ def corners(
             sums = (gaussian.derivative(a * b, 0, 0) for a, b in ((gx, gx), (gx, gy), (gy, gy)))
             harris_responses(*sums, k, peak(pixels) ** -4.0, out[rows])
 
-        parallel(strip, strips((*plane.shape, 4), 6 * gaussian.radius))
+        parallel(strip, strips((*plane.shape, 2), 12 * gaussian.radius))
         return out
 
     def compute() -> Pixels:
@@ -163,6 +164,9 @@ def corners(
         if is_float(pixels):
             return found
         gain = peak(pixels) / strongest if (strongest := float(found.max())) > 0 else 0
-        return map_strips(lambda rows: found[rows] * gain, found.shape, pixels.dtype)
+        depth = cv2.CV_8U if pixels.dtype == np.uint8 else cv2.CV_16U
+        return map_strips(
+            lambda rows: cv2.addWeighted(found[rows], gain, found[rows], 0, 0, dtype=depth), found.shape, pixels.dtype
+        )
 
     return Whole(compute, figures=lambda _: {"Greatest R": number_text(max(extremes(responses())[1], 0), 4)})

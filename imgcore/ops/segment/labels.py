@@ -74,7 +74,7 @@ def label(
     def work() -> Values:
         if tolerance is None:
             found = Components.of(white(pixels), connectivity)
-            return found.painted(numbered(found.areas >= min_area), np.uint16)
+            return found.painted(numbered(found.areas >= min_area if min_area > 1 else found.numbers > 0), np.uint16)
         with part(0, 0.9):
             regions, areas = growing.regions(grey(pixels), growing.slackened(tolerance, pixels), connectivity)
         numbers = numbered(areas >= max(min_area, 1))
