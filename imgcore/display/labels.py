@@ -15,7 +15,7 @@ irrational, so no colour comes back, and the golden ratio keeps the hues of any 
 
 @functools.cache
 def _palette() -> Pixels:
-    hue, saturation, value = (np.arange(_COLOURS) * step % 1 for step in _STEPS)
+    hue, saturation, value = (np.arange(1, _COLOURS + 1) * step % 1 for step in _STEPS)
     hsv = np.dstack([360 * hue, 0.9 - 0.45 * saturation, 1 - 0.35 * value]).astype(np.float32)
     return np.vstack([np.zeros(3, np.uint8), rescale(cv2.cvtColor(hsv, cv2.COLOR_HSV2RGB), np.uint8)[0]])
 

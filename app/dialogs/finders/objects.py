@@ -53,6 +53,7 @@ class ObjectsDialog(Finder[_Objects, Blob]):
         parameters = lookup("filter_objects").parameters
         super().__init__(canvas, pixels, [_LABELS, parameters["connectivity"], parameters["min_area"], _INTENSITY])
         self.table.header().setSectionResizeMode(self.table.header().ResizeMode.ResizeToContents)
+        self.table.header().setMinimumSectionSize(self.fontMetrics().horizontalAdvance("00000.0"))
         self.advice, self.offer = label(_ADVICE[canvas.shows_labels], quiet=True, wrap=True), Offer()
         self.form.set_values({"labels": canvas.shows_labels})
         self.begin(self.advice, self.offer)

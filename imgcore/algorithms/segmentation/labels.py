@@ -113,7 +113,7 @@ def _is_ramp(plane: Values, numbers: Values) -> bool:
         ranks = np.searchsorted(numbers, lines[:: max(1, len(lines) // _SAMPLED_ROWS)], side="right")
         steps.append(np.abs(np.diff(ranks)).ravel())
     jumps = np.concatenate(steps)
-    return len(numbers) > 3 and np.count_nonzero(jumps == 1) > _MOST_STEPPING * np.count_nonzero(jumps)
+    return bool(len(numbers) > 3 and np.count_nonzero(jumps == 1) > _MOST_STEPPING * np.count_nonzero(jumps))
 
 
 def _are_shades(numbers: Values) -> bool:

@@ -22,6 +22,8 @@ from imgcore.text import number_text
 
 SIGMAS = Range(0.3, 100, slider=(0.5, 8), unit="px")
 Sigma: TypeAlias = Annotated[float, SIGMAS, "The Gaussian's standard deviation."]
+Stretched: TypeAlias = Annotated[Scaling, DialogDefault("stretch")]
+"""Derivatives per pixel are small, so a dialog starts by stretching them."""
 _ORDERS = {"gx": (1, 0), "gy": (0, 1), "fxx": (2, 0), "fxy": (1, 1), "fyy": (0, 2)}
 """How often each derivative is taken along x and along y."""
 
@@ -50,7 +52,7 @@ def _inner(derivative: Values, block: Pixels, gaussian: Gaussian) -> Values:
     synonyms="derivative of Gaussian, gradient magnitude, edge detection, gaussian_gradient_magnitude",
 )
 def gaussian_gradient(
-    pixels: Pixels, *, sigma: Sigma = 1, scaling: Scaling = "clip", border: Border = "mirror", fill: Fill = 0
+    pixels: Pixels, *, sigma: Sigma = 1, scaling: Stretched = "clip", border: Border = "mirror", fill: Fill = 0
 ) -> Window:
     """Edge strength from the two first derivatives of a Gaussian.
 
@@ -91,7 +93,7 @@ def ridges(
     *,
     sigma: Sigma = 1,
     kind: Annotated[Literal["dark", "light"], "Find dark lines, where λ > 0, or light ones, where λ < 0."] = "dark",
-    scaling: Annotated[Scaling, DialogDefault("stretch")] = "clip",
+    scaling: Stretched = "clip",
     border: Border = "mirror",
     fill: Fill = 0,
 ) -> Window:
@@ -152,8 +154,8 @@ def corners(
                 slice(rows.start - top, rows.stop - top),
             )
             gx, gy = (padded(cv2.Sobel(block, -1, *order), own, reach, "mirror") for order in ((1, 0), (0, 1)))
-            sums = (gaussian.derivative(a * b, 0, 0) for a, b in ((gx, gx), (gx, gy), (gy, gy)))
-            harris_responses(*sums, k, peak(pixels) ** -4.0, out[rows])
+            xx, xy, yy = (gaussian.derivative(a * b, 0, 0) for a, b in ((gx, gx), (gx, gy), (gy, gy)))
+            harris_responses(xx, xy, yy, k, peak(pixels) ** -4.0, out[rows])
 
         parallel(strip, strips((*plane.shape, 2), 12 * gaussian.radius))
         return out

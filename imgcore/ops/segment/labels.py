@@ -45,7 +45,7 @@ def _labelling(pixels: Pixels, work: Callable[[], Values], noun: str, caution: C
 @operation(
     "Label",
     Menu.SEGMENT,
-    "1, 2, 3 … for the connected components, in raster order",
+    "1, 2, 3 … for the objects, in raster order",
     synonyms="labelling, labeling, label image, connected components, number objects, bwlabel, connectedComponents",
     with_alpha=True,
     traits=Trait.READS_MASK | Trait.GIVES_LABELS,
@@ -86,7 +86,7 @@ def label(
 @operation(
     "Watershed",
     Menu.SEGMENT,
-    "the label of the marker whose flood reaches the pixel first",
+    "the label of the flood that arrives first",
     synonyms="marker-controlled, catchment basins, flooding, segmentation",
     papers=[papers.MEYER],
     with_alpha=True,

@@ -13,6 +13,8 @@ from imgcore.algorithms.morphology.components import Components
 from imgcore.algorithms.morphology.shape_factors import Shapes
 from imgcore.algorithms.segmentation import growing
 from imgcore.errors import ParameterError
+from imgcore.framework.cautions import Caution, Remedy
+from imgcore.framework.masks import dim_level
 from imgcore.framework.parameters import Auto, Grid, Level, Range, When
 from imgcore.framework.plans import Iterated, Whole
 from imgcore.framework.registry import Menu, operation
@@ -21,7 +23,7 @@ from imgcore.job import part
 from imgcore.limits import MAX_PIXELS
 from imgcore.ops.morphology.shapes import Connectivity, Iterations
 from imgcore.pixels import Pixels, Values, size_text
-from imgcore.text import exact_text
+from imgcore.text import exact_text, number_text
 
 SEEDS = Grid.listing("x", "y")
 Seeds: TypeAlias = Annotated[str | Sequence[Sequence[float]] | Values, SEEDS, "One row of x and y for each seed."]
@@ -81,7 +83,13 @@ def grow_region(
     def figures(result: Pixels) -> dict[str, str]:
         return {"Iterations": str(stepped()[1]), "Pixels": f"{np.count_nonzero(stepped()[0]):,}"}
 
-    return Iterated(compute, lambda: stepped()[1], figures=figures)
+    def caution() -> Caution | None:
+        if (level := dim_level(pixels)) is None or abs(level) > tolerance:
+            return None
+        text = f"This is a mask of 0 and {number_text(level)}, so the tolerance joins its foreground and background."
+        return Caution(text, Remedy("Use a tolerance of 0", {"tolerance": 0.0}))
+
+    return Iterated(compute, lambda: stepped()[1], figures=figures, caution=caution)
 
 
 @operation(

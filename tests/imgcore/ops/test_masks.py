@@ -69,5 +69,6 @@ def test_a_dim_mask_is_shown_white_and_remarked_on():
     assert auto_span(ones) == auto_span(ones.astype(np.uint16)) == (0, 1)
     assert auto_span(ones * 100) == (0, 255)
     assert cautions("negative", ones)[0].remedy.params["white"] == 1
+    assert cautions("grow_region", ones, seeds="0 0")[0].remedy.params == {"tolerance": 0}
     assert "Both are masks" in str(imgcore.compare(painted(MASK), ones).notes)
     assert "Both are masks" not in str(imgcore.compare(painted(MASK), painted(~MASK)).notes)
