@@ -12,7 +12,7 @@ import numpy as np
 from imgcore.algorithms.features.derivatives import Gaussian, working_type
 from imgcore.framework.arithmetic import Calculation, Line, Table
 from imgcore.framework.neighbourhoods import Border, Fill, Radius, Scaling, padded
-from imgcore.framework.parameters import DialogDefault, Range
+from imgcore.framework.parameters import Range
 from imgcore.framework.plans import Whole, Window
 from imgcore.framework.registry import Menu, operation
 from imgcore.job import parallel, part, strips
@@ -22,8 +22,6 @@ from imgcore.text import number_text
 
 SIGMAS = Range(0.3, 100, slider=(0.5, 8), unit="px")
 Sigma: TypeAlias = Annotated[float, SIGMAS, "The Gaussian's standard deviation."]
-Stretched: TypeAlias = Annotated[Scaling, DialogDefault("stretch")]
-"""Derivatives per pixel are small, so a dialog starts by stretching them."""
 _ORDERS = {"gx": (1, 0), "gy": (0, 1), "fxx": (2, 0), "fxy": (1, 1), "fyy": (0, 2)}
 """How often each derivative is taken along x and along y."""
 
@@ -52,7 +50,7 @@ def _inner(derivative: Values, block: Pixels, gaussian: Gaussian) -> Values:
     synonyms="derivative of Gaussian, gradient magnitude, edge detection, gaussian_gradient_magnitude",
 )
 def gaussian_gradient(
-    pixels: Pixels, *, sigma: Sigma = 1, scaling: Stretched = "clip", border: Border = "mirror", fill: Fill = 0
+    pixels: Pixels, *, sigma: Sigma = 1, scaling: Scaling = "clip", border: Border = "mirror", fill: Fill = 0
 ) -> Window:
     """Edge strength from the two first derivatives of a Gaussian.
 
@@ -93,7 +91,7 @@ def ridges(
     *,
     sigma: Sigma = 1,
     kind: Annotated[Literal["dark", "light"], "Find dark lines, where λ > 0, or light ones, where λ < 0."] = "dark",
-    scaling: Stretched = "clip",
+    scaling: Scaling = "clip",
     border: Border = "mirror",
     fill: Fill = 0,
 ) -> Window:

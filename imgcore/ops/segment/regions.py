@@ -96,7 +96,7 @@ def grow_region(
     "Filter objects",
     Menu.SEGMENT,
     "the white objects with min_area ≤ area ≤ max_area, and likewise for each shape factor",
-    synonyms="remove small, particles, clear border, connected components, bwareaopen, imclearborder, "
+    synonyms="remove small, particles, clear border, bwareaopen, imclearborder, "
     "remove_small_objects, shape recognition, circularity, eccentricity, Hu moments, bwpropfilt",
     traits=BINARY,
 )

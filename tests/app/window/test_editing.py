@@ -53,7 +53,11 @@ def test_every_operation_runs_from_its_menu_entry(editor, clean, turn, depth):
         params = {}
         if dialog := editor.run(operation.title):
             assert list(dialog.form.fields) == list(operation.parameters)
-            if (field := dialog.form.fields.get("other")) and field.isVisible():
+            if (
+                (field := dialog.form.fields.get("other"))
+                and field.isVisible()
+                and not operation.parameters["other"].is_optional
+            ):
                 assert not dialog.ok.isEnabled()
                 editor.pick("This image's original", field.box)
                 params = {"other": pixels}
