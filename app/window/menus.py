@@ -10,9 +10,8 @@ from PySide6.QtWidgets import QWidget
 
 from imgcore import operations
 from imgcore.framework.registry import Menu, built_in, lookup
-from imgcore.reports.reference import CIRCLES, CODES, LINES, METRICS, OBJECTS, REGIONS
 from imgcore.pixels import colours
-from imgcore.reports.reference import CIRCLES, LINES, METRICS, OBJECTS, REGIONS
+from imgcore.reports.reference import CIRCLES, CODES, LINES, METRICS, OBJECTS, REGIONS
 
 from .. import theme
 from ..canvas.canvas import Canvas, Tool

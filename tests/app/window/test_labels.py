@@ -26,7 +26,7 @@ def test_find_objects_offers_labels_and_exports_intensities(editor, tmp_path):
     editor.choose(tmp_path / "cells.csv")
     rows = list(csv.DictReader((tmp_path / "cells.csv").read_text(encoding="utf-8-sig").splitlines()))
     assert rows[4]["label"] == "5" and float(rows[4]["mean"]) == pytest.approx(shades[numbers == 5].mean())
-    editor.pick("None", dialog.form.fields["intensity"].box)
+    editor.pick("No image", dialog.form.fields["intensity"].box)
     editor.until(lambda: "mean" not in dialog.table.columns)
 
 
