@@ -79,7 +79,7 @@ def test_a_plugin_that_had_the_new_name_keeps_it():
         ("gaussian filter", "gaussian"),
         ("median filter", "median"),
         ("structuring elements", "erode"),
-        ("connected components", "filter_objects"),
+        ("connected components", "label"),
         ("cv2.medianBlur", "median"),
         ("histogram equalization", "equalize"),
         ("grey scale", "grayscale"),
