@@ -21,6 +21,8 @@ class Viewport:
     """The rows that were last on screen."""
     span: Span | None = None
     """The display range as fractions of the peak, or None for the automatic range."""
+    labels: bool | None = None
+    """Whether levels are shown as labels, in distinct colours. With None, only the result of a labelling step is."""
 
     def fit(self, pane: QRectF, width: int, height: int, covered: float = 0) -> None:
         """Fit the image into the pane, leaving free the `covered` pixels at its left."""

@@ -22,8 +22,8 @@ from imgcore.text import ambiguity, in_any_case, number_text, parse_typed, quote
 
 Value: TypeAlias = bool | int | float | str | SecondImage | None
 """A checked value. Grids are held as text, which is exact, hashable and fits JSON."""
-Holds: TypeAlias = Literal["levels", "gains", "kernel"]
-"""What a second image holds: levels like the first image's, gains of which white is 1, or a kernel's weights."""
+Holds: TypeAlias = Literal["levels", "gains", "kernel", "labels"]
+"""What a second image holds: levels like the first image's, gains of which white is 1, kernel weights or labels."""
 Marker = TypeVar("Marker")
 
 
@@ -163,6 +163,7 @@ class Second:
     """Marks the parameter that holds an image."""
 
     holds: Holds = "levels"
+    is_optional: bool = False
 
 
 Other: TypeAlias = Annotated[ImageLike | str | os.PathLike[str] | None, Second(), "The second image."]
@@ -183,6 +184,8 @@ class Parameter:
     auto: Auto | None = None
     newer_name: str = ""
     holds: Holds = "levels"
+    is_optional: bool = False
+    """It is a second image that need not be given."""
     is_per_image: bool = False
     dialog_default: DialogDefault | None = None
 
@@ -202,7 +205,7 @@ class Parameter:
         common["newer_name"] = "" if name == parameter.name else parameter.name
         common |= {"is_per_image": bool(marker(PerImage)), "dialog_default": marker(DialogDefault)}
         if second := marker(Second):
-            return cls(name, "picture", holds=second.holds, **common)
+            return cls(name, "picture", holds=second.holds, is_optional=second.is_optional, **common)
         if marker(Grid):
             return cls(name, "grid", grid=marker(Grid), **common)
         if several := marker(AnyOf):
