@@ -12,6 +12,7 @@ from imgcore.errors import Cancelled, Error, FileError, ImageError, cause
 from imgcore.files import WRITE_FORMATS, losses, read, write
 from imgcore.files.folders import pair_with_folder, pictures_in
 from imgcore.files.identifying import MEASUREMENT_EXTENSIONS
+from imgcore.files.names import check_name
 from imgcore.files.pairing import Pairing
 from imgcore.files.reading import count_pages
 from imgcore.files.roles import Role, roles
@@ -116,6 +117,7 @@ def run_batch(
     """
     recipes.check_runnable(steps)
     out_dir = out_dir or pairs[0][1].parent
+    check_name(out_dir, "make the folder")
     if pairing and (out_dir / TABLE_NAME).exists() and not overwrite:
         raise FileError(f"{out_dir / TABLE_NAME} exists. Choose another folder, or allow overwriting.")
     try:

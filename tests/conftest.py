@@ -1,4 +1,5 @@
 import os
+import sys
 import tempfile
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from hypothesis import HealthCheck, settings
 from app.startup import qt_problem
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+if sys.platform == "win32":  # there, the offscreen platform finds no font by itself
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 os.environ["PYTHONPATH"] = str(Path(__file__).parents[1])  # for the commands that tests start
 _HOME = tempfile.TemporaryDirectory()  # or commands would load the developer's own plugins
 os.environ["RASTERLAB_HOME"] = _HOME.name

@@ -1,5 +1,8 @@
 """Random images, and slow, obvious references in exact arithmetic."""
 
+import re
+import shlex
+import sys
 from fractions import Fraction
 
 import numpy as np
@@ -16,6 +19,16 @@ PEAK = {"uint8": 255, "uint16": 65535, "float32": 1}
 def picture(shape=(9, 11), depth="uint8", seed=0):
     random = np.random.default_rng(seed)
     return random.random(shape, np.float32) if depth == "float32" else random.integers(0, PEAK[depth] + 1, shape, depth)
+
+
+def shell_words(line):
+    """A copied command line, split as this system's shell would split it."""
+    if sys.platform != "win32":
+        return shlex.split(line)
+    if not line.startswith("& "):  # for cmd.exe and PowerShell alike; a backslash is an ordinary character
+        return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
+    words = re.findall(r"'((?:[^']|'')*)'|(\S+)", line[2:])  # PowerShell doubles the quotes within quotes
+    return [re.sub("(['‘’‚‛])\\1", r"\1", quoted) or bare for quoted, bare in words]
 
 
 def exact(pixels):

@@ -7,7 +7,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QWidget
 
 from imgcore.editing import documents
+from imgcore.errors import FileError
 from imgcore.files import READ_EXTENSIONS
+from imgcore.files.names import check_name
 
 from ..model.storage import Settings
 
@@ -86,13 +88,15 @@ def choose_target(parent: QWidget, title: str, name: str, filters: Filters, chos
     """Ask where to save. The name's extension follows the chosen kind of file."""
 
     def named(paths: list[Path]) -> None:
-        if any(paths[0].suffix.lower() in suffixes for suffixes in filters.values()):
-            chosen(paths[0])
+        path = paths[0]
+        if not any(path.suffix.lower() in suffixes for suffixes in filters.values()):
+            path = Path(f"{str(path).rstrip('.')}.{dialog.defaultSuffix()}")  # "gamma 2.2" has no extension
+        try:
+            check_name(path)
+        except FileError as error:
+            tell(parent, str(error))
             return
-        path = paths[0].with_name(
-            f"{paths[0].name.rstrip('.')}.{dialog.defaultSuffix()}"
-        )  # "gamma 2.2" has no extension
-        if path.exists():
+        if path != paths[0] and path.exists():
             ask(parent, f"{path.name} exists. Replace it?", {"Replace": lambda: chosen(path)})
         else:
             chosen(path)

@@ -16,6 +16,7 @@ from imgcore.editing.pages import Processed
 from imgcore.editing.shells import command_line
 from imgcore.errors import Cancelled, Error, FileError, ParameterError
 from imgcore.files import Picture, atomic_write, write
+from imgcore.files.names import check_name
 from imgcore.files.stack import Stack
 from imgcore.framework.registry import REGION, SCRIPT, find
 from imgcore.framework.second_image import SecondImage
@@ -72,6 +73,7 @@ def dumps(steps: Sequence[Step], place: Place = str) -> str:
 
 def save(path: Path, steps: Sequence[Step]) -> list[Path]:
     """Write a recipe. A held image that no file has any more is written beside it; those files are returned."""
+    check_name(path)  # before any image is written beside it
     written = []
 
     def place(held: SecondImage) -> str:

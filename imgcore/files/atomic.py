@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from imgcore.errors import FileError
+from imgcore.files.names import check_name
 from imgcore.files.picture import FilePath
 from imgcore.files.sharing import OPEN_ELSEWHERE, in_use, patiently
 
@@ -27,8 +28,7 @@ _OF_THE_CONTENT = ("security.capability", "security.ima", "security.evm")
 @contextmanager
 def atomic_write(path: FilePath) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` only if the block ends without an exception."""
-    if "\0" in os.fspath(path):
-        raise FileError(f"Cannot save {os.fspath(path)!r}: that is not a valid file name.")
+    check_name(path)
     try:
         target = Path(os.path.realpath(path))
         old = _replaceable(target)

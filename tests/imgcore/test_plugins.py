@@ -1,5 +1,4 @@
 import json
-import shlex
 import sys
 import threading
 import time
@@ -24,7 +23,7 @@ from imgcore.plugins import guard, loading
 from imgcore.plugins.checking import check, counterpart
 from imgcore.plugins.example import example
 from imgcore.reports.reference import manual
-from tests.support import DEPTHS, picture, stored
+from tests.support import DEPTHS, picture, shell_words, stored
 
 CAMERA = Path(__file__).parents[2] / "resources" / "samples" / "camera.png"
 PIXELS = picture((12, 14))
@@ -242,7 +241,7 @@ def test_what_is_copied_loads_the_plugin_and_what_is_stored_does_not(tmp_path):
     command, program = recipes.as_command(steps, "in.png", "a.png"), recipes.as_python(steps, "in.png", "b.png")
     assert ".py" not in recipes.dumps(steps)
     loading.remove(path)
-    assert main(shlex.split(command)[1:]) == 0
+    assert main(shell_words(command)[1:]) == 0
     loading.remove(path)
     exec(program, {})
     assert all(np.array_equal(imgcore.read(name).pixels, PIXELS // 2) for name in ("a.png", "b.png"))

@@ -29,7 +29,7 @@ def test_windows_gets_its_wildcards_and_home(tmp_path, monkeypatch):
     assert shell.expanded(given) == given or os.name == "nt"
     monkeypatch.setattr(sys, "platform", "win32")
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
-    expected = ["b.png", "Łódź [1].png", "Łódź [1].png", "*.tif", f"{tmp_path}/b.png", f"--out-dir={tmp_path}/out"]
+    expected = ["b.png", "Łódź [1].png", "Łódź [1].png", "*.tif", str(tmp_path / "b.png"), f"--out-dir={tmp_path}/out"]
     assert shell.expanded(given) == [*expected, "~x", "median:size=3"]
 
 

@@ -1,7 +1,5 @@
 """Opening, saving, recipes, reports and batch, through the window."""
 
-import shlex
-
 import pytest
 from numpy.testing import assert_array_equal
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
@@ -12,6 +10,7 @@ import imgcore
 from app import cli
 from imgcore.editing import documents
 from imgcore.editing.work import DocumentContent
+from tests.support import shell_words
 
 
 def words(dialog):
@@ -96,7 +95,7 @@ def test_recipe_command_line_and_python_give_the_same_pixels(scored, tmp_path, m
     scored.apply("Gaussian noise", sigma=7.5)
     result = scored.shown
     scored.run("Copy as command line")
-    assert cli.main(shlex.split(QApplication.clipboard().text())[1:]) == 0
+    assert cli.main(shell_words(QApplication.clipboard().text())[1:]) == 0
     assert_array_equal(imgcore.read("result.png").pixels, result)
     scored.run("Copy as Python")
     exec(QApplication.clipboard().text(), names := {})

@@ -1,7 +1,6 @@
 """Work is never lost, and the file that is written is the one that was meant."""
 
 import os
-import shlex
 
 import pytest
 from numpy.testing import assert_array_equal
@@ -16,6 +15,7 @@ from imgcore import apply
 from imgcore.editing import documents
 from imgcore.editing.work import DocumentContent
 from imgcore.framework.steps import Unusable
+from tests.support import shell_words
 
 
 def meddle(path, pixels):
@@ -219,5 +219,5 @@ def test_the_copied_command_does_not_repeat_what_was_saved_over_the_original(sco
     scored.press("Replace")
     scored.apply("Median")
     scored.run("Copy as command line")
-    assert cli.main(shlex.split(QApplication.clipboard().text())[1:]) == 0
+    assert cli.main(shell_words(QApplication.clipboard().text())[1:]) == 0
     assert_array_equal(imgcore.read("result.png").pixels, scored.shown)

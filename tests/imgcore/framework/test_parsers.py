@@ -1,5 +1,4 @@
 import json
-import shlex
 from contextlib import suppress
 from fractions import Fraction as F
 
@@ -14,7 +13,7 @@ from imgcore.editing import recipes
 from imgcore.framework.grids import grid_text, parse_grid, pixels_as_text, pixels_from_text
 from imgcore.framework.steps import Step, parse_step
 from imgcore.lab.trials import expand
-from tests.support import DEPTHS, picture
+from tests.support import DEPTHS, picture, shell_words
 
 MASK = [[F(1, 2), -1, 0], [2, F(1, 4), 10]]
 
@@ -150,7 +149,7 @@ def test_copied_command_and_python_give_the_same_pixels(tmp_path, monkeypatch):
     steps = [parse_step("convolve:mask=1/3, 2, -1,gain=0.5"), Step("negative", enabled=False), Step("normal_noise")]
     imgcore.write(source, pixels)
     exec(recipes.as_python(steps, source, "a.png"), {})
-    assert main(shlex.split(recipes.as_command(steps, source, "b.png"))[1:]) == 0
+    assert main(shell_words(recipes.as_command(steps, source, "b.png"))[1:]) == 0
     assert all(np.array_equal(imgcore.read(name).pixels, recipes.run(pixels, steps)) for name in ("a.png", "b.png"))
 
 
@@ -160,5 +159,5 @@ def test_the_copied_command_keeps_any_name_of_a_second_image(tmp_path, monkeypat
     imgcore.write("in.png", picture())
     imgcore.write(name, picture(seed=1))
     step = Step("combine", {"other": name, "how": "blend"})
-    assert main(shlex.split(recipes.as_command([step], "in.png", "out.png"))[1:]) == 0
+    assert main(shell_words(recipes.as_command([step], "in.png", "out.png"))[1:]) == 0
     assert np.array_equal(imgcore.read("out.png").pixels, step.run(picture()))

@@ -1,5 +1,4 @@
 import json
-import shlex
 from fractions import Fraction as F
 
 import numpy as np
@@ -22,7 +21,7 @@ from imgcore.framework.second_image import fitted
 from imgcore.framework.steps import Step, parse_step
 from imgcore.lab.trials import expand
 from imgcore.pixels import as_rgb, colours
-from tests.support import BORDERS, DEPTHS, picture
+from tests.support import BORDERS, DEPTHS, picture, shell_words
 
 OVAL = "ellipse 5 4 13 11"
 REGIONAL = {op.id: op for op in imgcore.operations().values() if op.takes_region}
@@ -175,7 +174,7 @@ def test_the_region_travels_with_its_step(tmp_path, monkeypatch):
     documents.save("a.rasterlab", DocumentContent(imgcore.Picture(pixels), (step,)))
     imgcore.write("in.png", pixels)
     exec(recipes.as_python([step], "in.png", "a.png"), {})
-    assert main(shlex.split(recipes.as_command([step], "in.png", "b.png"))[1:]) == 0
+    assert main(shell_words(recipes.as_command([step], "in.png", "b.png"))[1:]) == 0
     for name in "a.png", "b.png", "a.rasterlab":
         assert np.array_equal(documents.read_result(name).pixels, step.run(pixels))
     assert "unchanged" in explain(pixels, step, 0, 0).channels["Grey"].lines[0].text

@@ -1,6 +1,5 @@
 """Declarations decide behaviour: traits, cautions with their remedies, and the order and names that people see."""
 
-import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +13,7 @@ from imgcore.framework.steps import Step, parse_step
 from imgcore.lab.scoring import scorer_for
 from imgcore.measure.metrics import Convention
 from imgcore.ops.order import ORDER
+from tests.support import shell_words
 
 COUNTS = np.arange(4096, dtype=np.uint16).reshape(64, 64)
 
@@ -54,7 +54,7 @@ def test_the_order_of_declaration_does_not_decide_the_order_of_menus(monkeypatch
 
 def test_copied_programs_use_the_documented_names_and_recipes_the_stored_ones():
     steps = [parse_step("normal_noise:share=0.5"), parse_step("convolve:mask=lowpass_1")]
-    words = shlex.split(recipes.as_command(steps, "a.png", "b.png"))
+    words = shell_words(recipes.as_command(steps, "a.png", "b.png"))
     assert words[-2:] == ["gaussian_noise:fraction=0.5", "convolve:kernel=lowpass_1"]
     program = recipes.as_python(steps, "a.png", "b.png")
     assert "'gaussian_noise', fraction=0.5" in program and "kernel='lowpass_1'" in program
