@@ -9,6 +9,7 @@ from pathlib import Path
 import cv2
 
 from imgcore.errors import Error
+from imgcore.files.names import check_name
 from imgcore.training.scenes import Scenes, read_photos
 
 STEPS = 66_500
@@ -28,6 +29,7 @@ def main() -> None:
 
     cv2.setNumThreads(1)
     try:
+        check_name(options.weights)
         training = Training(Scenes(read_photos(options.photos), options.seed), options.seed)
     except Error as error:
         sys.exit(str(error))

@@ -93,3 +93,15 @@ def test_the_keys_of_history_act_nowhere_else(scored):
     QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
     scored.settle()
     assert scored.ops == ["negative", "median"]
+
+
+@pytest.mark.parametrize(
+    ("command", "name"), [("Save as", "noisy.png:2.png"), ("Save as document", "ratio 1:2.5"), ("Save history as recipe", "aux")]
+)
+def test_windows_refuses_its_special_names(scored, tmp_path, monkeypatch, command, name):
+    monkeypatch.setattr("imgcore.files.names.sys", type("System", (), {"platform": "win32"}))
+    scored.run("Negative")
+    scored.run(command)
+    scored.choose(tmp_path / name)
+    assert name in scored.dialog.text() and "Windows" in scored.dialog.text() and scored.document.modified
+    assert {each.name for each in tmp_path.iterdir()} - {"home"} == {"clean.png", "noisy.png"}
