@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 import tempfile
@@ -8,6 +9,8 @@ from hypothesis import HealthCheck, settings
 
 from app.startup import qt_problem
 
+# The tests run on every core already. OpenBLAS's own threads wait by spinning, which would double the processor time.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 if sys.platform == "win32":  # there, the offscreen platform finds no font by itself
     os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
@@ -24,6 +27,17 @@ pytest_plugins = [] if QT_PROBLEM else ["pytestqt.plugin", "tests.app.fixtures"]
 collect_ignore = ["app/model", "app/window", "promises/test_home.py"] if QT_PROBLEM else []
 if QT_PROBLEM and os.environ.get("CI"):
     raise pytest.UsageError(QT_PROBLEM)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """The tests and the modules that they import stay to the end, so the garbage collector need not visit them."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -55,7 +55,10 @@ class Editor:
         return [each for each in QApplication.topLevelWidgets() if isinstance(each, QDialog) and each.isVisible()]
 
     def busy(self):
-        window, dialogs = self.window, self.dialogs()
+        window = self.window
+        if window.analysis.busy:  # the usual case, and much cheaper to ask about than the dialogs
+            return True
+        dialogs = self.dialogs()
         owners = [
             window.editing,
             window.inspector,
@@ -77,7 +80,6 @@ class Editor:
         return (
             appearing
             or window.plugins.model.busy
-            or window.analysis.busy
             or window.spectrum.busy
             or window.lab.busy
             or window.lab.sheet.busy

@@ -1,6 +1,7 @@
 """Fixtures for tests of the editor. tests/conftest.py loads them where Qt can be loaded."""
 
 import gc
+import os
 import sys
 import threading
 
@@ -30,8 +31,13 @@ def home(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def editor(application, qtbot, home):
+def editor(application, qtbot, home, monkeypatch):
     """qtbot fails a test in which any slot raised."""
+    # Closing a tab starts a full garbage collection, which need not go through all that earlier tests have loaded.
+    gc.collect()
+    gc.freeze()
+    # Each edit writes a recovery copy, and would wait for the disk. The tests of files keep the real call.
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
     made = Editor()
     yield made
     made.quit()
