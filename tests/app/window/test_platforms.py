@@ -96,7 +96,8 @@ def test_the_keys_of_history_act_nowhere_else(scored):
 
 
 @pytest.mark.parametrize(
-    ("command", "name"), [("Save as", "noisy.png:2.png"), ("Save as document", "ratio 1:2.5"), ("Save history as recipe", "aux")]
+    ("command", "name"),
+    [("Save as", "noisy.png:2.png"), ("Save as document", "ratio 1:2.5"), ("Save history as recipe", "aux")],
 )
 def test_windows_refuses_its_special_names(scored, tmp_path, monkeypatch, command, name):
     monkeypatch.setattr("imgcore.files.names.sys", type("System", (), {"platform": "win32"}))
