@@ -87,14 +87,15 @@ class Editor:
         )
 
     def until(self, condition, seconds=90):
-        deadline = time.monotonic() + seconds
+        start = time.monotonic()
         while True:
             QApplication.processEvents()
             QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
             if condition():
                 return
-            assert time.monotonic() < deadline, "the window did not come to rest"
-            time.sleep(0.001)
+            waited = time.monotonic() - start
+            assert waited < seconds, "the window did not come to rest"
+            time.sleep(min(0.001 + waited / 20, 0.01))  # each look takes the GIL from the work that is waited for
 
     def settle(self):
         for _ in range(2):
