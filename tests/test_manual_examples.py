@@ -114,7 +114,7 @@ def test_no_example_is_overlooked(page):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_the_paths_into_the_repository_exist(page):
-    paths = re.findall(r"(?<![\w/.])(?:tests|imgcore|packaging|resources)/[\w/.]*\w", PAGES[page])
+    paths = re.findall(r"(?<![\w/.])(?:tests|imgcore|packaging|resources)/[\w/.-]*\w", PAGES[page])
     paths = [path for path in paths if not path.endswith(".npz")]  # the weights that a reader is told to create
     assert [path for path in paths if not (ROOT / path).exists()] == []
 
