@@ -55,7 +55,10 @@ class Editor:
         return [each for each in QApplication.topLevelWidgets() if isinstance(each, QDialog) and each.isVisible()]
 
     def busy(self):
-        window, dialogs = self.window, self.dialogs()
+        window = self.window
+        if window.analysis.busy:  # the usual case, and much cheaper to ask about than the dialogs
+            return True
+        dialogs = self.dialogs()
         owners = [
             window.editing,
             window.inspector,
@@ -77,7 +80,6 @@ class Editor:
         return (
             appearing
             or window.plugins.model.busy
-            or window.analysis.busy
             or window.spectrum.busy
             or window.lab.busy
             or window.lab.sheet.busy
@@ -85,14 +87,15 @@ class Editor:
         )
 
     def until(self, condition, seconds=90):
-        deadline = time.monotonic() + seconds
+        start = time.monotonic()
         while True:
             QApplication.processEvents()
             QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
             if condition():
                 return
-            assert time.monotonic() < deadline, "the window did not come to rest"
-            time.sleep(0.001)
+            waited = time.monotonic() - start
+            assert waited < seconds, "the window did not come to rest"
+            time.sleep(min(0.001 + waited / 20, 0.01))  # each look takes the GIL from the work that is waited for
 
     def settle(self):
         for _ in range(2):
