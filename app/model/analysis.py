@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from imgcore import ImageError, Noise, Scores, estimate_noise
+from imgcore.algorithms.segmentation.labels import looks_like_labels
 from imgcore.display.screen import Span
 from imgcore.editing.history import History, Replay
 from imgcore.framework.regions import Region
@@ -39,6 +40,8 @@ class Analysis(QObject):
     noise_ready = Signal(object, object)
     """Emitted with the estimated `Noise` before and after, if there is no reference."""
     psnr_ready = Signal()
+    labels_suspected = Signal(bool)
+    """Whether the image has no steps yet and looks like a grey label image."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -97,6 +100,7 @@ class Analysis(QObject):
             else:
                 noises = (self._noise(layer, selection) for layer in (frame.baseline, frame.after))
                 self.worker.post(self.noise_ready.emit, *noises)
+            self.worker.post(self.labels_suspected.emit, self._looks_like_labels(frame))
             return _readout(frame, history)
 
         self.worker.submit(work, lambda readout: setattr(self, "readout", readout), self._workspace.said.emit)
@@ -122,6 +126,12 @@ class Analysis(QObject):
             part = samples(new, selection)
             moments = dict(zip(after, describe(part) + (describe(grey(part)) if len(after) > 1 else []), strict=True))
         return Histograms(after, of(frame.baseline) if comparable else None, moments)
+
+    def _looks_like_labels(self, frame: Frame) -> bool:
+        pixels = frame.after.pixels
+        if frame.request.steps or pixels.ndim == 3:
+            return False
+        return self._remembered(("labels", frame.after.key), lambda: looks_like_labels(pixels))
 
     def _noise(self, layer: Layer, selection: Region | None) -> Noise:
         checkpoint()

@@ -27,7 +27,7 @@ from .docks import Docks
 from .editing import Editing
 from .exports import Exports
 from .menus import Menus
-from .notices import FileNotice, StepNotice
+from .notices import FileNotice, LabelNotice, StepNotice
 from .opening import UNSCORED, Opening, local_files
 from .page_bar import PageBar
 from .plugins import PluginCommands
@@ -50,12 +50,13 @@ class MainWindow(QMainWindow):
         self.editing, self.exports = Editing(self.canvas), Exports(self.canvas)
         self.recovery, self.commands = Recovery(workspace), Actions(self, self._before_command)
         self.notice, self.step_notice = FileNotice(workspace, self.commands), StepNotice(workspace)
+        self.label_notice = LabelNotice(self.canvas, self.analysis, self.commands)
         self.plugins = PluginCommands(self.canvas, self.commands, self.editing.start)
         restore = partial(self.opening.open_example, UNSCORED, lambda: self.commands["op.restore"].trigger())
         self.welcome = Welcome(self.opening.choose, self.opening.open_example, restore)
         self.stacks, self.page_bar = StackCommands(self, workspace), PageBar(self.canvas)
         self._pages = QStackedWidget()
-        editor = column(self.tabs, self.notice, self.step_notice, self.canvas, self.page_bar)
+        editor = column(self.tabs, self.notice, self.step_notice, self.label_notice, self.canvas, self.page_bar)
         editor.setSpacing(0)
         editor.setStretchFactor(self.canvas, 1)
         self._pages.addWidget(self.welcome)

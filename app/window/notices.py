@@ -1,7 +1,11 @@
-"""The bars above the canvas that say what is amiss with the current document."""
+"""The bars above the canvas that say what is amiss with the current document, or what it seems to be."""
+
+from functools import partial
 
 from imgcore.editing.history import Skip
 
+from ..canvas.canvas import Canvas
+from ..model.analysis import Analysis
 from ..model.workspace import Workspace
 from ..widgets.actions import Actions, plain
 from ..widgets.offer import Offer
@@ -48,3 +52,30 @@ class StepNotice(Offer):
         more = f" and {len(aside) - 1} more" if len(aside) > 1 else ""
         text = f"The image lacks step {number} ({first.step.operation.title}){more}. {first.problem}"
         self.make(text, {"Try again": lambda: self._workspace.document.try_again()})
+
+
+class LabelNotice(Offer):
+    """The opened image looks like a label image, whose small numbers would be shown as nearly black."""
+
+    def __init__(self, canvas: Canvas, analysis: Analysis, commands: Actions) -> None:
+        super().__init__(wide=True)
+        self._canvas, self._commands = canvas, commands
+        self._answered: set[str] = set()
+        """The ids of the documents for which it has been shown and is no longer wanted."""
+        analysis.labels_suspected.connect(self._follow)
+        canvas.workspace.switched.connect(lambda: self._follow(False))
+
+    def _follow(self, suspected: bool) -> None:
+        document = self._canvas.workspace.current
+        if not (suspected and document) or document.id in self._answered or self._canvas.shows_labels:
+            self.make("", {})
+            return
+        answers = {"Show in colour": ["label_colours"], "Measure…": ["label_colours", "find_objects"], "Dismiss": []}
+        text = "This looks like a label image, in which each level is one object."
+        self.make(text, {caption: partial(self._answer, ids) for caption, ids in answers.items()})
+
+    def _answer(self, ids: list[str]) -> None:
+        self._answered.add(self._canvas.workspace.document.id)
+        self.make("", {})
+        for each in ids:
+            self._commands[each].trigger()

@@ -30,6 +30,20 @@ def test_find_objects_offers_labels_and_exports_intensities(editor, tmp_path):
     editor.until(lambda: "mean" not in dialog.table.columns)
 
 
+def test_an_opened_label_image_is_offered_colours_once_and_a_photo_never(editor, clean):
+    notice = editor.window.label_notice
+    editor.show(imgcore.ops.grayscale(clean))
+    assert not notice.isVisible()
+    editor.show(cells().astype(np.uint16))
+    editor.press("Measure…", notice)
+    assert editor.canvas.shows_labels and editor.dialog.count.text() == "20 objects"
+    editor.press("Close")
+    editor.run("Labels in colour")
+    editor.workspace.rendered.emit()
+    editor.settle()
+    assert not notice.isVisible()
+
+
 def colours_on_screen(editor):
     height, width = editor.shown.shape
     first, last = (
