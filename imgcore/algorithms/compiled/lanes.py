@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic as numba_intrinsic
 from numba.extending import models, overload, register_model
 
@@ -123,6 +124,25 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Typed:
     return _LANES(_LANES, _LANES, _LANES), emit
 
 
+def _define_shuffle(order: list[int]) -> Any:
+    """An intrinsic that gives two vectors, which hold the lanes of its two arguments in this order."""
+
+    def shuffle(_: Any, a: Any, b: Any) -> Typed:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            halves = [_shuffled(builder, values[0], values[1], each) for each in (order[:LANES], order[LANES:])]
+            return context.make_tuple(builder, signature.return_type, halves)
+
+        return types.UniTuple(_LANES, 2)(_LANES, _LANES), emit
+
+    return intrinsic(shuffle)
+
+
+separate = _define_shuffle([*range(0, 2 * LANES, 2), *range(1, 2 * LANES, 2)])
+"""The even lanes of two vectors, and the odd ones."""
+interleave = _define_shuffle([lane + side for lane in range(LANES) for side in (0, LANES)])
+"""The way back from `separate`."""
+
+
 def _limited(builder: Any, values: Any, comparison: str, limit: float) -> Any:
     """The values for which the comparison with the limit holds, and the limit for the rest, NaN included."""
     limits = _FLOATS([limit] * LANES)
@@ -168,53 +188,92 @@ _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
 
 
-def _transformed(builder: Any, matrices: Any, patch: Any, stride: Any) -> list[Any]:
-    """The rows of L·patch·R, for 8×8 matrices L and R that follow one another in memory."""
-    eight = stride.type(8)
+def _row_pairs(builder: Any, patch: Any, stride: Any) -> list[Any]:
+    """An 8×8 patch as four vectors of two rows each."""
+    rows = [_load(builder, _offset(builder, patch, stride, y), 8) for y in range(8)]
+    return [_shuffled(builder, rows[y], rows[y + 1], [*range(LANES)]) for y in range(0, 8, 2)]
 
-    def product(left: Any, step: Any, right: list[Any]) -> list[Any]:
-        rows = [None] * 8
-        for k in range(8):
-            for y in range(8):
-                factor = _splat(builder, builder.load(_offset(builder, left, step, y, k)), 8)
-                rows[y] = _add_product(builder, rows[y], factor, right[k])
-        return rows
 
-    right = [_load(builder, _offset(builder, matrices, eight, 8 + y), 8) for y in range(8)]
-    return product(matrices, eight, product(patch, stride, right))
+def _transformed(builder: Any, factors: Any, pairs: list[Any]) -> list[Any]:
+    """L·(patch·R) in pairs of rows. `collaborative.factors` lays out L and R. Each sum runs over k in ascending order."""
+
+    def factor(index: int) -> Any:
+        return _load(builder, builder.gep(factors, [_INT(LANES * index)]), LANES)
+
+    halfway, result = [None] * 4, [None] * 4
+    for k in range(8):
+        for y, pair in enumerate(pairs):
+            column = _shuffled(builder, pair, pair, [k] * 8 + [8 + k] * 8)
+            halfway[y] = _add_product(builder, halfway[y], column, factor(k))
+    for k in range(8):
+        row = _shuffled(builder, halfway[k // 2], halfway[k // 2], [8 * (k % 2) + x for x in range(8)] * 2)
+        for y in range(4):
+            result[y] = _add_product(builder, result[y], factor(8 + 4 * k + y), row)
+    return result
 
 
 @intrinsic
-def transform(_: Any, matrices: Any, planes: Any, corner: Any, stride: Any, out: Any, at: Any) -> Typed:
-    """out.flat[at : at + 64] = L·patch·R, for the 8×8 patch from planes.flat[corner] on; `matrices` holds L and R."""
+def transform(_: Any, factors: Any, planes: Any, corner: Any, stride: Any, out: Any, at: Any) -> Typed:
+    """out.flat[at : at + 64] = L·patch·R, for the 8×8 patch from planes.flat[corner] on; `factors` holds L and R."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        both, target = (
-            _start(context, builder, matrices, values[0], _INT(0)),
-            _start(context, builder, out, *values[4:]),
-        )
-        patch = _start(context, builder, planes, *values[1:3])
-        for y, row in enumerate(_transformed(builder, both, patch, values[3])):
-            _store(builder, builder.gep(target, [_INT(8 * y)]), row)
+        both = _start(context, builder, factors, values[0], _INT(0))
+        patch, target = _start(context, builder, planes, *values[1:3]), _start(context, builder, out, *values[4:])
+        for y, pair in enumerate(_transformed(builder, both, _row_pairs(builder, patch, values[3]))):
+            _store(builder, builder.gep(target, [_INT(LANES * y)]), pair)
 
-    return types.none(matrices, planes, types.intp, types.intp, out, types.intp), emit
+    return types.none(factors, planes, types.intp, types.intp, out, types.intp), emit
 
 
 @intrinsic
-def add_back(_: Any, matrices: Any, spectra: Any, at: Any, weight: Any, sums: Any, corner: Any, stride: Any) -> Typed:
+def add_back(_: Any, factors: Any, spectra: Any, at: Any, weight: Any, sums: Any, corner: Any, stride: Any) -> Typed:
     """The way back from `transform`: add weight·L·spectrum·R to the patch from sums.flat[corner] on."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        both, target = (
-            _start(context, builder, matrices, values[0], _INT(0)),
-            _start(context, builder, sums, *values[4:6]),
-        )
-        spectrum, factor = _start(context, builder, spectra, *values[1:3]), _splat(builder, values[3], 8)
-        for y, row in enumerate(_transformed(builder, both, spectrum, values[6].type(8))):
-            line = _offset(builder, target, values[6], y)
-            _store(builder, line, _add_product(builder, _load(builder, line, 8), factor, row))
+        both = _start(context, builder, factors, values[0], _INT(0))
+        spectrum, target = _start(context, builder, spectra, *values[1:3]), _start(context, builder, sums, *values[4:6])
+        pairs = [_load(builder, builder.gep(spectrum, [_INT(LANES * y)]), LANES) for y in range(4)]
+        changes, factor = _transformed(builder, both, pairs), _splat(builder, values[3])
+        for y, old in enumerate(_row_pairs(builder, target, values[6])):
+            new = _add_product(builder, old, factor, changes[y])
+            for half in range(2):
+                row = _shuffled(builder, new, new, [*range(8 * half, 8 * half + 8)])
+                _store(builder, _offset(builder, target, values[6], 2 * y + half), row)
 
-    return types.none(matrices, spectra, types.intp, types.float32, sums, types.intp, types.intp), emit
+    return types.none(factors, spectra, types.intp, types.float32, sums, types.intp, types.intp), emit
+
+
+POSITIONS = 6
+GROUPS = 4 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 1
+"""POSITIONS × GROUPS vectors of sums must fit in the processor's registers. The number changes no result."""
+BLOCK = GROUPS * LANES
+"""The output channels of a layer that are summed at a time."""
+
+
+@intrinsic
+def add_products(
+    _: Any, samples: Any, start: Any, step: Any, run: Any, weights: Any, at: Any, sums: Any, to: Any
+) -> Typed:
+    """sums[p, c] += samples.flat[start + p·step + k] · weights.flat[at + k·BLOCK + c], for each k below `run`.
+
+    The sums are POSITIONS × BLOCK, from sums.flat[to] on.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        first, taps = _start(context, builder, samples, *values[:2]), _start(context, builder, weights, *values[4:6])
+        target = _start(context, builder, sums, *values[6:])
+        places = [builder.gep(target, [_INT(n)]) for n in range(0, POSITIONS * BLOCK, LANES)]
+        totals = [cgutils.alloca_once_value(builder, _load(builder, place, LANES)) for place in places]
+        with cgutils.for_range(builder, values[3]) as loop:
+            row = [_load(builder, _offset(builder, taps, loop.index, BLOCK, c), LANES) for c in range(0, BLOCK, LANES)]
+            for p in range(POSITIONS):
+                sample = _splat(builder, builder.load(_offset(builder, builder.gep(first, [loop.index]), values[2], p)))
+                for tap, kept in zip(row, totals[p * GROUPS :], strict=False):
+                    builder.store(_add_product(builder, builder.load(kept), sample, tap), kept)
+        for place, kept in zip(places, totals, strict=True):
+            _store(builder, place, builder.load(kept))
+
+    return types.none(samples, types.intp, types.intp, types.intp, weights, types.intp, sums, types.intp), emit
 
 
 @intrinsic

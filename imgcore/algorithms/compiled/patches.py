@@ -18,7 +18,7 @@ from imgcore.algorithms.compiled.lanes import (
 )
 from imgcore.pixels import Values
 
-_THRESHOLD = 2.7
+THRESHOLD = 2.7
 """In the first stage, a coefficient below this many standard deviations of the noise is set to 0."""
 
 
@@ -73,7 +73,7 @@ def collaborate(
     copies, channels, height, width = planes.shape
     size = groups.shape[1]
     spectra, guide = np.empty(copies * size * 64, np.float32), (copies - 1) * size * 64
-    flat_weights, noise, limit = weights.reshape(-1), splat(sigma**2), splat((_THRESHOLD * sigma) ** 2)
+    flat_weights, noise, limit = weights.reshape(-1), splat(sigma**2), splat((THRESHOLD * sigma) ** 2)
     for n in range(len(groups)):
         for channel in range(channels):
             for copy in range(copies):
@@ -100,3 +100,11 @@ def collaborate(
                 corner = channel * height * width + groups[n, k]
                 add_back(back, spectra, 64 * k, weight, sums, corner, width)
                 flat_weights[corner] += weight
+
+
+@jit
+def divide(sums: Values, weights: Values, fallback: Values) -> None:
+    """Turn `sums` into weighted means, or into `fallback` where there is no weight. All three are flat."""
+    for at in range(len(sums)):
+        mean, kept = sums[at] / weights[at], fallback[at]
+        sums[at] = mean if weights[at] > 0 else kept

@@ -17,6 +17,9 @@ LIFT = _DENSITY - Z * CUT
 """How far their mean moves inwards, in σ."""
 POWER = 1 - CUT - Z * _DENSITY + Z**2 * CUT
 """Their mean squared distance from the true level, in σ²."""
+_MEANS, _LEVELS = (Z + LIFT)[Z > -0.015], np.maximum(Z, 0)[Z > -0.015]
+"""Means of clipped samples, and their true levels. Any lower mean belongs to the limit itself."""
+_STARTS = np.maximum(np.searchsorted(_MEANS, np.linspace(0, _MEANS[-1], 8192)) - 1, 0)
 _NEAR_FULL_SCALE = 0.995
 """A maximum above this fraction of the next power of two is taken for full scale. 255 is 0.996 of 256."""
 _BIASED_WITHIN = 3.5
@@ -32,11 +35,12 @@ def limits(pixels: Pixels) -> Limits:
 
 def unbiased(values: Values, sigma: float, cut: Limits) -> Values:
     """Turn means of clipped noisy samples, in place, into the true levels that give those means."""
-    for limit, sign in zip(cut, (1, -1), strict=True):
+    from imgcore.algorithms.compiled.clipped import unbias
+
+    values = np.ascontiguousarray(values)
+    for limit, inwards in zip(map(float, cut), (float(sigma), -float(sigma)), strict=True):
         if math.isfinite(limit):
-            near = values < limit + _BIASED_WITHIN * sigma if sign > 0 else values > limit - _BIASED_WITHIN * sigma
-            inside = np.interp(sign * (values[near] - limit) / sigma, Z + LIFT, np.maximum(Z, 0))
-            values[near] = limit + sign * sigma * inside
+            unbias(values.reshape(-1), limit, limit + _BIASED_WITHIN * inwards, inwards, _MEANS, _LEVELS, _STARTS)
     return values
 
 
@@ -47,6 +51,8 @@ def moments(means: Values, sigma: float, cut: Limits) -> tuple[Values, Values]:
         levels = np.union1d(levels, limit + sigma * Z[::20])
     samples, weights = np.clip(levels[:, None] + sigma * Z[::10], *cut), _DENSITY[::10] / _DENSITY[::10].sum()
     centres = samples @ weights
-    second, third, fourth = (((samples - centres[:, None]) / sigma) ** power @ weights for power in (2, 3, 4))
+    gaps = (samples - centres[:, None]) / sigma
+    squares = np.square(gaps)
+    second, third, fourth = (each @ weights for each in (squares, squares * gaps, np.square(squares)))
     second = np.maximum(second, 1e-9)
     return np.interp(means, centres, second), np.interp(means, centres, fourth / second**2 - 3 - third**2 / second**3)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from imgcore.algorithms.restoration.alignment import aligned, aligned_empty
 from imgcore.algorithms.restoration.gain_design import OPPONENT, dct_matrix
 from imgcore.job import checkpoint
 from imgcore.pixels import Values
@@ -69,24 +70,52 @@ def references(length: int, stride: int, inset: int) -> Values:
     return np.append(np.arange(inset, length - inset - SIDE, stride), length - inset - SIDE)
 
 
+def factors(matrix: Values) -> Values:
+    """The multipliers of M·patch·Mᵀ, for loops that hold two rows of a patch in one vector.
+
+    First comes each row of Mᵀ twice. Then come M's entries, column by column, each as often as a row is long.
+    """
+    return aligned(np.concatenate([np.tile(matrix.T, 2).ravel(), matrix.T.repeat(SIDE)]))
+
+
 def filtered(noisy: Values, sigma: float, how: Pass, pilot: Values | None = None, inset: int = 0) -> Values:
     """One pass: a hard threshold, or with a `pilot` estimate, Wiener's gains.
 
     Within `inset` of the rim, the result may be noisy.
     """
-    from imgcore.algorithms.compiled import patches
+    from imgcore.algorithms.compiled import patches, sliding
+    from imgcore.algorithms.compiled.lanes import LANES
 
-    height, width = noisy.shape[1:]
-    planes = np.stack([noisy] if pilot is None else [noisy, pilot])
-    inverse = _KAISER[:, None] * np.linalg.inv(how.basis)
-    forward, back = (np.array([each, each.T], np.float32) for each in (how.basis, inverse))
+    noisy = np.ascontiguousarray(noisy)
+    tops, lefts = (references(length, how.stride, inset) for length in noisy.shape[1:])
+    matrices = how.basis, _KAISER[:, None] * np.linalg.inv(how.basis)
     sums, weights = np.zeros((2, *noisy.shape), np.float32)
-    corners = np.add.outer(references(height, how.stride, inset) * width, references(width, how.stride, inset))
-    for top in range(0, len(corners), 8):
-        checkpoint()
-        patches.collaborate(
-            planes, matched(planes[-1, 0], corners[top : top + 8], how), forward, back, float(sigma), sums, weights
-        )
+    if (how.stride, how.group) == (2, 1) and len(lefts) > LANES:
+        guides = np.empty((len(noisy), 0, 0), np.float32) if pilot is None else np.ascontiguousarray(pilot)
+        forward, back = (np.ascontiguousarray(each, np.float32) for each in matrices)
+        (starts, used), scratch = _runs(lefts, LANES), aligned_empty((3, SIDE * SIDE * LANES))
+        for plane, guide, total, weight in zip(noisy, guides, sums, weights, strict=True):
+            checkpoint()
+            sliding.slide(plane, guide, tops, starts, used, forward, back, float(sigma), scratch, total, weight)
+    else:
+        planes = noisy[None] if pilot is None else np.stack([noisy, pilot])
+        corners, (forward, back) = np.add.outer(tops * noisy.shape[2], lefts), map(factors, matrices)
+        for top in range(0, len(corners), 8):
+            checkpoint()
+            groups = matched(planes[-1, 0], corners[top : top + 8], how)
+            patches.collaborate(planes, groups, forward, back, float(sigma), sums, weights)
     for plane in weights:  # each weight lies at its patch's corner: spread it as the patch was
         cv2.sepFilter2D(plane, -1, _KAISER, _KAISER, plane, (SIDE - 1, SIDE - 1), borderType=cv2.BORDER_CONSTANT)
-    return np.asarray(np.divide(sums, weights, out=noisy.copy(), where=weights > 0))
+    patches.divide(sums.reshape(-1), weights.reshape(-1), noisy.reshape(-1))
+    return np.asarray(sums)
+
+
+def _runs(lefts: Values, length: int) -> tuple[Values, Values]:
+    """Runs of so many patches, two pixels apart, that cover these corners: their starts, and which of each are new.
+
+    The last corner may lie only one pixel beyond the one before it, and then gets a run of its own.
+    """
+    regular = lefts[(lefts - lefts[0]) % 2 == 0]
+    ends = np.unique([*regular[length - 1 :: length], regular[-1], lefts[-1]])
+    corners = ends[:, None] + 2 * np.arange(1 - length, 1)
+    return corners[:, 0].copy(), (corners > np.append(-1, ends[:-1])[:, None]).astype(np.float32)

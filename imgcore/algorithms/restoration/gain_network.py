@@ -10,22 +10,28 @@ import cv2
 import numpy as np
 
 from imgcore.algorithms.restoration import gain_design as design
+from imgcore.algorithms.restoration.alignment import aligned, aligned_empty
+from imgcore.algorithms.restoration.collaborative import DCT, factors, from_planes, to_planes
 from imgcore.job import checkpoint
 from imgcore.pixels import Values
 
 Weights = Mapping[str, Values]
 """Under PyTorch's names and in its layout."""
-_LANES = 16
+_WINOGRAD = np.array([[2, 0, 0], [1, 1, 1], [1, -1, 1], [0, 0, 2]]) / 2
+"""The transform of a kernel's rows and columns for F(2×2, 3×3)."""
 
 
 class Convolution:
     """A layer with weights given as outputs × inputs × rows × columns. It keeps the size, or divides it by `stride`."""
 
     def __init__(self, weights: Values, bias: Values | None = None, stride: int = 1) -> None:
+        from imgcore.algorithms.compiled.lanes import BLOCK
+
         self._count, _, side, _ = weights.shape
-        grouped = weights.reshape(-1, _LANES, *weights.shape[1:]).transpose(0, 3, 4, 2, 1)
-        self._weights = np.ascontiguousarray(grouped.reshape(len(grouped), side, -1, _LANES), np.float32)
-        self._bias = np.zeros(self._count, np.float32) if bias is None else bias.astype(np.float32)
+        spare = -self._count % BLOCK
+        blocks = np.pad(weights, [(0, spare), (0, 0), (0, 0), (0, 0)]).reshape(-1, BLOCK, *weights.shape[1:])
+        self._weights = aligned(blocks.transpose(0, 3, 4, 2, 1).reshape(len(blocks), side, -1, BLOCK))
+        self._bias = aligned(np.pad(np.zeros(self._count) if bias is None else bias, (0, spare)))
         self._stride, self._rim = stride, (side - stride) // 2
 
     @classmethod
@@ -35,22 +41,92 @@ class Convolution:
     def __call__(self, values: Values) -> Values:
         from imgcore.algorithms.compiled.layers import convolve
 
-        out = np.empty((values.shape[0] // self._stride, values.shape[1] // self._stride, self._count), np.float32)
+        out = aligned_empty((values.shape[0] // self._stride, values.shape[1] // self._stride, self._count))
         padded = np.pad(values, [(self._rim,), (self._rim,), (0,)], "edge") if self._rim else values
         convolve(np.ascontiguousarray(padded), self._weights, self._bias, self._stride, out)
         return out
 
 
+class RectifiedConvolution:
+    """A 3×3 layer and its ReLU. Lavin and Gray (2016), "Fast algorithms for convolutional neural networks"."""
+
+    def __init__(self, weights: Values, bias: Values) -> None:
+        from imgcore.algorithms.compiled.lanes import BLOCK
+
+        blocks = weights.astype(np.float64).reshape(-1, BLOCK, *weights.shape[1:])
+        self._weights = aligned((_WINOGRAD @ blocks @ _WINOGRAD.T).transpose(3, 4, 0, 2, 1))
+        self._bias = aligned(bias)
+
+    def __call__(self, values: Values) -> Values:
+        from imgcore.algorithms.compiled.lanes import BLOCK, POSITIONS
+        from imgcore.algorithms.compiled.winograd import rectified
+
+        inputs, sums = (aligned(np.zeros((16, POSITIONS, count))) for count in (values.shape[2], BLOCK))
+        out = aligned_empty(values.shape)
+        rectified(values, self._weights, self._bias, inputs, sums, out)
+        return out
+
+
 class ResidualBlock:
     def __init__(self, weights: Weights, name: str) -> None:
-        self._spatial, self._mix = (Convolution.named(weights, f"{name}.{part}") for part in ("spatial", "mix"))
+        self._spatial = RectifiedConvolution(weights[f"{name}.spatial.weight"], weights[f"{name}.spatial.bias"])
+        self._mix = Convolution.named(weights, f"{name}.mix")
 
     def __call__(self, features: Values) -> Values:
         checkpoint()
-        hidden = self._spatial(features)
-        change = self._mix(np.maximum(hidden, 0, out=hidden))
+        change = self._mix(self._spatial(features))
         change += features
         return change
+
+
+class Transform:
+    """A scale's DCT of half-overlapping patches, as a layer."""
+
+    def __init__(self, index: int) -> None:
+        basis, self.side = design.basis(index), design.SIDES[index]
+        self.window = design.blending_window(self.side)
+        windowed = (basis * np.outer(self.window, self.window)).transpose(2, 3, 1, 0)
+        self._forward = Convolution(basis, stride=self.side // 2)
+        self._inverse = Convolution(windowed.reshape(len(basis), len(basis), 1, 1))
+
+    def __call__(self, image: Values) -> Values:
+        return self._forward(image)
+
+    def synthesise(self, coefficients: Values) -> Values:
+        """The inverse transform of each patch, blended with its neighbours."""
+        stride, rim = self.side // 2, self.side // 4
+        height, width = ((count + 1) * stride for count in coefficients.shape[:2])
+        image = self._summed(coefficients, height, width)[rim:-rim, rim:-rim]
+        # Windows add up to 1, except at the rim, which one patch covers alone.
+        for lines in image, image.swapaxes(0, 1):
+            lines[:rim] /= self.window[rim:stride, None, None]
+            lines[-rim:] /= self.window[stride:-rim, None, None]
+        return image
+
+    def _summed(self, coefficients: Values, height: int, width: int) -> Values:
+        from imgcore.algorithms.compiled.layers import overlap_add
+
+        total = np.zeros((height, width, 3), np.float32)
+        overlap_add(self._inverse(coefficients), self.side, total)
+        return total
+
+
+class FinestTransform(Transform):
+    """The same for the 8×8 patches, by colours, rows and columns in turn, which takes a twelfth of the products."""
+
+    def __call__(self, image: Values) -> Values:
+        from imgcore.algorithms.compiled.layers import transform_patches
+
+        out = aligned_empty((image.shape[0] // 4, image.shape[1] // 4, 3 * self.side**2))
+        transform_patches(to_planes(cv2.copyMakeBorder(image, 2, 2, 2, 2, cv2.BORDER_REPLICATE)), factors(DCT), out)
+        return out
+
+    def _summed(self, coefficients: Values, height: int, width: int) -> Values:
+        from imgcore.algorithms.compiled.layers import add_patches
+
+        planes = np.zeros((3, height, width), np.float32)
+        add_patches(coefficients, factors(self.window[:, None] * DCT.T), planes)
+        return from_planes(planes)
 
 
 def _window_mean(values: Values, size: tuple[int, int]) -> Values:
@@ -66,12 +142,9 @@ class Scale:
     """One scale's transform and layers. Channel 3·(side·u + v) + c is the coefficient (u, v) of colour c."""
 
     def __init__(self, weights: Weights, index: int) -> None:
-        name, basis = f"scales.{index}", design.basis(index)
+        name = f"scales.{index}"
         self.side, self._floor = design.SIDES[index], design.POWER_FLOORS[index]
-        self._window = design.blending_window(self.side)
-        windowed = (basis * np.outer(self._window, self._window)).transpose(2, 3, 1, 0)
-        self.transform = Convolution(basis, stride=self.side // 2)
-        self._inverse = Convolution(windowed.reshape(len(basis), len(basis), 1, 1))
+        self.transform = Transform(index) if index else FinestTransform(index)
         self._embed = Convolution.named(weights, f"{name}.embed")
         self._encoder = ResidualBlock(weights, f"{name}.encoder")
         self._decoder = [ResidualBlock(weights, f"{name}.decoder.{number}") for number in range(2)]
@@ -83,9 +156,9 @@ class Scale:
         from imgcore.algorithms.compiled import wiener_gains
 
         # For each coefficient: its neighbourhood's power, and then its own power relative to that.
-        powers = np.empty((*coefficients.shape[:2], 2 * coefficients.shape[2]), np.float32)
+        powers = aligned_empty((*coefficients.shape[:2], 2 * coefficients.shape[2]))
         wiener_gains.powers(coefficients, design.NEIGHBOURS_SHARE, self._floor, powers)
-        inputs, logits = np.log(powers, out=powers), np.empty_like(coefficients)
+        inputs, logits = np.log(powers, out=powers), aligned_empty(coefficients.shape)
         wiener_gains.weigh(inputs, self._direct, design.TYPICAL_LOG_POWER, design.LEVEL_SHARE, logits)
         inputs[..., :3] = coefficients[..., :3] * (3 / self.side) - 1  # the mean, since noise depends on the light
         features = self._embed(inputs)
@@ -105,20 +178,6 @@ class Scale:
         gains *= strength / 2
         gains += 1 - strength / 2
         return np.maximum(gains, 0, out=gains) if strength > 1 else gains
-
-    def synthesise(self, coefficients: Values) -> Values:
-        """The inverse transform of each patch, blended with its neighbours."""
-        from imgcore.algorithms.compiled.layers import overlap_add
-
-        stride, rim = self.side // 2, self.side // 4
-        total = np.zeros((*((count + 1) * stride for count in coefficients.shape[:2]), 3), np.float32)
-        overlap_add(self._inverse(coefficients), self.side, total)
-        image = total[rim:-rim, rim:-rim]
-        # Windows add up to 1, except at the rim, which one patch covers alone.
-        for lines in image, image.swapaxes(0, 1):
-            lines[:rim] /= self._window[rim:stride, None, None]
-            lines[-rim:] /= self._window[stride:-rim, None, None]
-        return image
 
 
 class Filtered(NamedTuple):
@@ -163,7 +222,7 @@ class GainNetwork:
         gains = scale.gains(features, logits, strength)
         shrunk = coefficients * gains
         shrunk[..., :3] = means * scale.side
-        return Filtered(scale.synthesise(shrunk), features, coefficients, gains)
+        return Filtered(scale.transform.synthesise(shrunk), features, coefficients, gains)
 
 
 @functools.cache

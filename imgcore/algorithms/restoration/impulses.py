@@ -4,6 +4,7 @@ Salt and pepper are known by their levels. Random-valued impulses are found by e
 is RasterLab's own, and the values of its thresholds were found by trial.
 """
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -103,6 +104,7 @@ def _in_shape_of(hit: Values, values: Values) -> Values:
     return hit if hit.ndim == values.ndim else np.asarray(hit.any(axis=2))
 
 
+@functools.lru_cache(maxsize=64)
 def _too_many(count: int, fraction: float) -> int:
     """The least number of hits among `count` samples whose binomial tail probability is at most `_FALSE_ALARM`."""
     tail = 0.0
