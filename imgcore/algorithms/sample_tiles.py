@@ -37,7 +37,7 @@ class Sample:
     def mosaic(self, pixels: Pixels) -> Pixels:
         if (len(self.rows), len(self.columns)) == pixels.shape[:2]:
             return pixels
-        return np.ascontiguousarray(pixels[np.ix_(self.rows, self.columns)])
+        return pixels[self.rows].take(self.columns, axis=1)
 
     def trimmed(self, mosaic: Pixels) -> Pixels:
         return mosaic if all(each.all() for each in self.inner) else mosaic[np.ix_(*self.inner)]

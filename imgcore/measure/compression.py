@@ -26,7 +26,8 @@ from imgcore.algorithms.restoration.quantisation import (
     to_blocks,
 )
 from imgcore.measure.ranges import nominal_range, sample_of
-from imgcore.pixels import Pixels, Values
+from imgcore.pixels import Pixels, Values, planes
+
 
 GOOD_QUALITY = 85
 """From this quality on, a JPEG shows no damage."""
@@ -84,13 +85,13 @@ def read_compression(pixels: Pixels, unit: float | None = None) -> Compression |
         tiles = _detailed_tiles(pixels, unit or nominal_range(sample_of(pixels)).unit)
     if not tiles:
         return None
-    planes = [cv2.transform(tile, YCBCR) if tile.ndim == 3 else tile[..., None] for tile in tiles]
-    luminance = [np.ascontiguousarray(each[..., 0]) - 128 for each in planes]
+    converted = [cv2.transform(tile, YCBCR) if tile.ndim == 3 else tile[..., None] for tile in tiles]
+    luminance = [np.ascontiguousarray(each[..., 0]) - 128 for each in converted]
     origin = _grid_origin(luminance)
     grid = Grid(LUMINANCE_TABLE, origin)
     blocks = _blocks(luminance, grid)
     # Clipping at black or white moves coefficients off their multiples, but a drawing may have no other blocks.
-    clipped = [np.atleast_3d(np.abs(tile - 127.5) > 127).max(axis=2) for tile in tiles]
+    clipped = [functools.reduce(np.logical_or, planes(np.abs(tile - 127.5) > 127)) for tile in tiles]
     intact = ~_blocks(clipped, grid).any(axis=1)
     readings = [_Evidence.of(blocks[intact]), *([] if intact.all() else [_Evidence.of(blocks)])]
     evidence = max(filter(_Evidence.is_jpeg, readings), key=lambda reading: reading.total, default=None)
@@ -100,7 +101,7 @@ def read_compression(pixels: Pixels, unit: float | None = None) -> Compression |
     if _Evidence.of(_blocks(luminance, beside)).total > _OFF_GRID * evidence.total:
         return None
     table, quality = evidence.table(LUMINANCE_TABLE)
-    chroma = [np.ascontiguousarray(each[..., c]) for each in planes for c in range(1, each.shape[2])]
+    chroma = [np.ascontiguousarray(each[..., c]) for each in converted for c in range(1, each.shape[2])]
     return Compression(quality, Grid(table, origin), _chroma_grid(chroma, origin, quality))
 
 
@@ -110,14 +111,12 @@ def _detailed_tiles(pixels: Pixels, unit: float) -> list[Values]:
     tops, lefts = range(0, len(pixels) - height + 1, _TILE), range(0, pixels.shape[1] - width + 1, _TILE)
     corners = list(itertools.product(tops, lefts))
     chosen = np.random.default_rng(0).permutation(len(corners))[:_TRIED_TILES]
-    tiles = []
-    for top, left in (corners[index] for index in chosen):
-        tile = pixels[top : top + height, left : left + width].astype(np.float32) / np.float32(unit)
-        detail = float(np.abs(tile[::3, 1:] - tile[::3, :-1]).mean())
-        if detail > 0 and np.abs(tile).max() < _LARGEST_LEVEL:  # neither flat nor NaN
-            tiles.append((detail, tile))
-    tiles.sort(key=lambda each: -each[0])
-    return [tile for _, tile in tiles[:_TILES]]
+    tiles = [pixels[top : top + height, left : left + width] for top, left in (corners[index] for index in chosen)]
+    rows = np.array([tile[::3] for tile in tiles], np.float32) / np.float32(unit)
+    details = np.abs(np.diff(rows, axis=2)).reshape(len(rows), -1).mean(axis=1)
+    order = [index for index in np.argsort(-details, kind="stable") if details[index] > 0]  # neither flat nor NaN
+    scaled = (tiles[index].astype(np.float32) / np.float32(unit) for index in order)
+    return list(itertools.islice((tile for tile in scaled if np.abs(tile).max() < _LARGEST_LEVEL), _TILES))
 
 
 def _blocks(tiles: list[Values], grid: Grid) -> Values:

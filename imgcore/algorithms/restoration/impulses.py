@@ -12,10 +12,12 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from imgcore.algorithms.restoration.alignment import aligned
 from imgcore.algorithms.restoration.collaborative import Pass, filtered, from_planes, to_planes
 from imgcore.algorithms.restoration.conjugate_gradients import conjugate_gradients
 from imgcore.algorithms.restoration.denoisers import in_units, nearby_mean
-from imgcore.pixels import Pixels, Values
+from imgcore.job import checkpoint
+from imgcore.pixels import Pixels, Values, planes
 
 MARGIN = 16
 SPECK_CONTRAST = 32
@@ -35,6 +37,8 @@ _SLIDING_ROUNDS = 7
 """This many of those rounds use the sliding DCT, and the rest the slower block matching."""
 _DETECTION_SIGMAS = np.geomspace(30, 4, 12)
 """The same as `_TEXTURE_SIGMAS`, for each round of the search for random-valued impulses."""
+_REGRESSION_ROUNDS = 2
+"""A second round learns from better guesses at the hits. A third gains only about 0.1 dB."""
 _FILL_STEPS, _FLAT = 30, 1e-6
 """The smooth fill takes this many steps of conjugate gradients, or ends when a step's curvature is this small."""
 
@@ -53,6 +57,8 @@ class Impulses:
     """A 255th of the image's range."""
     extremes: Mapping[float, float] | None
     """The levels of pepper and salt, with the fraction of samples that each hit. None if a hit may have any value."""
+    by_regression: bool = False
+    """Whether pepper and salt are filled in by `_predicted`, rather than by `_inpainted`."""
 
     def mended(self, block: Pixels) -> Values:
         if self.extremes is None:
@@ -62,9 +68,8 @@ class Impulses:
             return block
         # Hits are left out of the centring too: a 12-bit image's salt may lie at 65535.
         known = np.where(hit, block.ravel()[np.argmin(hit)], block)
-        return np.where(
-            hit, in_units(known, self.unit, lambda values: _inpainted(values, _in_shape_of(hit, values))), block
-        )
+        fill = _predicted if self.by_regression else _inpainted
+        return np.where(hit, in_units(known, self.unit, lambda values: fill(values, _in_shape_of(hit, values))), block)
 
     def without_specks(self, block: Pixels) -> Values:
         values = block.astype(np.float32)
@@ -128,6 +133,21 @@ def _inpainted(values: Values, hit: Values) -> Values:
                 hit, _denoised(filled, sigma, Pass(2) if turn < _SLIDING_ROUNDS else Pass(4, 16, 16)), values
             )
     return filled
+
+
+def _predicted(values: Values, hit: Values) -> Values:
+    """Fill the hits with local means, then with what a regression on the pixels nearby predicts from their neighbours."""
+    from imgcore.algorithms.compiled import prediction
+
+    filled, hits = (np.ascontiguousarray(np.atleast_3d(each)) for each in (values, hit))
+    is_hit = functools.reduce(np.logical_or, planes(hit))
+    shapes = (6, values.shape[1] // prediction.CELL + 1, prediction.SIZE**2), (3, prediction.SIZE**2)
+    ring, scratch = (aligned(np.zeros(shape, np.float32)) for shape in shapes)
+    prediction.fill_with_means(filled, hits)
+    for _ in range(_REGRESSION_ROUNDS):
+        checkpoint()
+        prediction.predict(filled, hits, is_hit, ring, scratch)
+    return filled.reshape(values.shape)
 
 
 def _biharmonic_fill(values: Values, free: Values) -> Values:

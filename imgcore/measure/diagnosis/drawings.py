@@ -1,5 +1,7 @@
 """Drawings, text, dithers, masks and screenshots. They were never photographed, so their fine detail is all meant."""
 
+from functools import reduce
+
 import cv2
 import numpy as np
 
@@ -8,6 +10,7 @@ from imgcore.algorithms.restoration.learned import stains_of
 from imgcore.framework.steps import Step
 from imgcore.measure.diagnosis.examination import Examination, Finding, Noise
 from imgcore.measure.noise.scatter import crowding, evenness
+from imgcore.pixels import is_float, planes
 from imgcore.text import number_text, rounded
 
 _FEW_TONES, _COVERED = 4, 0.995
@@ -28,12 +31,13 @@ _RANDOM_CROWDING = 0.45, 1.8
 
 
 def is_drawing(image: Examination) -> bool:
-    counts = np.sort(np.unique(image.sample[::2], return_counts=True)[1])
+    rows = image.sample[::2]
+    counts = np.sort(np.unique(rows, return_counts=True)[1] if is_float(rows) else np.bincount(rows.ravel()))
     if counts[-_FEW_TONES:].sum() >= _COVERED * counts.sum():
         return True
     if _has_palette(image):
         return True
-    spread = np.atleast_3d(cv2.morphologyEx(image.values, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))).max(axis=2)
+    spread = reduce(np.maximum, planes(cv2.morphologyEx(image.values, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))))
     blank = spread == 0
     ink = (cv2.dilate(blank.view(np.uint8), np.ones((2 * _BESIDE + 1,) * 2, np.uint8)) > 0) & ~blank
     if blank.mean() < _BLANK or np.count_nonzero(ink) < _INK_BESIDE_BLANK * np.count_nonzero(~blank):
@@ -48,7 +52,7 @@ def _has_palette(image: Examination) -> bool:
     packed = rgb.view(f"V{3 * rgb.itemsize}")
     few = min(_PALETTE, len(rgb) // 8)
     # The first look is cheap, and is enough for a photo.
-    return bool(np.ptp(rgb, axis=1).any()) and all(len(np.unique(part)) <= few for part in (packed[::40], packed))
+    return all(len(np.unique(part)) <= few for part in (packed[::40], packed)) and bool(np.ptp(rgb, axis=1).any())
 
 
 def specks(image: Examination) -> Finding | None:

@@ -13,6 +13,8 @@ _EVEN_EXTREMES, _EVEN_OUTLIERS = 0.6, 0.35
 """The least evenness of the hits. It is lower for those of any value, since texture hides many of them."""
 _EVEN_OVER_LEVELS = 0.8
 """The same for salt and pepper, over the levels of its surroundings."""
+_MOST_FOR_REGRESSION = 0.15
+"""With a greater fraction of the samples hit, too few whole pixels are left to fit a regression to."""
 _MIMICKED = 0.008
 """The fraction of lone outliers that fine texture can reach."""
 _MOST_SPILL = 0.25
@@ -27,7 +29,9 @@ def salt_and_pepper(image: Examination) -> Finding | None:
     extremes = find_extremes(image.sample)
     if not any(each.is_evident and _is_scattered(each, np.nan_to_num(image.values).clip(0, 255)) for each in extremes):
         return None
-    return _finding("Salt and pepper", "extremes", rounded(sum(hit_fractions(image.sample, extremes).values())))
+    fraction = rounded(sum(hit_fractions(image.sample, extremes).values()))
+    method = "regression" if fraction < _MOST_FOR_REGRESSION else "denoiser"
+    return _finding("Salt and pepper", fraction, kind="extremes", method=method)
 
 
 def _is_scattered(extreme: Extreme, values: Values) -> bool:
@@ -51,9 +55,9 @@ def random_impulses(image: Examination) -> Finding | None:
         or evenness(found.hits, found.noticed) < _EVEN_OUTLIERS
     ):
         return None
-    return _finding("Impulse noise", "any", rounded(found.fraction, 2))
+    return _finding("Impulse noise", rounded(found.fraction, 2), kind="any")
 
 
-def _finding(name: str, kind: str, fraction: float) -> Finding:
+def _finding(name: str, fraction: float, **params: str) -> Finding:
     text = f"{name}: about {number_text(rounded(100 * fraction, 2))}% of the samples were hit."
-    return Finding("impulse", text, (Step("remove_impulses", {"kind": kind}),), Noise("impulse", 0, fraction))
+    return Finding("impulse", text, (Step("remove_impulses", params),), Noise("impulse", 0, fraction))

@@ -54,7 +54,10 @@ class Blocks(NamedTuple):
         return Blocks(*(each[chosen] for each in self))
 
     def flattest(self, share: float) -> "Blocks":
-        return self.where(np.argsort(self.low, kind="stable")[: max(int(share * len(self.low)), 12)])
+        count = max(int(share * len(self.low)), 12)
+        # Sorting all of them would take several times as long.
+        few = np.flatnonzero(~(self.low > (np.partition(self.low, count)[count] if count < len(self.low) else np.inf)))
+        return self.where(few[np.argsort(self.low[few], kind="stable")[:count]])
 
 
 def _rms(powers: Values) -> float:

@@ -11,7 +11,7 @@ from imgcore.algorithms.restoration import clipping, denoisers, impulses
 from imgcore.algorithms.restoration.collaborative import SIDE
 from imgcore.framework.arithmetic import Calculation, Line
 from imgcore.framework.neighbourhoods import Border, Fill, Radius, Size
-from imgcore.framework.parameters import Auto, Level, Range
+from imgcore.framework.parameters import Auto, Level, Range, When
 from imgcore.framework.plans import Chain, Tiled, Window
 from imgcore.framework.registry import Menu, operation
 from imgcore.framework.traits import DENOISER, Trait
@@ -174,18 +174,24 @@ def remove_impulses(
         Literal["auto", "extremes", "any", "specks"],
         "Whether hits are black or white (salt and pepper), may have any value, or are specks on a drawing or a page.",
     ] = "auto",
+    method: Annotated[
+        Literal["denoiser", "regression"],
+        When("kind", ("auto", "extremes")),
+        "How salt and pepper is filled in. Regression is much faster, and usually closer while under 15% are hit.",
+    ] = "denoiser",
 ) -> Tiled:
     """Replace scattered wrong samples, and leave all others as they are.
 
     Extremes are the samples at 0 and P, or at the ends of the range in use, except in areas that really are black or
-    white. They get the smoothest fill, which a denoiser then gives texture. With any, a soft guess of the hits
-    alternates with a denoiser's prediction of the image without them. With specks, a sample that has at most one
-    neighbour like it gets its 3×3 median, which spares thin lines and corners.
+    white. They get the smoothest fill, which a denoiser then gives texture. Regression instead predicts each from its
+    neighbours in all channels, with weights that are fitted by least squares to the 20×20 pixels around. With any, a
+    soft guess of the hits alternates with a denoiser's prediction of the image without them. With specks, a sample
+    that has at most one neighbour like it gets its 3×3 median, which spares thin lines and corners.
     """
     sample = sample_of(pixels)
     unit, extremes = nominal_range(sample).unit, find_extremes(sample) if kind in ("auto", "extremes") else []
     at_extremes = kind == "extremes" or any(each.is_evident for each in extremes)
-    finder = impulses.Impulses(unit, hit_fractions(sample, extremes) if at_extremes else None)
+    finder = impulses.Impulses(unit, hit_fractions(sample, extremes) if at_extremes else None, method == "regression")
     plan = Tiled(impulses.MARGIN, finder.without_specks if kind == "specks" else finder.mended)
 
     def changed(result: Pixels) -> Values:
