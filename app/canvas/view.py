@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from enum import Enum
 
-from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QMarginsF, QPoint, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
@@ -80,7 +80,7 @@ class View(QWidget):
         self.marks = Marks()
         self._stand_in: tuple[Layer | None, str] | None = None
         self._pairing: Pairing | None = None
-        self._strips: list[tuple[int, Layer]] = []
+        self._strips: list[tuple[QPoint, Layer]] = []
         self._layers = LayerPainter()
         self._repaint_soon = QTimer(self, singleShot=True, interval=80)  # a repaint per strip would slow the filter
         self._repaint_soon.timeout.connect(self.update)
@@ -234,10 +234,10 @@ class View(QWidget):
         span = None if frame and self._is_labels(frame, pane.layer) else pane.span
         self._layers.paint(painter, pane.layer, place, pane.area, span, pane.icc)
         if frame and pane.layer is frame.after and not pane.is_before:
-            _, top, _, bottom = place.box(pane.area)
-            self.viewport.rows = slice(int(top), int(bottom) + 1)
-            for row, strip in self._strips:
-                moved = replace(place, origin=place.origin + QPointF(0, row * place.zoom))
+            left, top, right, bottom = place.box(pane.area)
+            self.viewport.box = slice(int(top), int(bottom) + 1), slice(int(left), int(right) + 1)
+            for corner, strip in self._strips:
+                moved = replace(place, origin=place.point(corner.x(), corner.y()))
                 own = span if colours(strip.pixels).ndim == 2 else pane.span
                 self._layers.paint(painter, strip, moved, pane.area, own, pane.icc)
         if pane.over:
@@ -256,7 +256,9 @@ class View(QWidget):
             before, name = frame.after, f"step {request.focus}" if request.focus else "original"
         is_reference = before is frame.before and frame.request.before is Before.REFERENCE
         before_icc = request.reference.picture.metadata.icc if request.reference and is_reference else icc
-        title = request.steps[request.focus].operation.title if request.steps else "no steps yet"
+        added = request.steps[len(document.planned) :] if document.preview else ()
+        titles = [step.operation.title for step in added or request.steps[request.focus :][:1]]
+        title = ", then ".join(titles) or "no steps yet"
         if request.steps and (region := request.steps[request.focus].region):
             title += f", inside the {region.kind}"
         caption = f"{'Preview' if document.preview else 'After'}: {title}{', still being computed…' if awaited else ''}"
@@ -272,7 +274,7 @@ class View(QWidget):
         self._strips.clear()
         self.update()
 
-    def _add_strip(self, top: int, strip: Layer) -> None:
-        self._strips.append((top, strip))
+    def _add_strip(self, corner: QPoint, strip: Layer) -> None:
+        self._strips.append((corner, strip))
         if not self._repaint_soon.isActive():
             self._repaint_soon.start()

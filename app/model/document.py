@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QPoint, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from imgcore import Picture
@@ -31,6 +31,8 @@ from .worker import Worker
 
 SLOW = 0.25
 """Seconds after which finished strips are shown without waiting for the rest."""
+LARGE = 2_000_000
+"""Pixels above which tiles and sketches are shown without that delay."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Document(QObject):
     requested = Signal()
     """A new frame is being computed."""
     rendered = Signal()
-    strip_rendered = Signal(int, object)
+    strip_rendered = Signal(QPoint, object)
     stopped = Signal()
     failed = Signal(str)
     preview_failed = Signal(str)
@@ -308,19 +310,21 @@ class Document(QObject):
         return on_page(steps, self.picture.pixels)
 
     def _watch(self) -> Watch:
-        started, size = time.monotonic(), self.frame.after.pixels.shape[1] if self.frame else 0
-        finished: list[tuple[int, Pixels]] = []
+        started, (height, width) = time.monotonic(), self.frame.after.pixels.shape[:2] if self.frame else (0, 0)
+        finished: list[tuple[int, Pixels, slice]] = []
 
-        def strip_done(top: int, strip: Pixels) -> None:
-            finished.append((top, strip))
-            while strip.shape[1] == size and time.monotonic() - started > SLOW:
+        def piece_done(top: int, strip: Pixels, columns: slice) -> None:
+            finished.append((top, strip, columns))
+            # Only slow work finishes parts of rows, and its next piece may be long in coming.
+            is_slow = columns.stop - columns.start < width and height * width > LARGE
+            while strip.shape[1] == width and (is_slow or time.monotonic() - started > SLOW):
                 try:
-                    top, strip = finished.pop()
+                    top, strip, columns = finished.pop(0)
                 except IndexError:  # emptied, by this thread or another
                     return
-                self.worker.post(self.strip_rendered.emit, top, Layer(strip))
+                self.worker.post(self.strip_rendered.emit, QPoint(columns.start, top), Layer(strip[:, columns]))
 
-        return Watch(self.viewport.rows, strip_done)
+        return Watch(self.viewport.box, piece_done)
 
     def _moved(self) -> None:
         self.preview, self.drafts = None, {}

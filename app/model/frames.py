@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
+from itertools import takewhile
 
 from imgcore.display.axes import axes_after
 from imgcore.display.screen import Pyramid, Span, auto_span
@@ -108,7 +109,9 @@ def render(history: History, request: Request, reusable: Iterable[Layer], watch:
             known[key] = Layer(pixels, key, axes_after(_applied_up_to(key, replay), pixels.shape))
         return known[key]
 
-    replay = history.replay(request.steps, watch)
+    # Restore previews several cures at once. Each is a step towards the result, and is worth seeing meanwhile.
+    cures = takewhile(lambda step: step.operation.has(Trait.REMOVES_DAMAGE), reversed(request.steps[request.focus :]))
+    replay = history.replay(request.steps, watch, max(len(list(cures)), 1))
     after = layer(replay.key, replay.pixels)
     count = 0 if request.before is Before.ORIGINAL else request.focus
     key = replay.outcomes[count - 1].key if count else history.key

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from PySide6.QtCore import QPointF, QRectF
 
 from imgcore.display.screen import Span
+from imgcore.framework.regions import Box
 
 LEAST_ZOOM, MOST_ZOOM = 1 / 1024, 256.0
 _STOPS = sorted({base * 2.0**power for power in range(-10, 9) for base in (1, 1.5)} - {1.5, 384})
@@ -17,8 +18,8 @@ class Viewport:
     offset: QPointF = field(default_factory=QPointF)
     """From the image's centre to the view's, in image pixels, so that images of any size have one centre."""
     fitted: bool = True
-    rows: slice = field(default_factory=lambda: slice(0, 0))
-    """The rows that were last on screen."""
+    box: Box = field(default_factory=lambda: (slice(0, 0), slice(0, 0)))
+    """The rows and columns that were last on screen. They may reach beyond the image."""
     span: Span | None = None
     """The display range as fractions of the peak, or None for the automatic range."""
     labels: bool | None = None

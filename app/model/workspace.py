@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QLocale, QObject, QTimer, Signal
+from PySide6.QtCore import QLocale, QObject, QPoint, QTimer, Signal
 
 from imgcore import Picture, Stack
 from imgcore.editing.history import DEFAULT_BUDGET, Cache
@@ -37,7 +37,7 @@ class Workspace(QObject):
     requested = Signal()
     rendered = Signal()
     """The current document has a new frame, or another document is current."""
-    strip_rendered = Signal(int, object)
+    strip_rendered = Signal(QPoint, object)
     selection_changed = Signal()
     sweep_wanted = Signal(object)
     """Asks the lab to compare these steps on the current image."""

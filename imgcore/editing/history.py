@@ -121,8 +121,8 @@ class History:
         """The reason for each step that is set aside, by its index and the key that its result would have."""
         self._depths, self._sizes = {self.key: source.dtype}, {self.key: source.shape[:2]}
 
-    def replay(self, steps: Sequence[Step], watch: Watch | None = None) -> Replay:
-        """Run the steps from the last cached image on. `watch` sees the last of them at work."""
+    def replay(self, steps: Sequence[Step], watch: Watch | None = None, watched: int = 1) -> Replay:
+        """Run the steps from the last cached image on. `watch` sees the last `watched` of them at work."""
         steps = on_page(steps, self.source)
         outcomes = self.outcomes(steps)
         pixels, key, start = self.source, self.key, 0
@@ -136,7 +136,7 @@ class History:
                 continue
             try:
                 with part((index - start) / (len(steps) - start), (index + 1 - start) / (len(steps) - start)):
-                    pixels = outcome.step.run(pixels, watch if index == len(steps) - 1 else None)
+                    pixels = outcome.step.run(pixels, watch if index >= len(steps) - watched else None)
             except Cancelled:
                 raise
             except Error as error:

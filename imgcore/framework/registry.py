@@ -339,7 +339,10 @@ def region_text(value: object) -> str | None:
 
 
 def _with_alpha(watch: Watch, alpha: Pixels) -> Watch:
-    return Watch(watch.visible, lambda top, strip: watch.strip_done(top, np.dstack([strip, alpha[top:][: len(strip)]])))
+    def piece_done(top: int, strip: Pixels, columns: slice) -> None:
+        watch.piece_done(top, np.dstack([strip, alpha[top:][: len(strip)]]), columns)
+
+    return Watch(watch.visible, piece_done)
 
 
 BUILT_IN = "builtin_"

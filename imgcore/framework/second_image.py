@@ -26,6 +26,8 @@ class SecondImage:
     borrowed: bool = False
     whole: Pixels | None = field(default=None, repr=False)
     """The image that they were cut from for a region, if they were."""
+    is_uncertain: bool = False
+    """They are an estimate, such as that of a blur, which the image did not bear out."""
 
     @cached_property
     def digest(self) -> str:

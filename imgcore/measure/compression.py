@@ -28,7 +28,6 @@ from imgcore.algorithms.restoration.quantisation import (
 from imgcore.measure.ranges import nominal_range, sample_of
 from imgcore.pixels import Pixels, Values, planes
 
-
 GOOD_QUALITY = 85
 """From this quality on, a JPEG shows no damage."""
 _TILE, _TILES, _TRIED_TILES = 64, 96, 600

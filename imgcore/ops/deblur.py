@@ -9,6 +9,7 @@ from imgcore.algorithms.restoration import blurs, deblurring
 from imgcore.framework.cautions import Caution
 from imgcore.framework.parameters import Auto, Level, Other, Range, Second, When
 from imgcore.framework.plans import Whole
+from imgcore.framework.regions import Box
 from imgcore.framework.registry import Menu, operation
 from imgcore.framework.second_image import second_colours
 from imgcore.framework.traits import GLOBAL_FILTER, Trait
@@ -167,25 +168,30 @@ def deconvolve(
         sigma = automatic_sigma(pixels, at_worst=True) if given is None else given
         return deblurring.Deblurring(pixels, blur, edges == "wrap", nominal_range(sample_of(pixels)).unit, sigma)
 
-    def compute() -> Pixels:
+    def undone(blurred: deblurring.Deblurring) -> Pixels:
         match method:
             case "denoiser":
-                return work().with_denoiser()
+                return blurred.with_denoiser()
             case "inverse":
-                return work().inverse(work().safe_cutoff() if cutoff is None else cutoff)
+                return blurred.inverse(blurred.safe_cutoff() if cutoff is None else cutoff)
             case "wiener":
-                return work().regularised(weight)
+                return blurred.regularised(weight)
             case "least_squares":
-                return work().regularised(weight * deblurring.laplacian(work().shape) ** 2)
+                return blurred.regularised(weight * deblurring.laplacian(blurred.shape) ** 2)
             case "richardson_lucy":
-                return work().richardson_lucy(iterations)
+                return blurred.richardson_lucy(iterations)
+
+    def sketch(box: Box) -> Pixels | None:
+        require_finite(pixels)  # so that the message counts and places the bad samples in the whole image
+        # A cutoff counts cycles across the whole image, and a plain DFT's ringing comes from the whole image's edges.
+        return None if method == "inverse" or edges == "wrap" else work().sketch(box, undone)
 
     def figures(_: Pixels) -> dict[str, str]:
         if method == "inverse" and cutoff is None:
             return {"Cutoff": number_text(work().safe_cutoff(), 3)}
         return {"Estimated σ": f"{number_text(work().sigma)} levels"} if method == "denoiser" and given is None else {}
 
-    return blurs.Blurring(compute, blur, stages=_stages(blur, pixels), figures=figures)
+    return blurs.Blurring(lambda: undone(work()), blur, sketch=sketch, stages=_stages(blur, pixels), figures=figures)
 
 
 @operation(
@@ -221,14 +227,23 @@ def remove_shake(
     def blur() -> blurs.Kernel:
         return blurs.Kernel.of(shake().kernel.astype(float))
 
-    def compute() -> Pixels:
-        with part(0, 0.3):
-            if shake().verdict != "blurred":
-                return pixels
+    @functools.cache
+    def work() -> deblurring.Deblurring | None:
+        if shake().verdict != "blurred":
+            return None
         unit = nominal_range(sample_of(pixels)).unit
         sigma = max(automatic_sigma(pixels, at_worst=True), KERNEL_ERROR * unit)
+        return deblurring.Deblurring(pixels, blur(), False, unit, sigma)
+
+    def compute() -> Pixels:
+        with part(0, 0.3):
+            blurred = work()
         with part(0.3, 1):
-            return deblurring.Deblurring(pixels, blur(), False, unit, sigma).with_denoiser()
+            return blurred.with_denoiser() if blurred else pixels
+
+    def sketch(box: Box) -> Pixels | None:
+        blurred = work()
+        return blurred.sketch(box, deblurring.Deblurring.with_denoiser) if blurred else None
 
     def figures(_: Pixels) -> dict[str, str]:
         return {"Found": shake().text + ("" if shake().verdict == "blurred" else " Nothing is changed.")}
@@ -237,4 +252,10 @@ def remove_shake(
         advice = "If the photo is shaken, try a larger size, or select a part with clear edges and no bright lights."
         return Caution(advice) if shake().verdict == "unsure" else None
 
-    return Whole(compute, stages={"Estimated blur": lambda: blur().picture(pixels)}, figures=figures, caution=caution)
+    return Whole(
+        compute,
+        sketch=sketch,
+        stages={"Estimated blur": lambda: blur().picture(pixels)},
+        figures=figures,
+        caution=caution,
+    )

@@ -21,6 +21,7 @@ SECTIONS = {
     "shapes": "shapes.rows",
     "window": "window.rows",
     "stacks": "stacks.rows",
+    "previews": "window.previews",
     "growth": "growth.rows",
     "others": "engine.others",
 }

@@ -15,10 +15,14 @@ from tests.benchmarks.timing import Row, by_turns, photo, race
 PEER = "cv2.fastNlMeansDenoisingColored"
 
 
+def scene(width, height):
+    return cv2.resize(samples.coffee(), (width, height), interpolation=cv2.INTER_CUBIC)
+
+
 def rows():
-    rgb = photo()
+    rgb, clean = photo(), scene(2000, 1500)
     small, peer = np.ascontiguousarray(rgb[:1500, :2000]), partial(cv2.fastNlMeansDenoisingColored, h=10, hColor=10)
-    phone = apply(cv2.resize(samples.coffee(), (2000, 1500), interpolation=cv2.INTER_CUBIC), "camera_noise")
+    phone, salted = apply(clean, "camera_noise"), apply(clean, "impulse_noise", share=0.05)
     works = {
         "BM3D": (partial(apply, small, "bm3d"), 1.6),
         "BM3D, fast": (partial(apply, small, "bm3d", effort="fast"), 0.5),
@@ -26,12 +30,16 @@ def rows():
         "Camera denoise": (partial(apply, small, "camera_denoise"), None),
         "Learned denoise": (partial(apply, small, "learned_denoise"), 0.5),
         "Restore on a phone's noise, diagnosis included": (partial(apply, phone, "restore"), 0.5),
+        "Restore on 5% salt and pepper, diagnosis included": (partial(apply, salted, "restore"), 0.5),
+        "Remove impulses, where there are none": (partial(apply, small, "remove_impulses"), 0.5),
     }
-    for op in "bm3d", "camera_denoise", "learned_denoise":  # a turn this slow is not repeated, so it must not compile
+    for op in "bm3d", "camera_denoise", "deconvolve":  # a turn this slow is not repeated, so it must not compile
         apply(rgb[:64, :64], op)
     *times, theirs = by_turns(*(work for work, _ in works.values()), partial(peer, small))[0]
     for (name, (_, target)), ours in zip(works.items(), times, strict=True):
         yield Row(f"{name}, 3 megapixels", ours, PEER, theirs, target)
+    two = np.ascontiguousarray(rgb[:1250, :1600])
+    yield race("Deconvolve, 2 megapixels", PEER, partial(apply, two, "deconvolve"), partial(peer, two), 3)
     yield from damage_rows(rgb, small)
     imgcore.sweep(None, {"": rgb[:64, :64]})
     ours, theirs = by_turns(partial(imgcore.sweep, None, {"": rgb}, quick=True), partial(peer, rgb))[0]

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -16,7 +17,9 @@ from PySide6.QtWidgets import QApplication
 import imgcore
 from app.model.links import Saved
 from app.startup import prepare
+from imgcore.framework.plans import Watch
 from tests.app.driver import Editor
+from tests.benchmarks.restoration import scene
 from tests.benchmarks.timing import Row, by_turns, photo, race
 
 FIRST_WINDOW = """
@@ -88,6 +91,32 @@ class TimedEditor(Editor):
             1,
         )
 
+    def first_preview(self, command, title, zoom=None, limit=None):
+        """From the command until its preview is painted: over all that is in view, or with no `zoom`, anywhere."""
+        self.canvas.zoom_to(zoom) if zoom else self.canvas.fit()
+        self.canvas.repaint()
+        waiting, shown, times = np.zeros(self.shown.shape[:2], bool), self.workspace.frame, []
+        view = Watch(self.canvas.viewport.box, None).box(waiting.shape)
+        waiting[view] = True
+
+        def arrived(corner, piece):
+            waiting[corner.y() :, corner.x() :][: len(piece.pixels), : piece.pixels.shape[1]] = False
+
+        def painted():
+            is_there = not waiting[view].any() if zoom else not waiting[view][::16, ::16].all()
+            if self.workspace.frame is not shown or (is_there and self.document.awaited):
+                times.append(time.perf_counter())
+
+        self.workspace.strip_rendered.connect(arrived)
+        self.canvas.painted.connect(painted)
+        began = time.perf_counter()
+        self.run(command, wait=False)
+        self.until(lambda: times)
+        self.canvas.painted.disconnect(painted)
+        self.workspace.strip_rendered.disconnect(arrived)
+        self.press("Cancel")
+        return Row(title, 1000 * (times[0] - began), "limit", limit, limit and 1)
+
     def frame_time(self, zooms):
         def pan_and_zoom():
             for zoom in zooms:
@@ -98,12 +127,39 @@ class TimedEditor(Editor):
         return by_turns(pan_and_zoom)[0][0] / len(zooms)
 
 
-def rows():
+@contextmanager
+def _home():
     with tempfile.TemporaryDirectory() as name:
         os.environ |= {"RASTERLAB_HOME": name, "PYTHONDONTWRITEBYTECODE": ""}  # an installed copy has its bytecode
         if sys.platform == "linux" and not os.environ.get("DISPLAY"):
             os.environ["QT_QPA_PLATFORM"] = "offscreen"
-        yield from _rows(Path(name))
+        yield Path(name)
+
+
+def rows():
+    with _home() as folder:
+        yield from _rows(folder)
+
+
+def previews():
+    """The first previews of slow work. The code has been compiled, but nothing of the image is remembered."""
+    with _home():
+        prepare(QApplication([]))
+        editor = TimedEditor()
+        editor.window.prepare_plots()
+        for op in "restore", "deconvolve":
+            imgcore.apply(imgcore.apply(scene(900, 600), "camera_noise"), op)
+        noisy = imgcore.apply(scene(6000, 4000), "camera_noise")
+        for command, what, zoom, limit in (
+            ("Restore", "the whole view at 100%", 1, 2000),
+            ("Restore", "its first tile when fitted", None, 2000),
+            ("Deconvolve", "the whole view at 100%", 1, None),
+        ):
+            noisy = noisy[::-1].copy() if zoom else noisy[:, ::-1].copy()
+            editor.workspace.open(imgcore.Picture(noisy), "photo", saved=True)
+            editor.settle()
+            yield editor.first_preview(command, f"{command} on 24 megapixels: {what}", zoom, limit)
+        editor.quit()
 
 
 def _rows(folder):

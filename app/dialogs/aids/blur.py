@@ -27,7 +27,6 @@ from ..line_button import LineButton
 from .aid import Context, DialogAid, Draw
 
 _SIDE = 84
-_UNCERTAIN = "uncertain blur.tif"
 
 
 class AssumedBlur(DialogAid):
@@ -57,7 +56,8 @@ class AssumedBlur(DialogAid):
         small = shrunk(np.ascontiguousarray(around), _SIDE)
         image = to_image(small, (0, float(small.max()) / peak(small)))
 
-        doubt = " This estimate is uncertain." if getattr(params.get("other"), "name", "") == _UNCERTAIN else ""
+        kernel = params.get("other") if params["psf"] == "picture" else None
+        doubt = " This estimate is uncertain." if isinstance(kernel, SecondImage) and kernel.is_uncertain else ""
 
         def draw() -> None:
             self.picture.setPixmap(QPixmap.fromImage(image).scaled(_SIDE, _SIDE, Qt.AspectRatioMode.KeepAspectRatio))
@@ -81,6 +81,6 @@ class AssumedBlur(DialogAid):
         if shake.verdict == "sharp" or shake.kernel.size == 1:
             self.context.complain(f"{shake.text} The settings are unchanged.")
             return
-        name = _UNCERTAIN if shake.verdict == "unsure" else "estimated blur.tif"
-        kernel = SecondImage(Kernel.of(shake.kernel).picture(np.empty(0, np.uint16)), name)
+        weights = Kernel.of(shake.kernel).picture(np.empty(0, np.uint16))
+        kernel = SecondImage(weights, "estimated blur.tif", is_uncertain=shake.verdict == "unsure")
         self.form.enter({"psf": "picture", "other": kernel, "sigma_noise": sigma_noise})

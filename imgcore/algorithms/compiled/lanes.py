@@ -195,7 +195,7 @@ def _row_pairs(builder: Any, patch: Any, stride: Any) -> list[Any]:
 
 
 def _transformed(builder: Any, factors: Any, pairs: list[Any]) -> list[Any]:
-    """L·(patch·R) in pairs of rows. `collaborative.factors` lays out L and R. Each sum runs over k in ascending order."""
+    """L·(patch·R) in pairs of rows, with L and R as `collaborative.factors` lays them out."""
 
     def factor(index: int) -> Any:
         return _load(builder, builder.gep(factors, [_INT(LANES * index)]), LANES)

@@ -19,7 +19,7 @@ _RIM = 2
 _WINDOW = 1.0, 0.45, 0.15
 """The weights of a cell's own pixels in its regression, and of those one and two cells away, along each axis."""
 _BUSY = 200.0
-"""In squared levels. A pixel whose features have more than this power counts for less, so that no edge decides alone."""
+"""In squared levels. A pixel whose features have more than this power counts less, so no edge decides alone."""
 _RIDGE, _LEAST_RIDGE = 0.002, 0.005
 """What is added to the diagonal of the normal equations: a fraction of its mean, and a constant for flat parts."""
 _ROUND_WINDOW = np.array([*(k for k in range(25) if k not in (0, 4, 12, 20, 24)), 12])
@@ -142,7 +142,10 @@ def _eliminate(matrix: Values, count: int, neighbours: int, features: Values, pi
 
 @inline
 def _condition(errors: Values, given: int, channels: int) -> None:
-    """Take out what one channel's error foretells of the others. `errors` holds their covariance, and then a row of them."""
+    """Take out what one channel's error foretells of the others.
+
+    `errors` holds the covariance of the errors, and beneath it the errors themselves.
+    """
     for row in range(channels + 1):
         if row != given:
             factor = errors[row, given] / errors[given, given]

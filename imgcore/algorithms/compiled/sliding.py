@@ -5,8 +5,6 @@ It rounds exactly as `patches.collaborate` does with groups of one, so every sum
 
 from typing import Any
 
-import numpy as np
-
 from imgcore.algorithms.compiled import inline, jit
 from imgcore.algorithms.compiled.lanes import LANES, above, interleave, load, multiply_add, separate, splat, store
 from imgcore.algorithms.compiled.patches import THRESHOLD
@@ -17,11 +15,13 @@ _ROW = 8 * LANES
 
 
 @inline
+def _four(values: Values, at: int, step: int) -> Any:
+    return load(values, at), load(values, at + step), load(values, at + 2 * step), load(values, at + 3 * step)
+
+
+@inline
 def _eight(values: Values, at: int, step: int) -> Any:
-    return (
-        load(values, at), load(values, at + step), load(values, at + 2 * step), load(values, at + 3 * step),
-        load(values, at + 4 * step), load(values, at + 5 * step), load(values, at + 6 * step), load(values, at + 7 * step),
-    )  # fmt: skip
+    return _four(values, at, step) + _four(values, at + 4 * step, step)
 
 
 @inline

@@ -148,8 +148,25 @@ def convolved(plane: Values, transfer_function: Values) -> Values:
     if plane.size <= _PIECE:  # iterative methods come here hundreds of times
         checkpoint()
         return np.asarray(fft.irfft2(fft.rfft2(plane) * transfer_function, shape), plane.dtype)
-    half = forward(plane, shape, plane.dtype)
-    return backward(lambda columns: [half[:, columns] * transfer_function[:, columns]], shape, np.empty_like(plane))
+    half = np.empty((shape[0], shape[1] // 2 + 1), np.result_type(plane.dtype, np.complex64))
+    out = np.empty(shape, plane.dtype)
+
+    def across(rows: slice) -> None:
+        half[rows] = fft.rfft(plane[rows])
+
+    def down_and_up(columns: slice) -> None:
+        block = fft.fft(half[:, columns].copy(), axis=0, overwrite_x=True)
+        block *= transfer_function[:, columns]
+        checkpoint()
+        half[:, columns] = fft.ifft(block, axis=0, overwrite_x=True)
+
+    def back(rows: slice) -> None:
+        out[rows] = fft.irfft(half[rows], shape[1])
+
+    with part(0, 0):
+        for work, (count, length) in (across, shape), (down_and_up, half.shape[::-1]), (back, shape):
+            parallel(work, pieces(count, 3 * length))  # smaller pieces stay in the cache from one transform to the next
+    return out
 
 
 def centred(half: Values, width: int, odd: bool = False) -> Values:

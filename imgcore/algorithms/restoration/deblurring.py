@@ -7,6 +7,7 @@ therefore lies in the top left corner of a larger plane, whose margin is estimat
 import functools
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from imgcore.algorithms.fourier.transforms import Shape, convolved
 from imgcore.algorithms.restoration import margins
 from imgcore.algorithms.restoration.blurs import Blur, squared_distances
 from imgcore.algorithms.restoration.collaborative import SIDE, Pass, filtered, from_planes, to_planes
+from imgcore.framework.regions import Box
 from imgcore.job import parallel, part
 from imgcore.limits import check_size
 from imgcore.pixels import Pixels, Values, channel_count, each_plane, quantize, settled
@@ -35,6 +37,10 @@ _FILL_STEPS, _REFILL_STEPS = 30, 4
 """The steps of conjugate gradients for the first margin, and for that of each round."""
 _BAND = 192
 """Rows that are denoised together."""
+_SKETCH_RIM = 16
+"""In pixels, beyond twice the blur's radius: how much of its surroundings a sketch of a part is computed with."""
+_LARGEST_SKETCH = 1 / 3
+"""The greatest fraction of the image that is worth sketching first, for the whole must then be computed anyway."""
 _SAFE_TRANSFER = 0.1
 """The inverse filter is safe while |H| is at least this, for it then amplifies noise at most tenfold."""
 _LEAST_SEEN = 0.1
@@ -154,23 +160,47 @@ class Deblurring:
         centre = float(np.median(self.pixels[::7, ::7]))
         observed = to_planes((self.pixels.astype(np.float64) - centre) / self.unit)
         transfer, power = self._transfer.astype(np.complex64), self._power.astype(np.float32)
-        smooth = (transfer.conj() / (power + self._roughness + 1e-12)).astype(np.complex64)
+        adjoint = transfer.conj()
+        smooth = (adjoint / (power + self._roughness + 1e-12)).astype(np.complex64)
         with part(0, 0.15):
             estimate = np.stack(parallel(lambda plane: convolved(self._extended(plane), smooth), list(observed)))
         first = max(_FIRST_SIGMA, 2 * self._noise)
         for index, sigma in enumerate(np.geomspace(first, max(1.5 * self._noise, _LAST_SIGMA), _ROUNDS).tolist()):
             start, stop = (0.15 + 0.85 * each / _ROUNDS for each in (index, index + 1))
             weight = np.float32(_WEIGHT * (self._noise / sigma) ** 2)
-            correction, precision_weights = transfer.conj() / (power + weight), weight / (power + weight)
+            correction, precision_weights = adjoint / (power + weight), weight / (power + weight)
             with part(start, start):
-                for plane, seen in zip(estimate, observed, strict=True):
-                    errors = np.zeros_like(plane)
-                    errors[self._frame] = seen - convolved(plane, transfer)[self._frame]
-                    plane += convolved(self._completed(errors, precision_weights, _REFILL_STEPS), correction)
+                parallel(
+                    functools.partial(self._fit, transfer, correction, precision_weights),
+                    list(zip(estimate, observed, strict=True)),
+                )
             with part(start, stop):
                 estimate = _denoised(estimate, sigma)
         values = from_planes(np.ascontiguousarray(estimate[:, *self._frame]))
         return quantize(values.astype(np.float64) * self.unit + centre, self.pixels.dtype)
+
+    def _fit(
+        self, transfer: Values, correction: Values, precision_weights: Values, planes: tuple[Values, Values]
+    ) -> None:
+        """Move an estimate of one plane, in place, towards one whose blur is the plane that was seen."""
+        estimate, seen = planes
+        errors = np.zeros_like(estimate)
+        errors[self._frame] = seen - convolved(estimate, transfer)[self._frame]
+        estimate += convolved(self._completed(errors, precision_weights, _REFILL_STEPS), correction)
+
+    def sketch(self, box: Box, method: Callable[["Deblurring"], Pixels]) -> Pixels | None:
+        """Nearly what `method` gives inside the box, from the box and its surroundings. None if that saves little."""
+        around = tuple(
+            slice(max(cut.start - rim, 0), cut.stop + rim)
+            for cut, radius in zip(box, self.blur.radius, strict=True)
+            for rim in [2 * radius + _SKETCH_RIM]
+        )
+        if self.pixels[around].size > _LARGEST_SKETCH * self.pixels.size:
+            return None
+        result = method(replace(self, pixels=self.pixels[around], wrap=False))
+        return result[
+            tuple(slice(cut.start - wide.start, cut.stop - wide.start) for cut, wide in zip(box, around, strict=True))
+        ]
 
     @property
     def _frame(self) -> tuple[slice, slice]:
@@ -198,7 +228,7 @@ class Deblurring:
     def _squared_distances(self) -> Values:
         return squared_distances(self.shape, (self.pixels.shape[0], self.pixels.shape[1]))
 
-    @property
+    @functools.cached_property
     def _roughness(self) -> Values:
         """The noise's power over that of a typical photo, at each frequency."""
         return laplacian(self.shape) * (self._noise / _TYPICAL_GRADIENT) ** 2
@@ -227,13 +257,15 @@ def _denoised(noisy: Values, sigma: float) -> Values:
     """Both passes of the sliding DCT on periodic planes."""
     height, width = noisy.shape[1:]
     rim, count = 2 * SIDE, math.ceil(height / _BAND)
-    framed, out = np.pad(noisy / np.float32(sigma), [(0, 0), (rim, rim), (rim, rim)], "wrap"), np.empty_like(noisy)
+    out = np.empty_like(noisy)
 
-    def band(index: int) -> None:
+    def band(item: tuple[int, int]) -> None:
+        channel, index = item
         top, bottom = height * index // count, height * (index + 1) // count
-        block = np.ascontiguousarray(framed[:, top : bottom + 2 * rim])
+        rows = noisy[channel].take(range(top - rim, bottom + rim), axis=0, mode="wrap") / np.float32(sigma)
+        block = np.pad(rows, [(0, 0), (rim, rim)], "wrap")[None]
         clean = filtered(block, 1, Pass(2), filtered(block, 1, Pass(2)), SIDE + 1)
-        out[:, top:bottom] = clean[:, rim:-rim, rim : rim + width] * sigma
+        out[channel, top:bottom] = clean[0, rim:-rim, rim : rim + width] * sigma
 
-    parallel(band, range(count))
+    parallel(band, list(itertools.product(range(len(noisy)), range(count))))
     return out

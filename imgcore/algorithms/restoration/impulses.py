@@ -136,7 +136,7 @@ def _inpainted(values: Values, hit: Values) -> Values:
 
 
 def _predicted(values: Values, hit: Values) -> Values:
-    """Fill the hits with local means, then with what a regression on the pixels nearby predicts from their neighbours."""
+    """Fill the hits with local means, then with what a local regression predicts from their neighbours."""
     from imgcore.algorithms.compiled import prediction
 
     filled, hits = (np.ascontiguousarray(np.atleast_3d(each)) for each in (values, hit))

@@ -41,12 +41,23 @@ def bridged(plane: Values, shape: Shape) -> Values:
 def completed(whole: Values, frame: tuple[slice, slice], precision_weights: Values, steps: int) -> Values:
     """The plane with its margin moved towards the least Σ precision_weights·|spectrum|², by conjugate gradients."""
 
-    def on_margin(values: Values) -> Values:
-        with part(0, 0):
-            values = convolved(values, precision_weights)
-        values[frame] = 0
-        return values
+    beside, below = (frame[0], slice(frame[1].stop, None)), slice(frame[0].stop, None)
+    plane = np.zeros_like(whole)
 
-    residual = -on_margin(whole)
-    change = conjugate_gradients(on_margin, np.zeros_like(residual), residual, steps, tolerance=_TOLERANCE)
-    return np.asarray(whole + change)
+    def margin_of(values: Values) -> Values:
+        return np.concatenate([values[beside].ravel(), values[below].ravel()])
+
+    def as_plane(margin: Values) -> Values:
+        for where, values in zip((beside, below), np.split(margin, [plane[beside].size]), strict=True):
+            plane[where] = values.reshape(plane[where].shape)
+        return plane
+
+    def weighted(values: Values) -> Values:
+        with part(0, 0):
+            return margin_of(convolved(values, precision_weights))
+
+    residual = -weighted(whole)
+    change = conjugate_gradients(
+        lambda margin: weighted(as_plane(margin)), np.zeros_like(residual), residual, steps, tolerance=_TOLERANCE
+    )
+    return np.asarray(whole + as_plane(change))

@@ -15,13 +15,26 @@ from imgcore.pixels import (
 
 @dataclass(frozen=True)
 class Watch:
-    """Lets a viewer see slow work early: the rows it shows are computed first, and each strip is handed over."""
+    """Lets a viewer see slow work early: what it shows is computed first, and each finished piece is handed over."""
 
-    visible: slice
-    strip_done: Callable[[int, Pixels], None]
+    visible: Box
+    piece_done: Callable[[int, Pixels, slice], None]
+    """It gets the index of a row, whole rows of the result from that one on, and which of their columns are ready."""
+
+    def strip_done(self, top: int, strip: Pixels) -> None:
+        self.piece_done(top, strip, slice(0, strip.shape[1]))
+
+    def box(self, shape: tuple[int, ...]) -> Box:
+        """The part of an image of this shape that is in view. It may be empty."""
+        rows, columns = (
+            slice(*(min(max(end, 0), length) for end in (cut.start, cut.stop)))
+            for cut, length in zip(self.visible, shape, strict=False)
+        )
+        return rows, columns
 
     def visible_first(self, pieces: list[slice]) -> list[slice]:
-        return sorted(pieces, key=lambda rows: rows.stop <= self.visible.start or rows.start >= self.visible.stop)
+        shown = self.visible[0]
+        return sorted(pieces, key=lambda rows: rows.stop <= shown.start or rows.start >= shown.stop)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,9 +1,9 @@
 """The plan for slow operations that read a wide neighbourhood of each pixel."""
 
 import itertools
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import cv2
 import numpy as np
@@ -44,18 +44,14 @@ class Tiled(Plan):
         return self._filled(pixels, bands, columns, None)[box].copy()
 
     def _filled(self, pixels: Pixels, bands: list[slice], columns: list[slice], watch: Watch | None) -> Pixels:
-        out, lock, margin = np.empty_like(pixels), threading.Lock(), self.margin
-        waiting = {band.start: len(columns) for band in bands}
+        out, margin, tiles = np.empty_like(pixels), self.margin, list(itertools.product(bands, columns))
 
         def fill(tile: Box) -> None:
             out[tile] = quantize(self.compute(self._block(pixels, tile))[margin:-margin, margin:-margin], out.dtype)
-            with lock:
-                waiting[tile[0].start] -= 1
-                complete = not waiting[tile[0].start]
-            if watch and complete:
-                watch.strip_done(tile[0].start, out[tile[0]])
+            if watch:
+                watch.piece_done(tile[0].start, out[tile[0]], tile[1])
 
-        parallel(fill, list(itertools.product(watch.visible_first(bands) if watch else bands, columns)))
+        parallel(fill, sorted(tiles, key=partial(_urgency, watch.box(pixels.shape))) if watch else tiles)
         return out
 
     def explain_pixel(self, pixels: Pixels, x: int, y: int) -> list[Calculation]:
@@ -88,3 +84,10 @@ class Tiled(Plan):
             lacking += [max(-start, 0), max(stop - length, 0)]
         top, bottom, left, right = lacking
         return cv2.copyMakeBorder(pixels[tuple(inside)], top, bottom, left, right, cv2.BORDER_REFLECT)
+
+
+def _urgency(view: Box, tile: Box) -> tuple[bool, float]:
+    """A key that sorts the tiles in view first, and all from the middle of the view outwards."""
+    pairs = list(zip(view, tile, strict=True))
+    is_hidden = any(cut.stop <= shown.start or cut.start >= shown.stop for shown, cut in pairs)
+    return is_hidden, sum((cut.start + cut.stop - shown.start - shown.stop) ** 2 for shown, cut in pairs)

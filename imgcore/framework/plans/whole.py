@@ -1,16 +1,21 @@
 """Plans that work on the whole image at once."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from imgcore.framework.arithmetic import Calculation
 from imgcore.framework.plans.base import Plan, Watch
+from imgcore.framework.regions import Box
 from imgcore.job import part
 from imgcore.pixels import (
     Pixels,
 )
+
+_SKETCH_PIXELS = 1_000_000
+"""A sketch covers at most this many pixels, which is about what a window shows at 100%."""
 
 
 @dataclass(frozen=True)
@@ -18,9 +23,30 @@ class Whole(Plan):
     """Work that fits no other plan."""
 
     compute: Callable[[], Pixels]
+    sketch: Callable[[Box], Pixels | None] | None = field(default=None, kw_only=True)
+    """Slow work may give nearly its result inside a box, for a viewer to show until the true result is there."""
 
     def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
+        if watch and self.sketch:
+            rows, columns = _middle(watch.box(pixels.shape))
+            with part(0, 0):
+                piece = self.sketch((rows, columns)) if pixels[rows, columns].size else None
+            if piece is not None:
+                strip = pixels[rows].copy()
+                strip[:, columns] = piece
+                watch.piece_done(rows.start, strip, columns)
         return self.compute()
+
+
+def _middle(box: Box) -> Box:
+    """The box, or as much of its middle as a sketch may take."""
+    height, width = (cut.stop - cut.start for cut in box)
+    spare = max(1 - math.sqrt(_SKETCH_PIXELS / max(height * width, 1)), 0) / 2
+    rows, columns = (
+        slice(cut.start + int(spare * side), cut.stop - int(spare * side))
+        for cut, side in zip(box, (height, width), strict=True)
+    )
+    return rows, columns
 
 
 @dataclass(frozen=True)

@@ -157,12 +157,12 @@ def test_threads_and_parts_change_no_pixel_and_work_can_be_cancelled(op, monkeyp
     assert np.array_equal(imgcore.apply(noisy, op), whole)
     tall, finished = np.tile(noisy, (3, 1)), []
 
-    def cancel_after_a_strip(top, strip):
+    def cancel_after_a_strip(top, strip, columns):
         finished.append(top)
         running.cancel()
 
     with job.Job() as running, pytest.raises(imgcore.Cancelled):
-        imgcore.operations()[op].run(tall, {}, Watch(slice(0, 1), cancel_after_a_strip))
+        imgcore.operations()[op].run(tall, {}, Watch((slice(0, 1), slice(0, 1)), cancel_after_a_strip))
     assert finished == [0]
 
 
