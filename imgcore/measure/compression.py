@@ -129,11 +129,9 @@ def _grid_origin(tiles: list[Values]) -> tuple[int, int]:
     patches = patches[np.argsort(-patches.std(axis=(1, 2)), kind="stable")[: 3 * _GRID_BLOCKS]]
     patches = patches[:: max(len(patches) // _GRID_BLOCKS, 1)]
 
-    def log_magnitudes(origin: tuple[int, int]) -> float:
-        blocks = patches[:, origin[0] :, origin[1] :][:, :SIDE, :SIDE].reshape(-1, SIDE * SIDE)
-        return float(np.log(1 + np.abs(blocks @ BLOCK_DCT[:, 1:])).sum())
-
-    return min(itertools.product(range(SIDE), range(SIDE)), key=log_magnitudes)
+    blocks = sliding_window_view(patches, (SIDE, SIDE), axis=(1, 2)).reshape(-1, SIDE * SIDE)
+    sums = np.log(1 + np.abs(blocks @ BLOCK_DCT[:, 1:])).reshape(len(patches), SIDE * SIDE, -1).sum(axis=0).sum(axis=1)
+    return divmod(int(sums.argmin()), SIDE)
 
 
 def _chroma_grid(tiles: list[Values], origin: tuple[int, int], quality: int) -> Grid | None:

@@ -7,20 +7,33 @@ from imgcore.pixels import Values
 
 
 @jit
-def subtract_by_level(tables: Values, first: float, step: float, out: Values) -> None:
-    """From `out`, which is H×W×C, subtract an offset that depends on the sample.
+def subtract_by_level(tables: Values, first: float, step: float, is_columns: bool, out: Values) -> None:
+    """From `out`, which is H×W×C float32, subtract an offset that depends on the sample.
 
-    `tables` is H×W×K, and holds the offsets at the levels first, first + step and so on. Between them it is linear.
+    `tables` has a row for each column or row, with its offsets at the levels first, first + step and so on. Between
+    them it is linear, so it is a sum of ramps, which can be taken for many samples at a time.
     """
-    last = tables.shape[2] - 1
-    for y in range(out.shape[0]):
-        for x in range(out.shape[1]):
-            for c in range(out.shape[2]):
-                at = (out[y, x, c] - first) / step
-                if np.isfinite(at):
-                    at = min(max(at, 0.0), last)
-                    knot = min(int(at), last - 1)
-                    out[y, x, c] -= tables[y, x, knot] + (at - knot) * (tables[y, x, knot + 1] - tables[y, x, knot])
+    height, width, channels = out.shape
+    length, zero, one = width * channels, np.float32(0), np.float32(1)
+    start, density, places = np.float32(first), np.float32(1 / step), np.empty(length, np.float32)
+    rises = np.empty((tables.shape[1], length), np.float32)
+    for y in range(height):
+        for knot in range(0 if is_columns and y else len(rises)):
+            if is_columns:
+                for x in range(width):
+                    for c in range(channels):
+                        rises[knot, x * channels + c] = tables[x, knot] - (tables[x, knot - 1] if knot else zero)
+            else:
+                rises[knot] = tables[y, knot] - (tables[y, knot - 1] if knot else zero)
+        line = out[y].reshape(-1)
+        for at in range(length):
+            places[at] = (line[at] - start) * density
+            line[at] -= rises[0, at]
+        for knot in range(1, len(rises)):
+            rise, foot = rises[knot], np.float32(knot - 1)
+            for at in range(length):
+                ramp = places[at] - foot
+                line[at] -= rise[at] * (zero if not ramp > zero else one if ramp > one else ramp)
 
 
 @jit

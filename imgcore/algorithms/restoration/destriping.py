@@ -182,9 +182,8 @@ class Correction:
             else:
                 out = np.subtract(block, shift, dtype=np.float32)
             if self.responses is not None:
-                tables = self.responses[None] if is_columns else self.responses[wider, None]
-                tables = np.broadcast_to(tables, (*block.shape[:2], _KNOTS))
-                columns.subtract_by_level(tables, self.levels[0], self.levels[1] - self.levels[0], out)
+                tables = self.responses if is_columns else self.responses[wider]
+                columns.subtract_by_level(tables, self.levels[0], self.levels[1] - self.levels[0], is_columns, out)
             if self.drifts is not None:
                 down, across = (knot_weights, self.drifts) if is_columns else (self.drifts, knot_weights)
                 out -= np.einsum("yk,xk->yx", down[wider], across)[..., None]

@@ -15,7 +15,7 @@ from imgcore.algorithms.fourier import transforms
 from imgcore.algorithms.fourier.memory import LastResult
 from imgcore.algorithms.fourier.transforms import Padding, Shape
 from imgcore.algorithms.fourier.waves import PATCH_RADIUS, Patch, Wave
-from imgcore.job import checkpoint, part
+from imgcore.job import checkpoint, parallel, part, strips
 from imgcore.measure.ranges import range_in_use
 from imgcore.measure.stripes.evidence import (
     RING,
@@ -25,7 +25,7 @@ from imgcore.measure.stripes.evidence import (
     prominence,
 )
 from imgcore.measure.stripes.slow import THUMBNAIL_SIDE, Thumbnail, is_slow
-from imgcore.pixels import Pixels, Values, checked, colours, grey
+from imgcore.pixels import Pixels, Values, checked, colours, grey, map_strips
 
 Point: TypeAlias = tuple[float, float]
 
@@ -110,7 +110,8 @@ def _search(plane: Pixels, unit: float) -> list[Peak]:
         half = transforms.forward(plane, shape, transforms.precision(plane, shape))
     noise, patterns = _HarmonicFamily(shape), _HarmonicFamily(shape)
     peaks: list[Peak] = []
-    candidates = _candidates(half, shape, unit)
+    with part(0.5, 0.5):
+        candidates = _candidates(half, shape, unit)
     for index, (u, v) in enumerate(candidates):
         checkpoint(0.5 + 0.4 * index / len(candidates))
         if len(peaks) == _MOST_PEAKS or (index == _PATIENCE and not peaks):
@@ -204,8 +205,18 @@ def _distance_to_nearest(u: float, v: float, points: list[Point] | Values, shape
 
 def _candidates(half: Values, shape: Shape, unit: float) -> list[Point]:
     """Local maxima that stand above their surroundings, and above the ridge that a straight edge draws through them."""
-    amplitudes = (np.abs(half) * (2 / (shape[0] * shape[1] * unit))).astype(np.float32, copy=False)
-    rows, u = np.nonzero((amplitudes > _CANDIDATE_AMPLITUDE) & (amplitudes == cv2.dilate(amplitudes, np.ones((3, 3)))))
+    factor = 2 / (shape[0] * shape[1] * unit)
+    amplitudes = map_strips(lambda rows: np.abs(half[rows]) * factor, half.shape, np.float32)
+
+    def maxima(rows: slice) -> Values:
+        """Their flat indices."""
+        top, own = max(rows.start - 1, 0), amplitudes[rows]
+        greatest = cv2.dilate(amplitudes[top : rows.stop + 1], np.ones((3, 3), np.uint8))[rows.start - top :][
+            : len(own)
+        ]
+        return np.asarray(np.flatnonzero((own > _CANDIDATE_AMPLITUDE) & (own == greatest)) + rows.start * own.shape[1])
+
+    rows, u = np.divmod(np.concatenate(parallel(maxima, strips(half.shape))), half.shape[1])
     v = transforms.wrapped(rows, shape[0])
     strongest = np.argsort(-amplitudes[rows, u] * np.hypot(u, v), kind="stable")[:_MOST_MAXIMA]
     u, v = (each[strongest][np.hypot(u, v)[strongest] > _LOWEST_FREQUENCY, None] for each in (u, v))

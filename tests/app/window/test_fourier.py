@@ -1,5 +1,7 @@
 """Working in the spectrum, and deblurring."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -8,8 +10,10 @@ from PySide6.QtTest import QTest
 from skimage import data as samples
 
 import imgcore
+from app.dialogs.aids.blur import AssumedBlur
 from imgcore import apply
 from imgcore.editing import documents
+from imgcore.measure.shake import estimate_shake
 from tests.app.driver import LEFT
 
 
@@ -142,6 +146,17 @@ def test_deconvolve_estimates_the_blur(editor):
     editor.fill(psf="gaussian")
     editor.press("Estimate the blur")
     assert "No blur" in dialog.problem.text() and dialog.form.values()["psf"] == "gaussian"
+
+
+@pytest.mark.parametrize("verdict", ["blurred", "unsure"])
+def test_deconvolve_says_when_its_estimate_is_uncertain(editor, grey, monkeypatch, verdict):
+    found = replace(estimate_shake(grey[:8, :8]), kernel=np.eye(5) / 5, verdict=verdict)
+    monkeypatch.setattr("app.dialogs.aids.blur.estimate_shake", lambda pixels: found)
+    editor.show(grey)
+    dialog = editor.run("Deconvolve")
+    editor.fill(method="wiener")
+    editor.press("Estimate the blur")
+    assert ("uncertain" in dialog.findChild(AssumedBlur).facts.text()) == (verdict == "unsure")
 
 
 def test_a_nan_gets_a_message(editor, grey):

@@ -6,11 +6,12 @@ import threading
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 import imgcore
 from app.canvas.painting import to_pixels
+from app.model.frames import Layer
 from imgcore import apply
 from imgcore.framework.regions import Region
 from imgcore.framework.steps import Step
@@ -215,3 +216,20 @@ def test_the_lab_takes_files_and_noise_and_refuses_too_much(scored, clean, tmp_p
     scored.settle()
     assert len(scored.workspace.documents) == 2
     assert_array_equal(scored.shown, apply(apply(clean, "normal_noise"), "mean"))
+
+
+def test_a_preview_of_several_cures_names_them_all_and_shows_each_at_work(editor, clean, monkeypatch):
+    monkeypatch.setattr("app.model.document.SLOW", -1)
+    unscored(editor, apply(apply(clean // 2 + 64, "normal_noise", sigma=15), "impulse_noise", share=0.05))
+    pieces = []
+    editor.workspace.strip_rendered.connect(lambda corner, piece: pieces.append(piece.pixels))
+    editor.run("Restore")
+    assert editor.canvas.panes()[-1].caption == "Preview: Remove impulses, then BM3D"
+    assert len(pieces) == 2 and np.array_equal(pieces[1], editor.shown)
+
+
+def test_a_finished_tile_is_painted_in_its_place(editor):
+    unscored(editor, np.zeros((60, 80), np.uint8))
+    editor.workspace.strip_rendered.emit(QPoint(40, 30), Layer(np.full((10, 10), 255, np.uint8)))
+    screen = editor.canvas.grab().toImage()
+    assert [screen.pixelColor(editor.at(x, y)).red() for x, y in ((45, 35), (5, 35), (45, 5))] == [255, 0, 0]

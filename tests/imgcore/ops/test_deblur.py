@@ -7,6 +7,7 @@ import pytest
 import imgcore
 from app.model.storage import RESOURCES
 from imgcore import ops
+from imgcore.framework.plans import Watch
 from tests.support import DEPTHS, PEAK, assert_matches, assert_stops_between_transforms, picture
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -145,3 +146,18 @@ def test_the_moscow_picture(data):
     )
     assert psnr(sharp, ops.deconvolve(blurred, psf="picture", other=kernel, method="wiener")) > 31.22
     assert psnr(sharp, ops.deconvolve(blurred, psf="picture", other=kernel)) > 33
+
+
+@pytest.mark.parametrize("method", ["denoiser", "wiener"])
+def test_the_part_in_view_is_sketched_first_and_the_result_is_the_same(method):
+    blurred = ops.blur_model(imgcore.read(RESOURCES / "samples" / "camera.png").pixels[:256, 100:400])
+    pieces, params = [], {"method": method}
+
+    def run(*view):
+        return imgcore.operations()["deconvolve"].run(blurred, params, Watch(view, lambda *each: pieces.append(each)))
+
+    result = run(slice(100, 160), slice(-20, 70))
+    assert np.array_equal(result, run(slice(-9, 300), slice(0, 300)))  # with all in view, a sketch would save nothing
+    ((top, rows, columns),) = pieces
+    assert (top, len(rows), columns) == (100, 60, slice(0, 70))
+    assert psnr(result[100:160, :70], rows[:, columns]) > 42

@@ -191,3 +191,51 @@ def test_local_wiener(depth, border):
         assert_matches(
             ops.local_wiener(pixels, sigma=sigma, border=border), signal.wiener(pixels.astype(float), 3, sigma**2)
         )
+
+
+@pytest.mark.parametrize("width", [41, 42, 71, 72, 73, 104])
+@pytest.mark.parametrize("is_wiener", [False, True])
+def test_the_sliding_dct_rounds_exactly_as_groups_of_one_do(width, is_wiener, monkeypatch):
+    """Released results rest on the slower loop's rounding."""
+    from imgcore.algorithms.compiled import lanes, sliding  # noqa: F401, which must see the true number of lanes
+
+    noisy = collaborative.to_planes(ops.normal_noise(COLOUR[:21, :width])) / 20
+    arguments = noisy, 1, Pass(2), *((noisy * np.float32(0.9), 1) if is_wiener else ())
+    fast = collaborative.filtered(*arguments)
+    monkeypatch.setattr(lanes, "LANES", width)  # no row then has enough patches to fill a vector
+    assert np.array_equal(collaborative.filtered(*arguments), fast)
+
+
+@pytest.mark.parametrize("clean", [GREY, COLOUR], ids=["grey", "colour"])
+def test_regression_fills_sparse_salt_and_pepper_as_well_as_the_denoiser(clean):
+    clean = clean.clip(1, 254)
+    noisy = ops.impulse_noise(clean, share=0.05)
+    filled = ops.remove_impulses(noisy, method="regression")
+    assert psnr(clean, filled) > psnr(clean, ops.remove_impulses(noisy)) - 0.2
+    assert np.array_equal(filled[noisy == clean], clean[noisy == clean])
+    assert np.array_equal(ops.restore(noisy), filled)
+    assert imgcore.diagnose(ops.impulse_noise(clean, share=0.3))[0].steps[0].params["method"] == "denoiser"
+
+
+@pytest.mark.parametrize("depth", DEPTHS)
+def test_regression_follows_sharp_stripes_at_every_depth(depth):
+    clean = ops.convert(np.tile(np.array([60, 60, 190, 120, 190], np.uint8), (48, 10)), depth=depth)
+    noisy = ops.impulse_noise(clean, share=0.03)
+    assert psnr(clean, ops.remove_impulses(noisy, kind="extremes", method="regression")) > 45
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 9, 3), (5, 2), (30, 31, 4)], ids=str)
+def test_regression_takes_any_size_and_leaves_nan(shape):
+    noisy = ops.impulse_noise(np.full(shape, 0.5, np.float32), share=0.1)
+    noisy.flat[-1] = np.nan
+    filled = ops.remove_impulses(noisy, kind="extremes", method="regression")
+    assert np.array_equal(np.isnan(filled), np.isnan(noisy))
+    assert np.nan_to_num(np.abs(np.atleast_3d(filled)[..., :3] - 0.5)).max() < 1e-3
+
+
+def test_the_tiles_in_view_come_first(monkeypatch):
+    monkeypatch.setattr(job._helpers, "recruit", lambda work: None)
+    pixels, pieces = np.tile(GREY, (4, 8)), []
+    watch = Watch((slice(400, 500), slice(800, 2000)), lambda top, rows, columns: pieces.append((top, columns.start)))
+    imgcore.operations()["remove_impulses"].run(pixels, {"kind": "specks"}, watch)
+    assert len(pieces) == 9 and set(pieces[:4]) == {(213, 426), (213, 853), (426, 426), (426, 853)}
