@@ -37,6 +37,21 @@ def subtract_by_level(tables: Values, first: float, step: float, is_columns: boo
 
 
 @jit
+def subtract_product(down: Values, across: Values, out: Values) -> None:
+    """From each channel of `out`, which is H×W×C float32, subtract the product of an H×K and a K×W matrix."""
+    line = np.empty(out.shape[1], np.float32)
+    for y in range(len(out)):
+        line[:] = 0
+        for knot in range(len(across)):
+            if weight := down[y, knot]:
+                for x in range(len(line)):
+                    line[x] += weight * across[knot, x]
+        for c in range(out.shape[2]):
+            for x in range(len(line)):
+                out[y, x, c] -= line[x]
+
+
+@jit
 def mend_clipped(samples: Values, clipped: Values, low: float, high: float, is_columns: bool, out: Values) -> None:
     """A sample at a limit may have lain beyond it, so its corrected value in `out` is only a bound.
 

@@ -186,7 +186,7 @@ class Correction:
                 columns.subtract_by_level(tables, self.levels[0], self.levels[1] - self.levels[0], is_columns, out)
             if self.drifts is not None:
                 down, across = (knot_weights, self.drifts) if is_columns else (self.drifts, knot_weights)
-                out -= np.einsum("yk,xk->yx", down[wider], across)[..., None]
+                columns.subtract_product(down[wider], np.ascontiguousarray(across.T), out)
             for limit in filter(math.isfinite, self.limits):
                 clipped = np.flatnonzero(block == block.dtype.type(limit))
                 columns.mend_clipped(block, clipped, float(self.limits[0]), float(self.limits[1]), is_columns, out)
