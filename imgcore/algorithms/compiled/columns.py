@@ -43,7 +43,8 @@ def subtract_product(down: Values, across: Values, out: Values) -> None:
     for y in range(len(out)):
         line[:] = 0
         for knot in range(len(across)):
-            if weight := down[y, knot]:
+            weight = down[y, knot]
+            if weight != 0:
                 for x in range(len(line)):
                     line[x] += weight * across[knot, x]
         for c in range(out.shape[2]):

@@ -41,7 +41,7 @@ def bridged(plane: Values, shape: Shape) -> Values:
 def completed(whole: Values, frame: tuple[slice, slice], precision_weights: Values, steps: int) -> Values:
     """The plane with its margin moved towards the least Σ precision_weights·|spectrum|², by conjugate gradients."""
 
-    beside, below = (frame[0], slice(frame[1].stop, None)), slice(frame[0].stop, None)
+    beside, below = (frame[0], slice(frame[1].stop, None)), (slice(frame[0].stop, None), slice(None))
     plane = np.zeros_like(whole)
 
     def margin_of(values: Values) -> Values:
