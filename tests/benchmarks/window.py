@@ -20,7 +20,7 @@ from app.startup import prepare
 from imgcore.framework.plans import Watch
 from tests.app.driver import Editor
 from tests.benchmarks.restoration import scene
-from tests.benchmarks.timing import Row, by_turns, photo, race
+from tests.benchmarks.timing import Row, by_turns, forget, photo, race
 
 FIRST_WINDOW = """
 import gc, os
@@ -109,6 +109,7 @@ class TimedEditor(Editor):
 
         self.workspace.strip_rendered.connect(arrived)
         self.canvas.painted.connect(painted)
+        forget()  # the Metrics panel has already examined the image
         began = time.perf_counter()
         self.run(command, wait=False)
         self.until(lambda: times)
@@ -155,7 +156,6 @@ def previews():
             ("Restore", "its first tile when fitted", None, 2000),
             ("Deconvolve", "the whole view at 100%", 1, None),
         ):
-            noisy = noisy[::-1].copy() if zoom else noisy[:, ::-1].copy()
             editor.workspace.open(imgcore.Picture(noisy), "photo", saved=True)
             editor.settle()
             yield editor.first_preview(command, f"{command} on 24 megapixels: {what}", zoom, limit)
