@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass, replace
 from enum import Enum
 
-from PySide6.QtCore import QMarginsF, QPoint, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QMarginsF, QPoint, QRect, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from imgcore.display.screen import Span
+from imgcore.framework.traits import Trait
 from imgcore.pixels import colours
 
 from .. import theme
@@ -64,6 +65,13 @@ class Pairing:
             Pane(self.source, "From: this image", left, left, self.source.span, icc, is_before=True),
             Pane(self.right, caption, right, right, self.right.span, None if self.target else icc, over=over),
         ]
+
+
+def _changes_domain(frame: Frame) -> bool:
+    """Whether a step between "before" and "after" gives a spectrum or the like, half of which would say little."""
+    first = frame.request.focus if frame.request.before is Before.PREVIOUS else 0
+    steps = [each.step for each in frame.replay.outcomes[first:] if each.step.enabled and not each.problem]
+    return any(step.operation.has(Trait.CHANGES_DOMAIN) and not step.region for step in steps)
 
 
 class View(QWidget):
@@ -147,8 +155,10 @@ class View(QWidget):
         self._pairing = pairing
         self.update()
 
-    def keep_clear(self, width: int) -> None:
-        """Shortly after this call, fit the image beside a dialog that covers `width` pixels at the left."""
+    def keep_clear_of(self, dialog: QRect) -> None:
+        """Shortly after this call, fit the image beside a dialog at this place on the screen. An empty one is none."""
+        overlap = self.mapFromGlobal(dialog.topRight()).x()
+        width = overlap if not dialog.isEmpty() and 0 < overlap < self.width() / 3 else 0
 
         def refit() -> None:
             self._covered = width
@@ -165,18 +175,20 @@ class View(QWidget):
         before, after = self._sides(frame, awaited, whole)
         if self.flicker:
             return [before]
+        left, right = self._halves(whole.adjusted(self._covered * ratio, 0, 0, 0))
         if self._pairing:
-            return self._pairing.panes(*self._halves(whole.adjusted(self._covered * ratio, 0, 0, 0)), after.icc)
+            return self._pairing.panes(left, right, after.icc)
         if self._stand_in:
             layer, caption = self._stand_in
             return [Pane(layer, caption, whole, whole, layer.span) if layer else replace(after, caption=caption)]
         if self.mode is Mode.SIDE:
-            left, right = self._halves(whole)
             return [replace(before, area=left, clip=left), replace(after, area=right, clip=right)]
         if self.mode is Mode.AFTER or (self.mode is Mode.SPLIT and before.layer is after.layer and not awaited):
             return [after if self.workspace.document.preview or awaited else replace(after, caption="")]
         if before.layer.pixels.shape[:2] != after.layer.pixels.shape[:2]:
             return [replace(after, caption=f"{after.caption}. Sizes differ: compare side by side")]
+        if self.mode is Mode.SPLIT and _changes_domain(frame):
+            return [replace(after, caption=f"{after.caption}. Axes differ: compare side by side")]
         if self.mode is Mode.SPLIT:
             x = round(whole.width() * self.split)
             return [

@@ -25,7 +25,7 @@ def show_image_info(parent: QWidget, document: Document) -> None:
         "Format": source.format and f"{source.format}, {source.bits} bit{'s' * (source.bits != 1)} per sample",
         "Page": f"{source.page + 1} of {layout_text(source.axes or flat(source.pages))}" if source.pages > 1 else "",
         "As opened": describe(document.picture.pixels),
-        "Now": f"{describe(now)}, {now.nbytes / 1e6:.3g} MB",
+        "Now": f"{describe(now)}, {_size_text(now.nbytes)}",
         "Profile": f"{profile_name(source.icc)} (used for display only)" if source.icc else "none (shown as sRGB)",
         "Resolution": source.dpi and f"{source.dpi[0]:.4g} × {source.dpi[1]:.4g} dpi",
         "Calibration": document.calibration and calibration_text(document.calibration),
@@ -44,10 +44,17 @@ def show_image_info(parent: QWidget, document: Document) -> None:
         if fact:
             value = label(str(fact), wrap=True)
             value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            form.addRow(label(name, quiet=True), value)
+            caption = label(name, quiet=True)
+            for each in caption, value:
+                each.setAlignment(Qt.AlignmentFlag.AlignTop)
+            form.addRow(caption, value)
     column(form, None, buttons(dialog, None, "Close"), on=dialog, margin=14)
     dialog.resize(440, dialog.heightForWidth(440))
     present(dialog)
+
+
+def _size_text(size: int) -> str:
+    return f"{size / 1e6:,.1f} MB" if size >= 1e6 else f"{size / 1e3:.1f} kB"
 
 
 def _file_of_page(document: Document) -> str:

@@ -121,6 +121,7 @@ class LabSetupDialog(QDialog):
         choices = buttons(self, "Run")
         self.run = choices.buttons()[0]
         generated = boxed(column(label("Noise to generate from the reference", bold=True), self.noises))
+        generated.setFixedHeight(generated.sizeHint().height())  # spare height goes to the filters
         column(
             row(label("Degraded images", bold=True), None, add_files), self.pictures,
             generated,

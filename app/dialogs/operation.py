@@ -244,8 +244,10 @@ class OperationDialog(ToolDialog):
         self.details.submit(work, lambda _: None, self.complain)
 
     def _show_numbers(self, figures: Mapping[str, str]) -> None:
-        # A matrix gets a line for each of its rows.
-        lines = [re.sub(r"(?<=\d); (?=-?\d)", ";\n    ", f"{name}: {value}") for name, value in figures.items()]
+        lines = []
+        for name, value in figures.items():
+            rows = re.split(r"(?<=\d;) (?=-?\d)", value)  # a matrix gets a line for each of its rows
+            lines.append(("\n    " if len(rows) > 1 else " ").join([f"{name}:", *rows]))
         self.numbers.setText(("  ·  " if sum(map(len, lines)) < 44 else "\n").join(lines))
         self.numbers.setVisible(bool(lines))
 

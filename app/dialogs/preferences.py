@@ -1,6 +1,7 @@
 """Small dialogs that change how things are kept or shown, and never a pixel."""
 
 import numpy as np
+from PySide6.QtCore import QPoint, QRect
 from PySide6.QtWidgets import QDialog, QWidget
 
 from imgcore.framework.parameters import Level, Parameter, Range
@@ -11,6 +12,7 @@ from ..model.workspace import Workspace
 from ..widgets.basics import button, column, label, row
 from ..widgets.form import Form
 from ..widgets.prompts import buttons, present
+from .tool_dialog import WIDTH
 
 
 def show_preferences(parent: QWidget, workspace: Workspace) -> None:
@@ -39,7 +41,8 @@ def show_display_range(view: View) -> None:
     frame, viewport, dialog = view.workspace.frame, view.viewport, QDialog(view.window())
     assert frame
     dialog.setWindowTitle("Display range")
-    dialog.setMinimumWidth(400)
+    dialog.setFixedWidth(WIDTH)
+    dialog.move(view.window().geometry().left() + 4, view.mapToGlobal(QPoint()).y())
     earlier, top = viewport.span, peak(frame.after.pixels)
     level = Level(slider=(255 * min(frame.after.span[0], 0), 255 * frame.after.span[1]))
     names = "black", "white"
@@ -60,7 +63,9 @@ def show_display_range(view: View) -> None:
     use(earlier)
     form.edited.connect(edited)
     dialog.rejected.connect(lambda: use(earlier))
-    lead = label("Changes no pixel, and holds for both sides of a comparison.", quiet=True, wrap=True)
+    view.keep_clear_of(dialog.geometry())
+    dialog.finished.connect(lambda: view.keep_clear_of(QRect()))
+    lead = label("This changes no pixel, and applies to both sides of a comparison.", quiet=True, wrap=True)
     choices = buttons(dialog)
     last = row(button("Automatic", lambda: use(None)), None, choices)
     column(lead, form, form.guard(choices.buttons()[0]), None, last, on=dialog, margin=14)

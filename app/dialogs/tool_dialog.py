@@ -99,8 +99,7 @@ class ToolDialog(QDialog):
         if event.type() == QEvent.Type.LayoutRequest:  # rows come and go
             self._refit.start()
         elif event.type() in (QEvent.Type.Move, QEvent.Type.Resize, QEvent.Type.Show, QEvent.Type.Hide):
-            overlap = self.canvas.mapFromGlobal(self.geometry().topRight()).x()
-            self.canvas.keep_clear(overlap if self.isVisible() and 0 < overlap < self.canvas.width() / 3 else 0)
+            self.canvas.keep_clear_of(self.geometry() if self.isVisible() else QRect())
             for content in self.canvas.window().findChildren(BesideDialogs):
                 content.avoid(self.frameGeometry() if self.isVisible() else QRect())
         return super().event(event)

@@ -176,10 +176,14 @@ class MetricsPanel(Panel):
         if document and frame and (reference := frame.request.reference) and not reference.follows:
             moves = reference.lagging(document.history, frame.request.steps)
             # A resize there and back is a common experiment, and leaves the pixels where they were.
-            if moves and (not self.after or not all(step.operation.has(Trait.RESCALES) for step in moves)):
+            is_back = self.after and all(step.operation.has(Trait.RESCALES) for step in moves)
+            # So does the identity, with which the dialogs of the warps begin.
+            is_still = self.before and self.after and self.before.mse == self.after.mse
+            if moves and not is_back and not (is_still and list(moves) == [frame.request.steps[frame.request.focus]]):
                 text = f"{moves[-1].operation.title} has moved the image's pixels, but not the reference's."
                 remedies["Let the reference follow"] = lambda: document.set_reference(replace(reference, follows=True))
-        remarks = self.after.remarks if self.after else ()
+        # The numbers of labels are no grey levels, so advice on their range would mislead.
+        remarks = self.after.remarks if self.after and not (frame and frame.is_labelled(frame.after)) else ()
         text = "\n".join(filter(None, [text, *(remark.finding for remark in remarks)]))
         remedies |= {remark.action: partial(self._mend, remark) for remark in remarks if remark.action}
         for offer in self.offers:

@@ -20,6 +20,10 @@ from .grid_field import GridField
 from .picture_field import PictureField
 
 
+def _caption(parameter: Parameter) -> str:
+    return "Markers" if parameter.holds == "labels" else caption(parameter.documented_name)
+
+
 class Form(QWidget):
     edited = Signal()
 
@@ -41,7 +45,7 @@ class Form(QWidget):
             if parameter.grid:
                 self._rows.addRow(field)
                 continue
-            title = label(caption(parameter.documented_name))
+            title = label(_caption(parameter))
             title.setBuddy(field)
             for part in title, field:
                 part.setToolTip(tooltip(parameter.help))
@@ -54,11 +58,9 @@ class Form(QWidget):
     def caption_width(self) -> int:
         """The width of the widest visible caption, for rows outside the form that should line up with it."""
         shown = [
-            each.documented_name
-            for name, each in self.parameters.items()
-            if not (self.fields[name].isHidden() or each.grid)
+            _caption(each) for name, each in self.parameters.items() if not (self.fields[name].isHidden() or each.grid)
         ]
-        return max((self.fontMetrics().horizontalAdvance(caption(name)) for name in shown), default=0)
+        return max((self.fontMetrics().horizontalAdvance(text) for text in shown), default=0)
 
     def values(self) -> dict[str, Value]:
         """The value of each parameter. A hidden row gives its default, because the user could not correct it."""

@@ -3,9 +3,9 @@
 pyqtgraph takes a fifth of a second to import, so what the first window needs imports this only on first use.
 """
 
+import math
 from typing import Any
 
-import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QSize, Signal
 from PySide6.QtWidgets import QApplication, QSizePolicy
@@ -14,6 +14,25 @@ from imgcore.pixels import Values
 from imgcore.text import number_text
 
 from .. import theme
+
+_MOST_INTERVALS = 5
+"""More labels than these allow would touch in a panel of the usual width."""
+
+
+def level_ticks(low: float, high: float) -> list[float]:
+    """The quarters of a bit depth's range, as in 0, 64, 128, 192, 255. Any other range gets round numbers."""
+    if low % 1 == high % 1 == 0.5 and high - low > 1:  # the outer edges of the bins of whole levels
+        low, high, least = low + 0.5, high - 0.5, 1.0
+    else:
+        least = 0.0
+    if not 0 < high - low < math.inf:
+        return [low]
+    if low == 0 and high >= 15 and math.log2(high + 1) % 1 == 0:
+        return [min(quarter * (high + 1) / 4, high) for quarter in range(5)]
+    rough = max((high - low) / _MOST_INTERVALS, least)
+    decade = 10.0 ** math.floor(math.log10(rough))
+    step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= rough)
+    return [count * step for count in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
 
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]
@@ -69,13 +88,10 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         )
 
     def mark_levels(self, low: float, high: float) -> None:
-        """Label the ends and quarters of the x axis: 0, 64, 128, 192, 255."""
-        levels = np.linspace(low, high, 5)
-        if high - low > 16:
-            levels = np.minimum(np.ceil(levels), np.floor(high))
+        """Label the x axis, which runs between these levels."""
         axis = self.plotItem.getAxis("bottom")
         axis.setStyle(hideOverlappingLabels=False)
-        axis.setTicks([[(level, number_text(level, 3)) for level in levels]])
+        axis.setTicks([[(level, number_text(level, 3)) for level in level_ticks(low, high)]])
 
     def legend(self, **options: Any) -> None:
         """Name the curves that are added from now on."""

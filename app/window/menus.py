@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from imgcore import operations
 from imgcore.framework.registry import Menu, built_in, lookup
+from imgcore.ops.order import GROUP_STARTS
 from imgcore.pixels import colours
 from imgcore.reports.reference import CIRCLES, CODES, LINES, METRICS, OBJECTS, REGIONS
 
@@ -115,8 +116,9 @@ class Menus:
         def start(op: str) -> None:
             self.editing.start(lookup(built_in(op)))  # a plugin may have taken its id since
 
-        return [
-            Command(
+        items: list[Item] = []
+        for each in (each for each in operations().values() if each.menu is menu):
+            command = Command(
                 f"op.{each.id}",
                 f"{each.title}…" if each.parameters else each.title,
                 partial(start, each.id),
@@ -126,9 +128,8 @@ class Menus:
                 synonyms=", ".join([each.documented_name, *each.other_names, *each.synonyms]),
                 tip=each.summary,
             )
-            for each in operations().values()
-            if each.menu is menu
-        ]
+            items += [None, command] if each.documented_name in GROUP_STARTS else [command]
+        return items
 
     def _families(self, menu: Menu) -> Submenu:
         return Submenu(f"&{menu.value}", self._family(menu), self._editable)
@@ -376,6 +377,7 @@ class Menus:
         window, workspace = self.window, self._workspace
         return [
             *self._family(Menu.GEOMETRY),
+            None,
             Command(
                 "crop_selection",
                 "Crop to &selection",
@@ -384,10 +386,9 @@ class Menus:
                 "Ctrl+Shift+X",
             ),
             None,
-            self._families(Menu.COLOUR),
-            None,
             *self._family(Menu.COMBINE),
             None,
+            self._families(Menu.COLOUR),
             self._families(Menu.DRAW),
             Submenu("Stac&k", self.stacks.menu(), lambda: self._shown() and workspace.document.pages),
             None,

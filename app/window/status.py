@@ -27,6 +27,7 @@ class Status(QStatusBar):
         self.setFixedHeight(
             self.progress.sizeHint().height() + 4
         )  # or the canvas would jump as progress comes and goes
+        self.notes.setContentsMargins(4, 0, 0, 0)
         self.addWidget(self.notes, 1)
         for part in self.progress, self.pixel, self.facts:
             part.setContentsMargins(6, 0, 6, 0)

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from imgcore.framework.parameters import Parameter, Range
 
@@ -47,6 +47,11 @@ class Toolbar(QToolBar):
             action.setIconText(plain(action.text()))
             labelled.setDefaultAction(action)
             self.addWidget(labelled)
+            if action is commands["find_circles"]:
+                finders = QMenu(labelled)
+                finders.addActions([commands[each] for each in ("find_circles", "find_objects", "find_lines")])
+                labelled.setMenu(finders)
+                labelled.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
         workspace.changed.connect(self._follow)
         self._follow()
 

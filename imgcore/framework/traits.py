@@ -21,6 +21,8 @@ class Trait(Flag):
     """It is a geometric transform. A reference can follow it, and a region drawn before it no longer fits after it."""
     PROJECTS = auto()
     """It leads to or from a sinogram. No reference follows that, so a reconstruction is scored against the scene."""
+    CHANGES_DOMAIN = auto()
+    """Its columns and rows are not the image's x and y, so the editor does not lay it over its input."""
     RESCALES = auto()
     """It shows the same scene with another number of pixels, so the calibration scales with the size."""
     ADDS_CONTENT = auto()

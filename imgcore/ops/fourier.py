@@ -15,7 +15,7 @@ from imgcore.framework.parameters import Auto, Grid, Other, PerImage, Range, Sec
 from imgcore.framework.plans import Whole
 from imgcore.framework.registry import Menu, operation
 from imgcore.framework.second_image import second_colours, second_dim_level
-from imgcore.framework.traits import GLOBAL_FILTER
+from imgcore.framework.traits import GLOBAL_FILTER, Trait
 from imgcore.job import parallel
 from imgcore.measure.stripes import find_peaks, measure_stripes
 from imgcore.ops import papers
@@ -252,7 +252,7 @@ def homomorphic(
     synonyms="FFT, DFT, Fourier transform, magnitude, phase, fft2, power spectral density, PSD, periodogram",
     with_alpha=True,
     takes_region=True,
-    traits=GLOBAL_FILTER,
+    traits=GLOBAL_FILTER | Trait.CHANGES_DOMAIN,
 )
 def spectrum(
     pixels: Pixels,

@@ -57,7 +57,8 @@ class CannyThresholds(DialogAid):
 
     def _line(self, name: str, ink: str, height: float) -> pg.InfiniteLine:
         colour = theme.ink(ink)
-        options = {"position": height, "color": colour}
+        side = (1 if name == "low" else 0, 0.5)  # each name lies on the side away from the other line
+        options = {"position": height, "color": colour, "anchors": [side, side]}
         line = pg.InfiniteLine(
             0, 90, pg.mkPen(colour, width=2), True, (0, None), pg.mkPen(colour, width=4), name, options
         )

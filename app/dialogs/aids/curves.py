@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QMouseEvent
 
+from imgcore.algorithms.levels.equalizing import OnPlane
 from imgcore.framework.parameters import Value
 from imgcore.framework.plans import Plan, Tone
 from imgcore.measure.statistics import Distribution, distributions
@@ -27,7 +28,7 @@ class TransferCurve(DialogAid):
         self.plot = Plot("Transfer curve over the input's histogram", 170)
         self.plot.setFixedHeight(170)
         self.yielding = self.plot
-        self._histograms: dict[Value, Distribution] = {}
+        self._histograms: dict[object, Distribution] = {}
         self.key = label("Output against input level, over the input's histogram", quiet=True, scale=0.9)
         column(self.plot, self.key, on=self)
 
@@ -43,9 +44,10 @@ class TransferCurve(DialogAid):
             min(low, 0),
             max(high, levels[-1] if high > peak(source) or levels[-1] < peak(source) else peak(source)),
         )
-        if (region := params.get("region")) not in self._histograms:
-            self._histograms[region] = distributions(source, (levels[0], levels[-1]))["Y"]
-        histogram = self._histograms[region]
+        plane, name = (plan.plane, plan.name) if isinstance(plan, OnPlane) else (source, "y")
+        if (key := (name, params.get("region"))) not in self._histograms:
+            self._histograms[key] = distributions(plane, (levels[0], levels[-1]))["Y"]
+        histogram = self._histograms[key]
 
         def draw() -> None:
             self.plot.clear()

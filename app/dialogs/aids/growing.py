@@ -8,6 +8,7 @@ from imgcore.framework.parameters import Value
 from imgcore.framework.plans import Iterated, Plan
 from imgcore.pixels import Pixels
 
+from ...canvas.view import Mode
 from ...widgets.basics import button, label, row
 from .aid import Context, DialogAid, Draw, Point
 
@@ -21,12 +22,18 @@ class Seeds(DialogAid):
         context.canvas.gesture = self._clicked
         self.form.edited.connect(self._mark)
         self._mark()
+        # A split view would hide half of the image to click on, and half of what grows from the seeds.
+        self._was_split = context.canvas.mode is Mode.SPLIT
+        if self._was_split:
+            context.canvas.set_mode(Mode.SIDE)
 
     def lack(self) -> str:
         return "" if self.points("seeds") or self.form.problem() else "There is no seed yet."
 
     def finish(self) -> None:
         self.context.canvas.marks.seeds = ()
+        if self._was_split and self.context.canvas.mode is Mode.SIDE:
+            self.context.canvas.mode = Mode.SPLIT
 
     def _mark(self) -> None:
         """Seeds count from the region's box, and stay on their pixels when that changes."""

@@ -50,7 +50,7 @@ _DOUBLE = np.dtype(np.float64)
     synonyms="DWT, FWT, dwt2, wavedec2, Haar, Daubechies, subbands, multiresolution",
     papers=[papers.MALLAT],
     with_alpha=True,
-    traits=GLOBAL_FILTER,
+    traits=GLOBAL_FILTER | Trait.CHANGES_DOMAIN,
 )
 def wavelet_transform(
     pixels: Pixels,

@@ -65,7 +65,7 @@ def _polar_axes(values: Mapping[str, Any], shape: tuple[int, ...]) -> Axes | Non
     synonyms="unwrap, unroll, Cartesian, warpPolar, warp_polar, linearPolar",
     with_alpha=True,
     takes_region=True,
-    traits=Trait.MOVES_PIXELS,
+    traits=Trait.MOVES_PIXELS | Trait.CHANGES_DOMAIN,
     linear_map=lambda values: None,
     axes=_polar_axes,
 )
