@@ -4,6 +4,8 @@ import os
 import tempfile
 from pathlib import Path
 
+import numpy as np
+import tifffile
 from PySide6.QtCore import QPoint, QRect
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtTest import QTest
@@ -11,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 import imgcore
 from app.canvas.painting import to_pixels
+from app.model.storage import RESOURCES
 from app.startup import prepare
 from tests.app.driver import LEFT, Editor
 
@@ -27,7 +30,15 @@ def save(editor: Editor, name: str) -> None:
     imgcore.write(Path(__file__).parent / "images" / f"{name}.jpg", to_pixels(picture.toImage()), quality=90)
 
 
-def take(editor: Editor) -> None:
+def noisy_frames(folder: Path) -> Path:
+    """A time series of two channels: the red and green of a sample, each with fresh noise in every frame."""
+    scene = imgcore.read(RESOURCES / "samples" / "chelsea.png").pixels[..., :2].transpose(2, 0, 1)
+    frames = np.random.default_rng(0).normal(scene, 20, (50, *scene.shape)).round().clip(0, 255).astype(np.uint8)
+    tifffile.imwrite(path := folder / "frames.tif", frames, imagej=True, metadata={"axes": "TCYX", "finterval": 0.5})
+    return path
+
+
+def take(editor: Editor, folder: Path) -> None:
     editor.run("Reset layout")
     editor.press("Restore an example", editor.window.welcome)
     editor.run("Actual pixels")
@@ -58,6 +69,14 @@ def take(editor: Editor) -> None:
     save(editor, "spectrum")
     editor.press("Cancel")
     editor.run("Dark theme")
+    editor.open(noisy_frames(folder))
+    editor.run("Use the mean of the pages as reference")
+    editor.press("OK")
+    editor.apply("Non-local means", strength=14)
+    editor.window.page_bar.sliders["T"].setValue(17)
+    editor.until(lambda: editor.document.page > 0)
+    editor.settle()
+    save(editor, "stack")
     editor.run("New from numbers").text.setPlainText("4 4 4 8 8 8 8\n" * 5)
     editor.press("OK")
     editor.run("Convolve").form.enter({"mask": "sharpen_2"})
@@ -72,5 +91,5 @@ def take(editor: Editor) -> None:
 with tempfile.TemporaryDirectory() as home:
     os.environ |= {"RASTERLAB_HOME": home, "QT_QPA_PLATFORM": "offscreen"}
     prepare(application := QApplication([]))
-    take(editor := Editor((1480, 800)))
+    take(editor := Editor((1480, 800)), Path(home))
     editor.quit()
