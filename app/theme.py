@@ -5,7 +5,15 @@ import functools
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QAbstractButton, QApplication, QProxyStyle, QStyle, QStyleOption, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QProxyStyle,
+    QStyle,
+    QStyleOption,
+    QStyleOptionMenuItem,
+    QWidget,
+)
 
 from .model.storage import RESOURCES
 
@@ -43,7 +51,7 @@ _INKS = {
 
 
 class Style(QProxyStyle):
-    """Fusion, whose empty check boxes would vanish on a dark palette."""
+    """Fusion, whose empty check boxes and menu separators would vanish on a dark palette."""
 
     def __init__(self) -> None:
         super().__init__("Fusion")
@@ -58,6 +66,15 @@ class Style(QProxyStyle):
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
             painter.restore()
+
+    def drawControl(
+        self, element: QStyle.ControlElement, option: QStyleOption, painter: QPainter, widget: QWidget | None = None
+    ) -> None:
+        if isinstance(option, QStyleOptionMenuItem) and option.menuItemType == option.MenuItemType.Separator:
+            area = option.rect
+            painter.fillRect(area.left() + 6, area.center().y(), area.width() - 12, 1, faded("disabled", 0.6))
+        else:
+            super().drawControl(element, option, painter, widget)
 
 
 def apply(theme: str) -> None:

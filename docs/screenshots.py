@@ -24,6 +24,7 @@ def save(editor: Editor, name: str) -> None:
     if dialog := editor.dialog:
         area = QRect(editor.canvas.mapTo(editor.window, QPoint()), dialog.size())
         area.moveLeft(6)
+        area.moveBottom(min(area.bottom(), editor.window.height() - 6))
         with QPainter(picture) as painter:
             painter.fillRect(area.adjusted(-1, -1, 3, 3), QColor(0, 0, 0, 90))
             painter.drawPixmap(area, dialog.grab())
@@ -50,8 +51,10 @@ def take(editor: Editor, folder: Path) -> None:
     editor.run("Convolve")
     editor.dialog.form.enter({"mask": "lowpass_3"})
     editor.settle()
+    editor.run("Zoom in")
     save(editor, "dialog")
     editor.press("Cancel")
+    editor.run("Fit in window")
     editor.run("Filter lab")
     lab = editor.window.lab
     editor.press("Try the usual filters", lab)
@@ -72,10 +75,11 @@ def take(editor: Editor, folder: Path) -> None:
     editor.open(noisy_frames(folder))
     editor.run("Use the mean of the pages as reference")
     editor.press("OK")
-    editor.apply("Non-local means", strength=14)
+    editor.apply("DCT denoise")
     editor.window.page_bar.sliders["T"].setValue(17)
     editor.until(lambda: editor.document.page > 0)
     editor.settle()
+    editor.run("Zoom in")
     save(editor, "stack")
     editor.run("New from numbers").text.setPlainText("4 4 4 8 8 8 8\n" * 5)
     editor.press("OK")

@@ -14,7 +14,6 @@ from imgcore.editing.references import Reference
 from imgcore.editing.work import DocumentContent
 from imgcore.framework.steps import Step
 from imgcore.measure.metrics import Convention
-from imgcore.pixels import is_float
 
 from ..dialogs.loading import load
 from ..dialogs.numbers import NumbersDialog
@@ -38,8 +37,6 @@ SAMPLES = {
 }
 """Each example is opened with these steps and with itself as the reference, except `UNSCORED`, which has none."""
 _RECENT = 10
-_ALMOST_BLACK = 32
-"""In levels. An integer image that stays below this looks empty on the screen, as most label images do."""
 
 
 def local_files(data: QMimeData) -> list[Path]:
@@ -65,9 +62,6 @@ class Opening:
                 work = replace(work, convention=Convention(self._workspace.convention.channels))
             work = replace(work, reference=references[0].fitted_to(work.stack)) if references else work
             document = self._workspace.add(work, path.name, replace(links, saved=Saved(work)))
-            pixels = work.picture.pixels
-            if pixels.ndim == 2 and not is_float(pixels) and not work.steps and 1 < pixels.max() < _ALMOST_BLACK:
-                self._workspace.said.emit("The image is almost black. If it holds labels, use View > Labels in colour.")
             if reference and not references:  # its size is still being asked for
                 waiting.append(document)
             self.recent = list(dict.fromkeys([str(path.absolute()), *self.recent]))[:_RECENT]

@@ -52,6 +52,7 @@ class Toolbar(QToolBar):
                 finders.addActions([commands[each] for each in ("find_circles", "find_objects", "find_lines")])
                 labelled.setMenu(finders)
                 labelled.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+                self.addSeparator()  # or the arrow would seem to belong to the next button
         workspace.changed.connect(self._follow)
         self._follow()
 

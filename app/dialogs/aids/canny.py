@@ -26,7 +26,7 @@ class CannyThresholds(DialogAid):
         self._drawn: object = None
         self.plot = Plot("Histogram of the maxima", 130, y_axis=False)
         self.plot.setFixedHeight(130)
-        self.lines = {"low": self._line("low", "orange", 0.65), "high": self._line("high", "B", 0.88)}
+        self.lines = {"low": self._line("low", "orange"), "high": self._line("high", "B")}
         self.auto = button("Auto", self._automatic, "Choose both thresholds from this histogram")
         column(
             self.plot, row(label("Maxima by magnitude (log counts)", quiet=True, scale=0.9), None, self.auto), on=self
@@ -51,14 +51,15 @@ class CannyThresholds(DialogAid):
                 for item in self.plot.plotItem.listDataItems():
                     self.plot.removeItem(item)
                 self.plot.bars(edges, np.log1p(counts))
+                self.plot.plotItem.setYRange(0, 1.2 * np.log1p(counts.max(initial=1)), padding=0)  # room for the names
                 self.plot.plotItem.setXRange(0, max(edges[-1], 1.2 * self.lines["high"].value()), padding=0.02)
 
         return draw
 
-    def _line(self, name: str, ink: str, height: float) -> pg.InfiniteLine:
+    def _line(self, name: str, ink: str) -> pg.InfiniteLine:
         colour = theme.ink(ink)
         side = (1 if name == "low" else 0, 0.5)  # each name lies on the side away from the other line
-        options = {"position": height, "color": colour, "anchors": [side, side]}
+        options = {"position": 0.92, "color": colour, "anchors": [side, side]}
         line = pg.InfiniteLine(
             0, 90, pg.mkPen(colour, width=2), True, (0, None), pg.mkPen(colour, width=4), name, options
         )

@@ -83,13 +83,6 @@ def test_the_watershed_calls_its_second_image_markers(editor):
     assert "Markers" in [each.text() for each in editor.run("Watershed").form.findChildren(QLabel)]
 
 
-@pytest.mark.parametrize(("top", "is_hinted"), [(6, True), (1, False), (200, False)])
-def test_a_label_file_that_looks_black_comes_with_a_hint(editor, tmp_path, top, is_hinted):
-    np.save(path := tmp_path / "cells.npy", np.eye(8, dtype=np.uint8) * top)
-    editor.open(path)
-    assert ("Labels in colour" in editor.window.statusBar().currentMessage()) == is_hinted
-
-
 def test_the_toolbar_offers_all_three_finders(editor):
     buttons = editor.window.findChild(QToolBar).findChildren(QToolButton)
     menu = next(each for each in buttons if each.text() == "Find circles").menu()
@@ -100,3 +93,14 @@ def test_long_menus_are_grouped(editor):
     for title in "Adjust", "Image", "Colour", "Smooth and denoise", "Edges", "Transforms", "Morphology", "Segment":
         entries = "".join("|" if each.isSeparator() else "x" for each in editor.submenu(title).actions())
         assert all(0 < len(group) <= 8 for group in entries.split("|")), title
+
+
+@pytest.mark.parametrize("theme", ["Light theme", "Dark theme"])
+def test_the_line_between_groups_can_be_seen(editor, theme):
+    editor.run(theme)
+    menu = editor.submenu("Segment")
+    image = menu.grab().toImage()
+    line = menu.actionGeometry(next(each for each in menu.actions() if each.isSeparator()))
+    shades = [image.pixelColor(line.center().x(), y).lightness() for y in range(line.top() - 1, line.bottom() + 1)]
+    editor.run("System theme")
+    assert max(shades) - min(shades) > 30
