@@ -4,6 +4,7 @@ import dataclasses
 
 import imgcore
 from imgcore.files.picture import calibration_text
+from imgcore.files.stack import flat, layout_text
 from imgcore.measure.lossless import code_lengths
 from imgcore.measure.statistics import distributions
 from imgcore.pixels import channel_count, colours, describe, extremes, is_float, missing_text
@@ -50,6 +51,8 @@ def info_command(parser: Parser, arguments: list[str]) -> int:
                 "maximum": finite(high),
                 "statistics": {name: {k: finite(v) for k, v in each.items()} for name, each in statistics.items()},
                 "calibration": calibration,
+                "pages": picture.metadata.pages,
+                "axes": {axis.name: axis.size for axis in picture.metadata.axes},
                 "noise": dataclasses.asdict(noise),
             }
         )
@@ -69,6 +72,8 @@ def info_command(parser: Parser, arguments: list[str]) -> int:
             print(as_text(Sheet(["", *map(str.capitalize, shown)], rows)))
             for line in filter(None, [missing_text(colours(pixels)), calibration and calibration_text(calibration)]):
                 print(line)
+            if picture.metadata.pages > 1:
+                print(f"The first of {layout_text(picture.metadata.axes or flat(picture.metadata.pages))}")
             print(f"Estimated noise: {noise}\n")
             if lengths:
                 print(as_text(compression_sheet(lengths, is_float(pixels))), end="\n\n")

@@ -21,6 +21,8 @@ from imgcore.text import quote
 
 Source: TypeAlias = Pixels | str | os.PathLike[str] | Callable[[], Pixels]
 """Pixels, or a file or function that gives them when their turn comes."""
+_WARM_UP_SIDE = 16
+"""A filter first runs on a corner this large, or its time would include compiling. It must hold an impulse or two."""
 
 
 def load(source: Source) -> Pixels:
@@ -113,10 +115,11 @@ class Sweep:
 
     def _tried(self, row: Trial, scorer: Scorer) -> Trial:
         step = row.step
-        if step and (kind := (step.op, step.params.get("size"), scorer.pixels.dtype)) not in self._warm:
+        choices = [value for name, value in row.params.items() if name == "size" or isinstance(value, str)]
+        if step and (kind := (step.op, *choices, scorer.pixels.dtype)) not in self._warm:
             self._warm.add(kind)
             with part(0, 0), suppress(ImageError, ParameterError):
-                step.run(scorer.pixels[:2, :2])  # or the row's time would include compiling its loops
+                step.run(scorer.pixels[:_WARM_UP_SIDE, :_WARM_UP_SIDE])
         try:
             row.scores, row.estimate, seconds = scorer(step.run if step else lambda pixels: pixels)
             # Among the usual filters, a coder is there to denoise.

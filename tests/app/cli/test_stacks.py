@@ -35,6 +35,12 @@ def test_apply_takes_one_page_unless_told_and_names_the_flag(capsys):
     assert "Use .tif" in capsys.readouterr().err and not Path("all.png").exists()
 
 
+def test_info_names_the_axes(capsys):
+    assert main(["info", "noisy.tif"]) == 0 and "6 pages (Z 3 × C 2)" in capsys.readouterr().out
+    assert main(["info", "noisy.tif", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)[0]["axes"] == {"Z": 3, "C": 2}
+
+
 def test_the_calibration_follows_the_steps():
     assert main(["apply", "noisy.tif", "noisy.tif", "resize:scale=2", "--page", "all"]) == 0
     assert imgcore.read_stack("noisy.tif")[5].metadata.calibration == (4, 4, "µm")
