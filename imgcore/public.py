@@ -16,7 +16,7 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar
 import numpy as np
 
 from imgcore import files
-from imgcore.algorithms import projection
+from imgcore.algorithms import stack_projection
 from imgcore.errors import FileError, ImageError, ParameterError
 from imgcore.files import stack_reading, stack_writing
 from imgcore.files.stack import Stack
@@ -194,7 +194,7 @@ read = _public(files.read, path=_path, page=_page, raw=_raw)
 write = _public(_warning_of_range(files.write), path=_path, subsampling=_text, lossless=_switch)
 read_stack = _public(stack_reading.read_stack, path=_paths, raw=_raw)
 write_stack = _public(stack_writing.write_stack, path=_path, pages=_pages)
-project = _public(projection.project, pages=_pages, how=_text)
+project = _public(stack_projection.project, pages=_pages, how=_text)
 load_plugin = _public(loading.load_plugin, path=_path)
 compare = _public(
     metrics.compare, reference=_image_or_stack, image=_image_or_stack, channels=_text, ssim=_switch, as_stored=_switch

@@ -5,7 +5,7 @@ import math
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from imgcore.framework.axes import Axes, Axis
+from imgcore.framework.rulers import Ruler, Rulers
 from imgcore.text import number_text
 
 from .. import theme
@@ -19,19 +19,19 @@ _LEAST_GAP = 40
 _ROUND_ANGLES = 15, 30, 45, 90, 180, 360
 
 
-def ticks(axis: Axis, first: float, last: float, zoom: float) -> list[tuple[float, str]]:
+def ticks(ruler: Ruler, first: float, last: float, zoom: float) -> list[tuple[float, str]]:
     """Round values between two positions, each with its own position. Positions count from the image's edge."""
-    least = axis.step * max(_LEAST_GAP / zoom, 1)
+    least = ruler.step * max(_LEAST_GAP / zoom, 1)
     gaps = [factor * 10.0 ** math.floor(math.log10(least)) for factor in (1, 2, 5, 10)]
-    if axis.unit == "°" and least > 10:
+    if ruler.unit == "°" and least > 10:
         gaps = [*_ROUND_ANGLES, math.ceil(least / 360) * 360]
     gap = next(each for each in gaps if each >= least)
-    low, high = (axis.first + (end - 0.5) * axis.step for end in (first, last))
+    low, high = (ruler.first + (end - 0.5) * ruler.step for end in (first, last))
     values = (index * gap for index in range(math.ceil(low / gap), math.floor(high / gap) + 1))
-    return [((value - axis.first) / axis.step + 0.5, number_text(value).replace("-", "−")) for value in values]
+    return [((value - ruler.first) / ruler.step + 0.5, number_text(value).replace("-", "−")) for value in values]
 
 
-def paint_rulers(painter: QPainter, axes: Axes, shape: tuple[int, ...], place: Placement, clip: QRectF) -> None:
+def paint_rulers(painter: QPainter, rulers: Rulers, shape: tuple[int, ...], place: Placement, clip: QRectF) -> None:
     """The rulers stay within `clip`, over the image if need be. The painter works in logical pixels."""
     clip = QRectF(clip.topLeft() / place.ratio, clip.size() / place.ratio)
     place = Placement(place.origin / place.ratio, place.zoom / place.ratio, 1)
@@ -47,21 +47,21 @@ def paint_rulers(painter: QPainter, axes: Axes, shape: tuple[int, ...], place: P
     painter.setPen(theme.ink("Y"))
     corner = seen.bottomLeft() + QPointF(-1, 0)
     painter.drawLines([QLineF(corner, seen.bottomRight()), QLineF(corner, QPointF(corner.x(), seen.top()))])
-    for position, text in ticks(axes.across, left, right, place.zoom):
+    for position, text in ticks(rulers.across, left, right, place.zoom):
         x = place.point(position, 0).x()
         painter.drawLine(QLineF(x, corner.y(), x, corner.y() + _TICK))
         painter.drawText(QRectF(x - 1, corner.y() + _TICK, 2, line), centred, text)
-    for position, text in ticks(axes.down, top, bottom, place.zoom):
+    for position, text in ticks(rulers.down, top, bottom, place.zoom):
         y = place.point(0, position).y()
         painter.drawLine(QLineF(corner.x() - _TICK, y, corner.x(), y))
         box = QRectF(corner.x() - LEFT, y - line / 2, LEFT - _TICK - 2, line)
         painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)
-    painter.drawText(QRectF(seen.left(), corner.y() + _TICK + line, seen.width(), line), centred, _title(axes.across))
+    painter.drawText(QRectF(seen.left(), corner.y() + _TICK + line, seen.width(), line), centred, _title(rulers.across))
     painter.translate(seen.left() - LEFT + line / 2 + 2, seen.center().y())
     painter.rotate(-90)
-    painter.drawText(QRectF(-1, -1, 2, 2), centred, _title(axes.down))
+    painter.drawText(QRectF(-1, -1, 2, 2), centred, _title(rulers.down))
     painter.restore()
 
 
-def _title(axis: Axis) -> str:
-    return f"{axis.name} ({axis.unit})"
+def _title(ruler: Ruler) -> str:
+    return f"{ruler.name} ({ruler.unit})"

@@ -45,7 +45,7 @@ class Pane:
 
 
 @dataclass(frozen=True)
-class Pairing:
+class RegistrationView:
     """A step's input beside its result, for matching points. The result lies over a target image if there is one."""
 
     source: Layer
@@ -87,7 +87,7 @@ class View(QWidget):
         self._covered = 0
         self.marks = Marks()
         self._stand_in: tuple[Layer | None, str] | None = None
-        self._pairing: Pairing | None = None
+        self._registration: RegistrationView | None = None
         self._strips: list[tuple[QPoint, Layer]] = []
         self._layers = LayerPainter()
         self._repaint_soon = QTimer(self, singleShot=True, interval=80)  # a repaint per strip would slow the filter
@@ -150,9 +150,9 @@ class View(QWidget):
         self._stand_in = None if caption is None else (layer, caption)
         self.update()
 
-    def show_pairing(self, pairing: Pairing | None) -> None:
+    def show_registration(self, registration: RegistrationView | None) -> None:
         """Show these two panes whatever the compare mode. None ends that."""
-        self._pairing = pairing
+        self._registration = registration
         self.update()
 
     def keep_clear_of(self, dialog: QRect) -> None:
@@ -176,8 +176,8 @@ class View(QWidget):
         if self.flicker:
             return [before]
         left, right = self._halves(whole.adjusted(self._covered * ratio, 0, 0, 0))
-        if self._pairing:
-            return self._pairing.panes(left, right, after.icc)
+        if self._registration:
+            return self._registration.panes(left, right, after.icc)
         if self._stand_in:
             layer, caption = self._stand_in
             return [Pane(layer, caption, whole, whole, layer.span) if layer else replace(after, caption=caption)]
@@ -217,7 +217,7 @@ class View(QWidget):
         if panes and self.viewport.fitted and not self.flicker:
             height, width = (max(pane.layer.pixels.shape[axis] for pane in panes) for axis in (0, 1))
             covered = self._covered * ratio if panes[0].area == panes[-1].area else 0
-            spare = QMarginsF(LEFT, BOTTOM, LEFT, BOTTOM) * ratio * any(pane.layer.axes for pane in panes)
+            spare = QMarginsF(LEFT, BOTTOM, LEFT, BOTTOM) * ratio * any(pane.layer.rulers for pane in panes)
             self.viewport.fit(panes[0].area - spare, width, height, covered)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.ink("canvas"))
@@ -227,8 +227,8 @@ class View(QWidget):
                 self._paint_pane(painter, pane)
                 painter.restore()
             for pane in panes[-1:] if self.is_split(panes) else panes:
-                if pane.layer.axes:
-                    paint_rulers(painter, pane.layer.axes, pane.layer.pixels.shape, self.place(pane), pane.area)
+                if pane.layer.rulers:
+                    paint_rulers(painter, pane.layer.rulers, pane.layer.pixels.shape, self.place(pane), pane.area)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.is_split(panes):
                 paint_divider(painter, panes[1].clip.left() / ratio, self.height())
@@ -258,7 +258,7 @@ class View(QWidget):
             self._layers.paint(painter, layer, place, pane.area, layer.span, None)
             painter.setOpacity(1)
         self.marks.paint(painter, place, self.workspace.selection)
-        if self._pairing:
+        if self._registration:
             paint_numbered(painter, place, [pair[:2] if pane.is_before else pair[2:] for pair in self.marks.pairs])
 
     def _sides(self, frame: Frame, awaited: Request | None, area: QRectF) -> tuple[Pane, Pane]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from imgcore import Picture
-from imgcore.algorithms.projection import PROJECTIONS, at_depth_of, projected
+from imgcore.algorithms.stack_projection import PROJECTIONS, at_depth_of, projected
 from imgcore.editing.documents import read_results
 from imgcore.files.stack_reading import read_stack
 from imgcore.files.stack_writing import write_noting_losses

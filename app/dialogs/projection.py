@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QDialog, QFormLayout, QWidget
 
 from imgcore import Stack
-from imgcore.algorithms.projection import PROJECTIONS, Projection
+from imgcore.algorithms.stack_projection import PROJECTIONS, Projection
 from imgcore.files.stack import axis_title
 
 from ..widgets.basics import column, combo, label

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from enum import Enum
 from itertools import takewhile
 
-from imgcore.display.axes import axes_after
+from imgcore.display.rulers import rulers_after
 from imgcore.display.screen import Pyramid, Span, auto_span
 from imgcore.editing.history import History, Replay
 from imgcore.editing.references import Reference
-from imgcore.framework.axes import Axes
 from imgcore.framework.plans import Watch
+from imgcore.framework.rulers import Rulers
 from imgcore.framework.steps import Step
 from imgcore.framework.traits import Trait
 from imgcore.measure.metrics import difference
@@ -28,10 +28,10 @@ class Before(Enum):
 class Layer:
     """Pixels that are ready to be painted. Making one takes time, so workers do it."""
 
-    def __init__(self, pixels: Pixels, key: str = "", axes: Axes | None = None) -> None:
+    def __init__(self, pixels: Pixels, key: str = "", rulers: Rulers | None = None) -> None:
         self.pixels = pixels
         self.key = key
-        self.axes = axes
+        self.rulers = rulers
         self.pyramid = Pyramid(pixels)
         low, high = auto_span(pixels)
         self.span: Span = low / peak(pixels), high / peak(pixels)
@@ -106,7 +106,7 @@ def render(history: History, request: Request, reusable: Iterable[Layer], watch:
 
     def layer(key: str, pixels: Pixels) -> Layer:
         if key not in known:
-            known[key] = Layer(pixels, key, axes_after(_applied_up_to(key, replay), pixels.shape))
+            known[key] = Layer(pixels, key, rulers_after(_applied_up_to(key, replay), pixels.shape))
         return known[key]
 
     # Restore previews several cures at once. Each is a step towards the result, and is worth seeing meanwhile.

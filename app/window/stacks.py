@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from imgcore import Stack
-from imgcore.algorithms.projection import Projection, at_depth_of, projected
+from imgcore.algorithms.stack_projection import Projection, at_depth_of, projected
 from imgcore.editing import documents, recipes
 from imgcore.editing.references import Reference
 from imgcore.editing.work import DocumentContent

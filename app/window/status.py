@@ -82,8 +82,8 @@ class Status(QStatusBar):
             samples = np.atleast_1d(pane.layer.pixels[at.y(), at.x()])
             named = zip(_CHANNELS[len(samples) - 1], samples, strict=True)
             parts = [f"x {at.x()}  y {at.y()}", "  ".join(f"{name} {number_text(value, 5)}" for name, value in named)]
-            if pane.layer.axes:
-                parts.append(pane.layer.axes.readout(at.x(), at.y()))
+            if pane.layer.rulers:
+                parts.append(pane.layer.rulers.readout(at.x(), at.y()))
             if self._analysis.readout and pane.layer is frame.after:
                 parts.append(self._analysis.readout(at.x(), at.y()))
         self.pixel.setText("  ·  ".join(parts))

@@ -16,11 +16,11 @@ import numpy as np
 from imgcore.errors import ImageError, ParameterError
 from imgcore.files import Picture
 from imgcore.framework import cautions, docstrings, inputs, masks
-from imgcore.framework.axes import AxesOf
 from imgcore.framework.cautions import Caution
 from imgcore.framework.parameters import Level, Parameter, Value
 from imgcore.framework.plans import Anchored, Inside, Plan, Tiled, Watch, Weighted, Window
 from imgcore.framework.regions import Box, Region
+from imgcore.framework.rulers import RulersOf
 from imgcore.framework.search import Match, Terms, ranked
 from imgcore.framework.second_image import SecondImage
 from imgcore.framework.traits import Trait
@@ -134,7 +134,7 @@ class Operation:
     traits: Trait = Trait.NONE
     linear_map: LinearMap | None = None
     """Declared by a transform that turns or shears the axes, so that the image's calibration can follow."""
-    axes: AxesOf | None = None
+    rulers: RulersOf | None = None
     """Declared where the result's columns and rows are not x and y, so that the window can label them."""
 
     def __repr__(self) -> str:
@@ -367,7 +367,7 @@ def operation(
     takes_region: bool | None = None,
     traits: Trait = Trait.NONE,
     linear_map: LinearMap | None = None,
-    axes: AxesOf | None = None,
+    rulers: RulersOf | None = None,
 ) -> Callable[[Callable[Concatenate[Pixels, Keywords], Plan]], Function[Keywords]]:
     """Declare an operation. The body returns a plan; the decorated function checks its arguments and runs it.
 
@@ -398,7 +398,7 @@ def operation(
             papers=tuple(papers),
             traits=traits,
             linear_map=linear_map,
-            axes=axes,
+            rulers=rulers,
         )
 
         function = _as_function(declared)

@@ -16,7 +16,7 @@ from imgcore.framework.plans import Plan
 from imgcore.framework.second_image import SecondImage
 from imgcore.pixels import Pixels, Values
 
-from ...canvas.view import Pairing
+from ...canvas.view import RegistrationView
 from ...model.frames import Layer
 from ...model.worker import Worker
 from ...widgets.basics import boxed, button, column, label, row
@@ -34,7 +34,7 @@ class PointPairs(DialogAid):
         super().__init__(context)
         self._workspace, self.worker = context.canvas.workspace, Worker()
         """Not the dialog's worker, whose task each edit cancels."""
-        self._pairing: Pairing | None = None
+        self._registration: RegistrationView | None = None
         self._result: Layer | None = None
         self._held: tuple[int, Values] | None = None
         """During a drag: the index of its pair, and all the pairs as it began."""
@@ -88,7 +88,7 @@ class PointPairs(DialogAid):
         self._workspace.rendered.disconnect(self._rendered)
         self.second.blockSignals(True)
         self.context.canvas.marks.pairs = ()
-        self.context.canvas.show_pairing(None)
+        self.context.canvas.show_registration(None)
 
     def _pairs(self) -> Values:
         """None at all while a cell is refused."""
@@ -110,19 +110,19 @@ class PointPairs(DialogAid):
         def layer(wanted: Pixels) -> Layer:
             return next((each for each in known if each.pixels is wanted), None) or Layer(wanted)
 
-        def work() -> Pairing:
+        def work() -> RegistrationView:
             if isinstance(second, SecondImage):
-                return Pairing(layer(pixels), layer(second.pixels), second.name)
-            return Pairing(layer(pixels))
+                return RegistrationView(layer(pixels), layer(second.pixels), second.name)
+            return RegistrationView(layer(pixels))
 
         self.worker.submit(work, self._loaded, self.context.complain)
 
-    def _loaded(self, pairing: Pairing) -> None:
-        earlier, self._pairing = self._pairing, pairing
-        self._blending.setVisible(pairing.target is not None)
+    def _loaded(self, registration: RegistrationView) -> None:
+        earlier, self._registration = self._registration, registration
+        self._blending.setVisible(registration.target is not None)
         self._show()
-        if self._resizes and (pairing.target or (earlier and earlier.target)):
-            height, width = pairing.target.pixels.shape[:2] if pairing.target else (None, None)
+        if self._resizes and (registration.target or (earlier and earlier.target)):
+            height, width = registration.target.pixels.shape[:2] if registration.target else (None, None)
             self.form.enter({"width": width, "height": height})
         self._resizes = True
 
@@ -135,9 +135,9 @@ class PointPairs(DialogAid):
         self._show()
 
     def _show(self) -> None:
-        if self._pairing:
-            self._pairing = replace(self._pairing, result=self._result, opacity=self.opacity.value() / 100)
-            self.context.canvas.show_pairing(self._pairing)
+        if self._registration:
+            self._registration = replace(self._registration, result=self._result, opacity=self.opacity.value() / 100)
+            self.context.canvas.show_registration(self._registration)
 
     def _edited(self) -> None:
         pairs = self._pairs()
@@ -161,7 +161,7 @@ class PointPairs(DialogAid):
 
     def _dragged(self, first: QPoint, last: QPoint, ended: bool) -> None:
         pairs, side = self._pairs(), int(not self.context.canvas.pressed_before)
-        if not self._pairing or (self.form.problem() and not len(pairs)):
+        if not self._registration or (self.form.problem() and not len(pairs)):
             return
         if self._held is None:
             pairs, index = self._take_hold(pairs, side, np.array(first.toTuple(), np.float64))
@@ -188,7 +188,7 @@ class PointPairs(DialogAid):
 
     def _partner(self, pairs: Values, side: int, place: Values) -> Values:
         """Where the pairs so far would put a point on the other side, kept within the image there."""
-        assert self._pairing
-        other = self._pairing.source if side else self._pairing.right
+        assert self._registration
+        other = self._registration.source if side else self._registration.right
         guessed = guess(pairs[:, _SIDES[side]], pairs[:, _SIDES[1 - side]], place)
         return np.asarray(np.clip(np.rint(guessed), 0, np.array(other.pixels.shape[1::-1]) - 1))

@@ -17,7 +17,7 @@ _MOST_OBLONG = 2
 
 
 @dataclass(frozen=True)
-class Axes:
+class AxisRoles:
     shape: tuple[int, ...]
     of_pages: tuple[int, ...]
     of_picture: tuple[int, ...]
@@ -46,7 +46,7 @@ class Axes:
         return Decoded(pixels, bits, notes, self.pages, axes=axes, narrowed=is_narrowed)
 
 
-def axes_of(shape: tuple[int, ...], *, pages_last: bool = False) -> Axes:
+def axis_roles(shape: tuple[int, ...], *, pages_last: bool = False) -> AxisRoles:
     """An axis of up to 4 beside the rows and columns holds channels. MATLAB stacks pages last, NumPy first."""
     count = len(shape)
     if count < 2 or min(shape) < 1:
@@ -67,7 +67,7 @@ def axes_of(shape: tuple[int, ...], *, pages_last: bool = False) -> Axes:
         picture = every[:2]
     else:
         picture = every[-2:]
-    return Axes(shape, tuple(axis for axis in every if axis not in picture), picture)
+    return AxisRoles(shape, tuple(axis for axis in every if axis not in picture), picture)
 
 
 def _image_after_pages(shape: tuple[int, ...]) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ from typing import BinaryIO
 import numpy as np
 
 from imgcore.files.formats import mat_hdf5
-from imgcore.files.formats.arrays import Axes
+from imgcore.files.formats.arrays import AxisRoles
 from imgcore.files.formats.mat_variables import DEEPEST, Variable, decode_page
 from imgcore.files.guards import CUT_SHORT, Unreadable, file_size, read_exactly, remembered
 from imgcore.files.samples import UNFINISHED_NOTE, Decoded
@@ -168,12 +168,12 @@ def _members(element: _Element, kind: int, count: int) -> Iterator[str]:
         yield from (f"({index + 1}).{field}" if count > 1 else f".{field}" for field in fields)
 
 
-def _page(element: _Element, position: int, flags: int, axes: Axes, page: int) -> Decoded:
+def _page(element: _Element, position: int, flags: int, roles: AxisRoles, page: int) -> Decoded:
     """From the array whose numbers lie at `position` in this top element. Its checksum covers all its pages."""
-    count, dtype = math.prod(axes.shape), np.dtype(_CLASSES[flags & 0xFF])
+    count, dtype = math.prod(roles.shape), np.dtype(_CLASSES[flags & 0xFF])
 
     def numbers() -> Values:
-        axes.check(dtype.itemsize, axes.pages)
+        roles.check(dtype.itemsize, roles.pages)
         again = element.reopened()
         again.skip_to(position)
         kind, content = again.field(count * dtype.itemsize)
@@ -181,8 +181,8 @@ def _page(element: _Element, position: int, flags: int, axes: Axes, page: int) -
             raise Unreadable(_DAMAGED)
         again.verify()
         # MATLAB stores whole numbers in the smallest type that holds them, whatever their class.
-        stored = np.frombuffer(content, element.order + _STORED[kind]).reshape(axes.shape, order="F")
+        stored = np.frombuffer(content, element.order + _STORED[kind]).reshape(roles.shape, order="F")
         return stored.astype(bool if flags & _LOGICAL else dtype, copy=False)
 
     key = f"array at {position} before {element.end}"
-    return axes.picture(remembered(element.file, key, numbers) if axes.pages > 1 else numbers(), page)
+    return roles.picture(remembered(element.file, key, numbers) if roles.pages > 1 else numbers(), page)

@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from imgcore.files.formats.arrays import Axes
+from imgcore.files.formats.arrays import AxisRoles
 from imgcore.files.formats.libraries import not_installed
 from imgcore.files.formats.mat_variables import DEEPEST, Variable, decode_page
 from imgcore.files.guards import CUT_SHORT, Unreadable, check_header, file_size
@@ -95,13 +95,13 @@ def _check_present(array: Any, size: int) -> None:
         raise Unreadable("it is damaged: an array claims to be far larger than the file can hold")
 
 
-def _page(array: Any, size: int, axes: Axes, page: int) -> Decoded:
-    axes.check(array.dtype.itemsize, 1)
+def _page(array: Any, size: int, roles: AxisRoles, page: int) -> Decoded:
+    roles.check(array.dtype.itemsize, 1)
     _check_present(array, size)
     if array.chunks:  # each is inflated whole
         check_header(int(np.prod(array.chunks, dtype=float)), 1, array.dtype.itemsize)
-    where = [slice(None)] * len(axes.shape)
-    for axis, at in zip(axes.of_pages, np.unravel_index(page, [axes.shape[n] for n in axes.of_pages]), strict=True):
+    where = [slice(None)] * len(roles.shape)
+    for axis, at in zip(roles.of_pages, np.unravel_index(page, [roles.shape[n] for n in roles.of_pages]), strict=True):
         where[axis] = slice(at, at + 1)
     samples = np.atleast_2d(array[tuple(where[: array.ndim][::-1])]).T
-    return axes.picture(samples.astype(bool) if _class_of(array) == "logical" else samples, 0)
+    return roles.picture(samples.astype(bool) if _class_of(array) == "logical" else samples, 0)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from imgcore.files.formats.arrays import Axes, axes_of, shape_text
+from imgcore.files.formats.arrays import AxisRoles, axis_roles, shape_text
 from imgcore.files.guards import Unreadable, check_page
 from imgcore.files.picture import Axis
 from imgcore.files.samples import Decoded
@@ -18,7 +18,7 @@ class Variable:
     """As MATLAB would address it, such as scan.frames{2}."""
     shape: tuple[int, ...]
     is_nested: bool
-    read: Callable[[Axes, int], Decoded] | None = None
+    read: Callable[[AxisRoles, int], Decoded] | None = None
     """Gives one of its pages. None unless it is a full array of real numbers."""
     is_object: bool = False
     """An object may hold an image of any size, whatever its own shape."""
@@ -47,8 +47,8 @@ def decode_page(every: Iterable[Variable], page: int) -> Decoded:
         raise Unreadable("it holds no array of real numbers")
     # Narrow tables such as colour maps are seldom the point.
     pictures.sort(key=lambda found: (sum(side > 4 for side in found.shape) < 2, found.is_nested))
-    layouts = [axes_of(found.shape, pages_last=True) for found in pictures]
-    pages = sum(axes.pages for axes in layouts)
+    layouts = [axis_roles(found.shape, pages_last=True) for found in pictures]
+    pages = sum(roles.pages for roles in layouts)
     check_page(page, pages)
     index = 0
     while page >= layouts[index].pages:

@@ -15,7 +15,7 @@ from typing import BinaryIO
 import numpy as np
 
 from imgcore.files.encoding import Chunks, Encoding, Unwritable
-from imgcore.files.formats.arrays import Axes, axes_of
+from imgcore.files.formats.arrays import AxisRoles, axis_roles
 from imgcore.files.guards import Unreadable, check_page, read_exactly, remembered
 from imgcore.files.picture import Axis, Calibration, Picture, axes_from_data
 from imgcore.files.samples import Decoded
@@ -38,11 +38,11 @@ def decode(file: BinaryIO, page: int) -> Decoded:
         raise Unreadable(f"it holds {dtype.name} values. Save an array of real numbers")
     start, every = file.tell(), tuple(range(len(shape)))
     noted, calibration = _noted(file, start + math.prod(shape) * dtype.itemsize, shape)
-    axes = Axes(shape, every[: len(noted)], every[len(noted) :]) if noted else axes_of(shape)
-    check_page(page, axes.pages)
-    leading = len(axes.of_pages)
-    alone = not fortran and axes.of_pages == every[:leading]  # the page lies in one piece
-    axes.check(dtype.itemsize, 1 if alone else axes.pages)
+    roles = AxisRoles(shape, every[: len(noted)], every[len(noted) :]) if noted else axis_roles(shape)
+    check_page(page, roles.pages)
+    leading = len(roles.of_pages)
+    alone = not fortran and roles.of_pages == every[:leading]  # the page lies in one piece
+    roles.check(dtype.itemsize, 1 if alone else roles.pages)
     if alone:
         shape = (1,) * leading + shape[leading:]
     size = math.prod(shape) * dtype.itemsize
@@ -51,7 +51,7 @@ def decode(file: BinaryIO, page: int) -> Decoded:
         file.seek(start + page * size * alone)
         return np.frombuffer(read_exactly(file, size), dtype).reshape(shape, order="F" if fortran else "C")
 
-    decoded = axes.picture(numbers(), 0) if alone else axes.picture(remembered(file, "array", numbers), page)
+    decoded = roles.picture(numbers(), 0) if alone else roles.picture(remembered(file, "array", numbers), page)
     return replace(decoded, axes=noted, calibration=calibration) if noted else decoded
 
 

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from imgcore.algorithms.geometry import maps
 from imgcore.algorithms.geometry.warping import from_polar, warped
-from imgcore.framework.axes import Axes, Axis
 from imgcore.framework.parameters import Auto, Range, When
 from imgcore.framework.plans import Whole
 from imgcore.framework.registry import Menu, operation
+from imgcore.framework.rulers import Ruler, Rulers
 from imgcore.framework.traits import Trait
 from imgcore.ops.geometry.warp import Interpolation, Uncovered
 from imgcore.pixels import Pixels
@@ -52,10 +52,10 @@ def lens(
     return Whole(lambda: warped(pixels, back, shape, interpolation, fill))
 
 
-def _polar_axes(values: Mapping[str, Any], shape: tuple[int, ...]) -> Axes | None:
+def _polar_rulers(values: Mapping[str, Any], shape: tuple[int, ...]) -> Rulers | None:
     radius_step, angle_step = maps.polar_steps(shape)
-    axes = Axes(Axis("radius r", "px", 0, radius_step), Axis("angle θ", "°", 0, math.degrees(angle_step)))
-    return None if values.get("inverse") else axes
+    rulers = Rulers(Ruler("radius r", "px", 0, radius_step), Ruler("angle θ", "°", 0, math.degrees(angle_step)))
+    return None if values.get("inverse") else rulers
 
 
 @operation(
@@ -67,7 +67,7 @@ def _polar_axes(values: Mapping[str, Any], shape: tuple[int, ...]) -> Axes | Non
     takes_region=True,
     traits=Trait.MOVES_PIXELS | Trait.CHANGES_DOMAIN,
     linear_map=lambda values: None,
-    axes=_polar_axes,
+    rulers=_polar_rulers,
 )
 def polar(
     pixels: Pixels,

@@ -5,19 +5,19 @@ from functools import partial
 from typing import Annotated, Any, Literal
 
 from imgcore.algorithms.geometry import tomography
-from imgcore.framework.axes import Axes, Axis
 from imgcore.framework.cautions import Caution
 from imgcore.framework.parameters import Auto, Extent, PerImage, Range
 from imgcore.framework.plans import Whole
 from imgcore.framework.registry import Menu, operation
+from imgcore.framework.rulers import Ruler, Rulers
 from imgcore.framework.traits import Trait
 from imgcore.limits import check_size
 from imgcore.ops import papers
 from imgcore.pixels import Pixels, colours, missing_text
 
 
-def _sinogram_axes(values: Mapping[str, Any], shape: tuple[int, ...]) -> Axes:
-    return Axes(Axis("angle θ", "°", 0, 180 / shape[1]), Axis("distance s", "px", -(shape[0] // 2), 1))
+def _sinogram_rulers(values: Mapping[str, Any], shape: tuple[int, ...]) -> Rulers:
+    return Rulers(Ruler("angle θ", "°", 0, 180 / shape[1]), Ruler("distance s", "px", -(shape[0] // 2), 1))
 
 
 def _missing(pixels: Pixels) -> Caution | None:
@@ -33,7 +33,7 @@ def _missing(pixels: Pixels) -> Caution | None:
     with_alpha=True,
     traits=Trait.MOVES_PIXELS | Trait.PROJECTS,
     linear_map=lambda values: None,
-    axes=_sinogram_axes,
+    rulers=_sinogram_rulers,
 )
 def radon(
     pixels: Pixels,

@@ -82,13 +82,13 @@ def test_the_phantom_is_projected_and_reconstructed(editor):
     editor.run("Reference follows geometry")
     editor.apply("Radon transform", angles=90)
     editor.apply("Gaussian noise", sigma=0.01)
-    axes = editor.canvas.panes()[-1].layer.axes
-    assert axes.readout(45, 61) == "angle θ 90°  distance s −10 px"
-    assert ticks(axes.across, 0, 90, 2) == [(0.5, "0"), (23, "45"), (45.5, "90"), (68, "135")]
+    rulers = editor.canvas.panes()[-1].layer.rulers
+    assert rulers.readout(45, 61) == "angle θ 90°  distance s −10 px"
+    assert ticks(rulers.across, 0, 90, 2) == [(0.5, "0"), (23, "45"), (45.5, "90"), (68, "135")]
     left = on(editor, -1, 0, 0).x()
     assert np.ptp(to_pixels(editor.canvas.grab().toImage())[100:-100, left - 50 : left - 12, 0]) > 50
     editor.apply("Back-projection")
-    assert editor.shown.shape == head.shape and editor.workspace.frame.after.axes is None
+    assert editor.shown.shape == head.shape and editor.workspace.frame.after.rulers is None
     assert np.array_equal(editor.workspace.frame.clean.pixels, head)
     assert np.abs(editor.shown - head / 255).mean() < 0.04
 

@@ -12,7 +12,7 @@ from PIL import Image, ImageFile
 
 import imgcore
 from imgcore import FileError, ImageError, ParameterError, Picture, Stack, project, read_stack, write_stack
-from imgcore.algorithms import projection
+from imgcore.algorithms import stack_projection
 from imgcore.files import Metadata, guards
 from imgcore.files.formats import tiff_stack_writer
 from imgcore.files.picture import Axis
@@ -177,7 +177,7 @@ def test_one_page_is_in_memory_at_a_time(tmp_path):
 @pytest.mark.parametrize("depth", ["uint8", "uint16", "float32"])
 @pytest.mark.parametrize("shape", [(6, 5, 7), (5, 4, 3, 3), (1, 2, 2)])
 def test_projections_are_numpys(depth, shape, monkeypatch):
-    monkeypatch.setattr(projection, "_MEDIAN_BYTES", 50)
+    monkeypatch.setattr(stack_projection, "_MEDIAN_BYTES", 50)
     pages = np.random.default_rng(2).integers(0, 256, shape).astype(depth)
     for how, expected in ("mean", np.mean), ("sum", np.sum), ("std", np.std):
         found = project(iter(pages), how)
@@ -191,7 +191,7 @@ def test_projections_are_numpys(depth, shape, monkeypatch):
 
 def test_projections_leave_nan_out_and_refuse_what_does_not_fit():
     pages = np.float32([[[1, np.nan]], [[np.nan, np.nan]], [[4, np.nan]]])
-    found = {how: project(pages, how)[0].tolist() for how in projection.PROJECTIONS}
+    found = {how: project(pages, how)[0].tolist() for how in stack_projection.PROJECTIONS}
     assert [each[0] for each in found.values()] == [2.5, 2.5, 1, 4, 5, 1.5]
     assert all(np.isnan(each[1]) for each in found.values())
     with pytest.raises(ImageError, match="page 2 is 9×6"):
@@ -202,7 +202,7 @@ def test_projections_leave_nan_out_and_refuse_what_does_not_fit():
 
 
 def test_a_projection_along_an_axis_leaves_the_others(hyperstack):
-    result = projection.projected(read_stack(hyperstack), "maximum", "Z")
+    result = stack_projection.projected(read_stack(hyperstack), "maximum", "Z")
     assert result.layout == (Axis("T", 2, 2.0, "s"), Axis("C", 2)) and result[3].metadata.calibration == (4, 5, "µm")
     assert_array_equal(pixels_of(result), DATA.max(axis=1).reshape(4, 7, 9))
 

@@ -1,4 +1,4 @@
-"""What the columns and rows of a result stand for, where they are not x and y."""
+"""The labelled axes of a result whose columns and rows are not x and y, such as a sinogram."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 from imgcore.text import number_text
 
 
-class Axis(NamedTuple):
+class Ruler(NamedTuple):
     name: str
     unit: str
     first: float
@@ -18,14 +18,14 @@ class Axis(NamedTuple):
         return number_text(value, 5).replace("-", "−") + (self.unit if self.unit == "°" else f" {self.unit}")
 
 
-class Axes(NamedTuple):
-    across: Axis
-    down: Axis
+class Rulers(NamedTuple):
+    across: Ruler
+    down: Ruler
 
     def readout(self, x: int, y: int) -> str:
         pairs = (self.across, x), (self.down, y)
-        return "  ".join(f"{axis.name} {axis.text(axis.first + index * axis.step)}" for axis, index in pairs)
+        return "  ".join(f"{ruler.name} {ruler.text(ruler.first + index * ruler.step)}" for ruler, index in pairs)
 
 
-AxesOf: TypeAlias = Callable[[Mapping[str, Any], tuple[int, ...]], Axes | None]
+RulersOf: TypeAlias = Callable[[Mapping[str, Any], tuple[int, ...]], Rulers | None]
 """From the values that a step was given, and the shape of its result."""
