@@ -51,6 +51,8 @@ class Totals(NamedTuple):
     largest: float
     """The reference's maximum."""
     peak: float
+    missing: int
+    """How many samples were left out, because they are NaN or infinite."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -159,9 +161,8 @@ class Convention:
             greys = [np.where(inside, each, np.nan) for each in greys]
             clean, other = clean[inside][:, None], other[inside][:, None]
         sums, energy, largest = _error_sums(*(px.as_rgb(each) if colour else each for each in (clean, other)))
-        if missing := clean.shape[0] * clean.shape[1] * len(sums) - int(sums[:, 2].sum()):
-            found.append(Remark(px.left_out_text(missing)))
-        totals = Totals(dict(zip("RGB" if colour else "Y", sums.tolist(), strict=True)), energy, largest, top)
+        missing = clean.shape[0] * clean.shape[1] * len(sums) - int(sums[:, 2].sum())
+        totals = Totals(dict(zip("RGB" if colour else "Y", sums.tolist(), strict=True)), energy, largest, top, missing)
         return _scores(totals, similarity(greys[0], greys[1], top) if ssim else None, words, found)
 
     def top(self, reference: Pixels) -> float:
@@ -199,10 +200,10 @@ def pooled(pages: Sequence[Scores]) -> Scores:
     counts = [sum(row[2] for row in each.channels.values()) for each in totals]
     similar = [(each.ssim, count) for each, count in zip(pages, counts, strict=True) if each.ssim is not None and count]
     ssim = sum(value * count for value, count in similar) / sum(count for _, count in similar) if similar else None
-    found = {str(remark): remark for each in pages for remark in each.remarks}
-    return _scores(
-        Totals(channels, energy, largest, totals[highest].peak), ssim, pages[highest].convention, [*found.values()]
-    )
+    page_counts = {px.left_out_text(each.missing) for each in totals}  # their sum takes their place
+    found = {str(remark): remark for each in pages for remark in each.remarks if str(remark) not in page_counts}
+    summed = Totals(channels, energy, largest, totals[highest].peak, sum(each.missing for each in totals))
+    return _scores(summed, ssim, pages[highest].convention, [*found.values()])
 
 
 def _scores(totals: Totals, ssim: float | None, convention: str, found: Sequence[Remark]) -> Scores:
@@ -215,7 +216,7 @@ def _scores(totals: Totals, ssim: float | None, convention: str, found: Sequence
         convention=convention,
         snr=_decibels(totals.energy / max(sums[:, 2].sum(), 1), whole.mse),
         pmse=whole.mse / totals.largest**2 if totals.largest else math.inf if whole.mse else 0.0,
-        remarks=tuple(found),
+        remarks=(*found, Remark(px.left_out_text(totals.missing))) if totals.missing else tuple(found),
         totals=totals,
     )
 

@@ -217,6 +217,13 @@ def test_stacks_are_scored_over_every_sample():
         imgcore.compare(stacks[0][:5], stacks[1])
 
 
+def test_the_scores_of_a_stack_count_the_missing_samples_of_all_its_pages():
+    pages = np.full((3, 4, 4), 0.5, np.float32)
+    pages[:, 0, 0] = pages[2, 1, 1] = np.nan
+    stack = Stack.of([Picture(page) for page in pages])
+    assert imgcore.compare(stack, stack).notes == ("4 samples are NaN or infinite, and left out.",)
+
+
 def test_a_saved_stack_is_scored_against_its_own_pages_although_imagej_renames_and_reorders_its_axes(tmp_path):
     source = Stack.of([Picture(page) for page in PAGES], (Axis("I", 2), Axis("T", 3), Axis("C", 2)))
     write_stack(tmp_path / "out.tif", source)
