@@ -10,7 +10,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QMenu, QTreeWidget, QTreeWidgetItem, QWidget
 
 from imgcore import Error, Noise, operations
-from imgcore.framework.registry import Menu, Operation, lookup
+from imgcore.framework.registry import Menu, Operation, built_in, lookup
 from imgcore.framework.steps import Step, value_text
 from imgcore.framework.traits import Trait
 from imgcore.lab.trials import coder_trials, combinations, usual_trials
@@ -42,8 +42,15 @@ def default_noises(unit: float) -> list[str]:
     return ["impulse_noise:fraction=0.05", f"uniform_noise:amplitude={level}", f"gaussian_noise:sigma={level}"]
 
 
-_REALISTIC_NOISES = "camera_noise:iso=3200", "poisson_noise:photons=50", "speckle_noise:looks=8", "jpeg:quality=20"
-"""These are offered too, but not ticked."""
+def _further_noises() -> list[str]:
+    """These are offered too, but not ticked."""
+    noise = {
+        "camera_noise": "iso=3200",
+        "poisson_noise": "photons=50",
+        "speckle_noise": "looks=8",
+        "jpeg": "quality=20",
+    }
+    return [f"{built_in(op)}:{values}" for op, values in noise.items()]
 
 
 def default_setup(document: Document) -> Setup:
@@ -108,7 +115,7 @@ class LabSetupDialog(QDialog):
         self.pictures = QListWidget()
         self.pictures.setAccessibleName("Degraded images")
         self.pictures.setFixedHeight(72)
-        self.noises = TrialList("Noise", [*default_noises(unit), *_REALISTIC_NOISES], setup.noises if scored else ())
+        self.noises = TrialList("Noise", [*default_noises(unit), *_further_noises()], setup.noises if scored else ())
         self.noises.setFixedHeight(self.noises.header().sizeHint().height() + 5 * self.noises.sizeHintForRow(0) + 8)
         self.filters = TrialList("Filter", [*self._usual, *coder_trials(unit)], setup.trials or self._usual)
         self.count, self.problem = label(), label(wrap=True)

@@ -12,6 +12,8 @@ from imgcore import Picture, read
 from imgcore.editing import documents, recipes
 from imgcore.editing.references import Reference
 from imgcore.editing.work import DocumentContent
+from imgcore.framework.parameters import Value
+from imgcore.framework.registry import built_in
 from imgcore.framework.steps import Step
 from imgcore.measure.metrics import Convention
 
@@ -28,14 +30,14 @@ from ..widgets.prompts import PICTURES, ask, choose_files, present
 from . import clipboard
 
 UNSCORED = "Phone photo, no reference"
-SAMPLES = {
-    "Noisy cat": ("chelsea.png", [Step("impulse_noise", {"share": 0.05, "seed": 0})]),
-    "Noisy camera": ("camera.png", [Step("normal_noise", {"sigma": 25, "share": 1, "seed": 0})]),
-    UNSCORED: ("coffee.png", [Step("camera_noise", {"iso": 6400})]),
-    "Coffee": ("coffee.png", []),
-    "Coins": ("coins.png", []),
+SAMPLES: dict[str, tuple[str, dict[str, dict[str, Value]]]] = {
+    "Noisy cat": ("chelsea.png", {"impulse_noise": {"share": 0.05, "seed": 0}}),
+    "Noisy camera": ("camera.png", {"normal_noise": {"sigma": 25, "share": 1, "seed": 0}}),
+    UNSCORED: ("coffee.png", {"camera_noise": {"iso": 6400}}),
+    "Coffee": ("coffee.png", {}),
+    "Coins": ("coins.png", {}),
 }
-"""Each example is opened with these steps and with itself as the reference, except `UNSCORED`, which has none."""
+"""Each example's file, and the noise that is added to it. The file is the reference, except for `UNSCORED`."""
 _RECENT = 10
 
 
@@ -112,7 +114,8 @@ class Opening:
             load(self._window, workspace, path, reading, loaded, old.links.raw)
 
     def open_example(self, title: str = next(iter(SAMPLES)), then: Callable[[], object] = lambda: None) -> None:
-        (name, steps), workspace = SAMPLES[title], self._workspace
+        (name, noises), workspace = SAMPLES[title], self._workspace
+        steps = [Step(built_in(op), params) for op, params in noises.items()]
 
         def sample() -> Picture:
             picture = read(RESOURCES / "samples" / name)

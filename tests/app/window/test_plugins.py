@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
 import imgcore
+from app.dialogs.lab_setup import LabSetupDialog, Setup
 from app.model import storage
 from imgcore.editing import documents
 from imgcore.editing.work import DocumentContent
@@ -176,3 +177,14 @@ def test_batch_asks_before_it_leaves_out_a_plugins_step(scored, home, tmp_path, 
     scored.press("Run without it")
     assert np.array_equal(imgcore.read(tmp_path / "out/noisy.png").pixels, 255 - noisy)
     assert "left out: step 1" in dialog.summary.text()
+
+
+def test_the_example_and_the_lab_use_the_built_in_noise_whose_name_a_plugin_has(editor, tmp_path):
+    (path := tmp_path / "mine.py").write_text(lift().replace("def lift", "def camera_noise"))
+    editor.run("Load plugin")
+    editor.choose(path)
+    editor.press("Restore an example", editor.window.welcome)
+    coffee = imgcore.read(storage.RESOURCES / "samples/coffee.png").pixels
+    assert np.array_equal(editor.document.picture.pixels, imgcore.ops.camera_noise(coffee, iso=6400))
+    setup = LabSetupDialog(editor.window, editor.workspace, Setup(), imgcore.estimate_noise(coffee[:32, :32]), 1)
+    assert "Lift" not in [setup.noises.topLevelItem(row).text(0) for row in range(setup.noises.topLevelItemCount())]
