@@ -75,14 +75,12 @@ class Frame:
 
     def is_labelled(self, layer: Layer) -> bool:
         """Whether a step made this layer a label image, and the steps since have only moved its pixels."""
-        key, labelled = None, False
-        for outcome in self.replay.outcomes:
-            if key == layer.key:
+        for step in reversed(_applied_up_to(layer.key, self.replay)):
+            if step.operation.has(Trait.GIVES_LABELS):
+                return True
+            if not step.operation.has(Trait.MOVES_PIXELS) or step.operation.has(Trait.PROJECTS):
                 break
-            if outcome.step.enabled and not outcome.problem:
-                has, key = outcome.step.operation.has, outcome.key
-                labelled = has(Trait.GIVES_LABELS) or (labelled and has(Trait.MOVES_PIXELS))
-        return labelled and key == layer.key
+        return False
 
     @property
     def keys(self) -> set[str]:
@@ -96,7 +94,7 @@ class Frame:
 
 def _applied_up_to(key: str, replay: Replay) -> list[Step]:
     """The steps that made the image with this key. There are none for the source, or for a reference."""
-    applied = [each for each in replay.outcomes if each.step.enabled and not each.problem]
+    applied = [each for each in replay.outcomes if each.is_applied]
     count = next((index for index, each in enumerate(applied, 1) if each.key == key), 0)
     return [each.step for each in applied[:count]]
 

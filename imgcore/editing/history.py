@@ -86,6 +86,11 @@ class Outcome:
     skip: Skip | None = None
 
     @property
+    def is_applied(self) -> bool:
+        """Whether the step is switched on and was not skipped."""
+        return self.step.enabled and not self.problem
+
+    @property
     def is_lacking(self) -> bool:
         """Whether the result lacks a step that it is meant to have."""
         return self.skip in (Skip.UNAVAILABLE, Skip.SET_ASIDE)
@@ -222,7 +227,7 @@ class History:
     def _active(self, steps: Sequence[Step]) -> list[tuple[int, str]]:
         """The index and the result's key of each step that is neither switched off nor skipped."""
         outcomes = enumerate(self.outcomes(steps))
-        return [(index, each.key) for index, each in outcomes if each.step.enabled and not each.problem]
+        return [(index, each.key) for index, each in outcomes if each.is_applied]
 
     def _key_after(self, key: str, step: Step) -> str:
         return self.key + hashlib.sha256(f"{key} {step.key}".encode()).hexdigest()

@@ -77,6 +77,13 @@ def test_labels_are_shown_in_colour_and_saved_as_numbers(editor, tmp_path):
     assert not editor.canvas.shows_labels
 
 
+def test_the_sinogram_of_a_label_image_is_no_label_image(editor):
+    editor.show(painted(cells() % 2))
+    editor.apply("Label")
+    editor.apply("Radon transform", angles=8)
+    assert editor.shown.shape[1] == 8 and not editor.canvas.shows_labels
+
+
 def test_an_opened_label_image_is_coloured_on_request(editor):
     editor.show((cells() * 70_000).astype(np.float32))
     assert not editor.action("Labels in colour").isChecked()
