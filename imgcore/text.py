@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import math
 import re
 from collections.abc import Collection, Iterable
 from fractions import Fraction
@@ -87,6 +88,12 @@ def exact_text(value: Fraction) -> str:
 def rounded(value: float, digits: int = 3) -> float:
     """To this many significant digits."""
     return float(f"{value:.{digits}g}")
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2 and 5 times a power of ten that is at least this, as the gap between an axis's ticks."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least)
 
 
 def number_text(value: float, digits: int = 6) -> str:

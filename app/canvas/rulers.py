@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from imgcore.framework.rulers import Ruler, Rulers
-from imgcore.text import number_text
+from imgcore.text import number_text, round_step
 
 from .. import theme
 from .painting import Placement
@@ -22,10 +22,10 @@ _ROUND_ANGLES = 15, 30, 45, 90, 180, 360
 def ticks(ruler: Ruler, first: float, last: float, zoom: float) -> list[tuple[float, str]]:
     """Round values between two positions, each with its own position. Positions count from the image's edge."""
     least = ruler.step * max(_LEAST_GAP / zoom, 1)
-    gaps = [factor * 10.0 ** math.floor(math.log10(least)) for factor in (1, 2, 5, 10)]
     if ruler.unit == "°" and least > 10:
-        gaps = [*_ROUND_ANGLES, math.ceil(least / 360) * 360]
-    gap = next(each for each in gaps if each >= least)
+        gap: float = next((each for each in _ROUND_ANGLES if each >= least), math.ceil(least / 360) * 360)
+    else:
+        gap = round_step(least)
     low, high = (ruler.first + (end - 0.5) * ruler.step for end in (first, last))
     values = (index * gap for index in range(math.ceil(low / gap), math.floor(high / gap) + 1))
     return [((value - ruler.first) / ruler.step + 0.5, number_text(value).replace("-", "−")) for value in values]

@@ -21,6 +21,9 @@ from .overlays import Marks, paint_caption, paint_divider, paint_numbered
 from .painting import LayerPainter, Placement
 from .rulers import BOTTOM, LEFT, paint_rulers
 
+_MOST_DIMMING = 10
+"""The two sides share a display range unless that is this many times as wide as the narrower side's own."""
+
 
 class Mode(Enum):
     AFTER = "Result"
@@ -70,7 +73,7 @@ class RegistrationView:
 def _changes_domain(frame: Frame) -> bool:
     """Whether a step between "before" and "after" gives a spectrum or the like, half of which would say little."""
     first = frame.request.focus if frame.request.before is Before.PREVIOUS else 0
-    steps = [each.step for each in frame.replay.outcomes[first:] if each.step.enabled and not each.problem]
+    steps = [each.step for each in frame.replay.outcomes[first:] if each.is_applied]
     return any(step.operation.has(Trait.CHANGES_DOMAIN) and not step.region for step in steps)
 
 
@@ -138,7 +141,8 @@ class View(QWidget):
             return own
         (lows, highs), widths = zip(*own, strict=True), [high - low for low, high in own]
         shared = self.viewport.span or (min(lows), max(highs))
-        return own if not self.viewport.span and shared[1] - shared[0] > 10 * min(widths) else (shared, shared)
+        is_too_wide = shared[1] - shared[0] > _MOST_DIMMING * min(widths)
+        return own if is_too_wide and not self.viewport.span else (shared, shared)
 
     def set_mode(self, mode: Mode) -> None:
         self.mode = mode

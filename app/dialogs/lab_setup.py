@@ -44,13 +44,13 @@ def default_noises(unit: float) -> list[str]:
 
 def _further_noises() -> list[str]:
     """These are offered too, but not ticked."""
-    noise = {
+    kinds = {
         "camera_noise": "iso=3200",
         "poisson_noise": "photons=50",
         "speckle_noise": "looks=8",
         "jpeg": "quality=20",
     }
-    return [f"{built_in(op)}:{values}" for op, values in noise.items()]
+    return [f"{built_in(op)}:{values}" for op, values in kinds.items()]
 
 
 def default_setup(document: Document) -> Setup:

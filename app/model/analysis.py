@@ -168,7 +168,7 @@ class Analysis(QObject):
 
 def _readout(frame: Frame, history: History) -> Callable[[int, int], str] | None:
     """The last step's function that describes a pixel in the status bar, if it has one."""
-    active = [index for index, each in enumerate(frame.replay.outcomes) if each.step.enabled and not each.problem]
+    active = [index for index, each in enumerate(frame.replay.outcomes) if each.is_applied]
     if not active:
         return None
     step = frame.request.steps[active[-1]]

@@ -18,7 +18,7 @@ def _signature(step: Step) -> str:
 
 
 def baked_by(outcomes: Sequence[Outcome]) -> Baked:
-    return tuple(_signature(each.step) if each.step.enabled and not each.problem else "" for each in outcomes)
+    return tuple(_signature(each.step) if each.is_applied else "" for each in outcomes)
 
 
 def begins_with(steps: Steps, baked: Baked) -> bool:

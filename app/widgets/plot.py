@@ -11,7 +11,7 @@ from PySide6.QtCore import QEvent, QSize, Signal
 from PySide6.QtWidgets import QApplication, QSizePolicy
 
 from imgcore.pixels import Values
-from imgcore.text import number_text
+from imgcore.text import number_text, round_step
 
 from .. import theme
 
@@ -29,9 +29,7 @@ def level_ticks(low: float, high: float) -> list[float]:
         return [low]
     if low == 0 and high >= 15 and math.log2(high + 1) % 1 == 0:
         return [min(quarter * (high + 1) / 4, high) for quarter in range(5)]
-    rough = max((high - low) / _MOST_INTERVALS, least)
-    decade = 10.0 ** math.floor(math.log10(rough))
-    step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= rough)
+    step = round_step(max((high - low) / _MOST_INTERVALS, least))
     return [count * step for count in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
 
 

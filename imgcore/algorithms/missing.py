@@ -17,7 +17,7 @@ def filled(pixels: Pixels) -> Pixels:
     return each_plane(fill, pixels)
 
 
-def unfilled(result: Pixels, pixels: Pixels) -> Pixels:
+def put_back(result: Pixels, pixels: Pixels) -> Pixels:
     """Put the samples of `pixels` that are NaN or infinite back into `result`."""
     if is_float(pixels):
         np.copyto(result, pixels, where=~np.isfinite(pixels))

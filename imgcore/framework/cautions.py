@@ -63,9 +63,9 @@ def needs_float(pixels: Pixels) -> Caution | None:
     return Caution(text, Remedy("Convert to float first", {"depth": "float32"}, first="convert"))
 
 
-def missing(pixels: Pixels) -> Caution | None:
-    """For an operation that leaves out NaN and infinity, if the image has any."""
-    return Caution(text) if (text := missing_text(pixels)) else None
+def missing(pixels: Pixels, fate: str = "left out") -> Caution | None:
+    """If the image has NaN or infinity. `fate` says what the operation does with them."""
+    return Caution(text) if (text := missing_text(pixels, fate)) else None
 
 
 def _text(span: tuple[float, float]) -> str:

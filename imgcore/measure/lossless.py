@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imgcore.algorithms.coding.rates import entropy
+from imgcore.algorithms.levels.histograms import entropy
 from imgcore.job import parallel, strips
+from imgcore.measure.moments import FLOAT_BINS
 from imgcore.pixels import Pixels, Values, checked, colours, extremes, is_float, map_strips, peak, planes, used_range
 
 _LENGTH_BITS = 8
 """A run's length is stored in one byte, so a run of more than 256 pixels is split."""
-_FLOAT_LEVELS = 256
-"""Floats are counted in as many bins as `describe` takes for their entropy."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ def _binned(plane: Pixels, span: tuple[float, float]) -> Pixels:
     """A channel with missing samples becomes a single row of the others."""
     low, high = extremes(plane)
     known = plane if np.isfinite(plane).all() else plane[np.isfinite(plane)][None]
-    edges = np.linspace(min(low, span[0]), max(high, span[1]), _FLOAT_LEVELS + 1)
+    edges = np.linspace(min(low, span[0]), max(high, span[1]), FLOAT_BINS + 1)
     return map_strips(lambda rows: np.searchsorted(edges[1:-1], known[rows], "right"), known.shape, np.uint8)
 
 

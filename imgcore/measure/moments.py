@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imgcore.algorithms.coding.rates import entropy
-from imgcore.algorithms.levels.histograms import level_counts, mean_and_central_sums
+from imgcore.algorithms.levels.histograms import entropy, level_counts, mean_and_central_sums
 from imgcore.job import parallel, strips
 from imgcore.pixels import Pixels, Values, checked, colours, extremes, is_float, planes, used_range
 
-_FLOAT_BINS = 256
+FLOAT_BINS = 256
+"""A float image is counted in as many bins as an 8-bit one has levels, so that their entropies can be compared."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def _of_floats(plane: Pixels, span: tuple[float, float]) -> Moments:
 
     def first(rows: slice) -> tuple[Values, float]:
         v = finite(rows)
-        return np.histogram(v, _FLOAT_BINS, (min(low, span[0]), max(high, span[1])))[0], float((v - low).sum())
+        return np.histogram(v, FLOAT_BINS, (min(low, span[0]), max(high, span[1])))[0], float((v - low).sum())
 
     def second(rows: slice) -> list[float]:
         gaps = finite(rows) - mean

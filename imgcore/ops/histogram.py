@@ -33,12 +33,12 @@ Channels: TypeAlias = Annotated[
 ]
 
 
-def _by_rank(pixels: Pixels, channels: Channels, result: Curve, exact: bool = False) -> Tone:
+def _by_cumulative_histogram(pixels: Pixels, channels: Channels, result: Curve, exact: bool = False) -> Tone:
     """The tone curves v → result(F(v)). With `exact`, they are only plotted, and each sample goes by its own rank."""
     if pixels.ndim == 3 and (channels == "value" or (channels == "luma" and exact)):
         name: Channel = "v" if channels == "value" else "y"
         plane = hsv_plane(pixels, name) if name == "v" else grey(pixels)
-        plan = _by_rank(plane, "separate", result, exact)
+        plan = _by_cumulative_histogram(plane, "separate", result, exact)
         return OnPlane(plan.curves, name=name, plane=plane, plan=plan, caution=lambda: cautions.missing(pixels))
     on_luma = channels == "luma" and pixels.ndim == 3
     source = grey(pixels) if on_luma else pixels
@@ -84,7 +84,7 @@ def equalize(
     histeq makes 64 levels. With exact, the sample of rank r among N, counted from 0, gets floor((P + 1)·r/N), or r/N in
     a float image. Equal samples are ranked in raster order.
     """
-    return _by_rank(pixels, channels, lambda share: peak(pixels) * share, exact)
+    return _by_cumulative_histogram(pixels, channels, lambda fraction: peak(pixels) * fraction, exact)
 
 
 @operation(
@@ -176,7 +176,7 @@ def shape_histogram(
                 level = least * (high / least) ** share
         return np.asarray(np.minimum(level, high))
 
-    return _by_rank(pixels, channels, result)
+    return _by_cumulative_histogram(pixels, channels, result)
 
 
 @operation(

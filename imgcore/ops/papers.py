@@ -36,11 +36,11 @@ GNANADESIKAN = (
     "Gnanadesikan and Kettenring (1972). Robust estimates, residuals, and outlier detection with multiresponse data. "
     "Biometrics 28(1), 81–124."
 )
-HARTLEY = f"Hartley (1997). In defense of the eight-point algorithm. {_PAMI} 19(6), 580–593."
 GUO = (
     "Guo and Hall (1989). Parallel thinning with two-subiteration algorithms. Communications of the ACM 32(3), 359–373."
 )
 HARRIS = "Harris and Stephens (1988). A combined corner and edge detector. Fourth Alvey Vision Conference, 147–151."
+HARTLEY = f"Hartley (1997). In defense of the eight-point algorithm. {_PAMI} 19(6), 580–593."
 HE = "He, Sun and Tang (2010). Guided image filtering. European Conference on Computer Vision."
 HWANG = f"Hwang and Haddad (1995). Adaptive median filters: new algorithms and results. {_TIP} 4(4), 499–502."
 KAK = "Kak and Slaney (1988). Principles of Computerized Tomographic Imaging, chapter 3. IEEE Press."

@@ -48,6 +48,6 @@ def recursive_filter(
             recurse(source[rows], (1 - pole) ** 2 if gain is None else gain, pole, above, values)
             with np.errstate(over="ignore"):
                 np.atleast_3d(out)[rows] = quantize(settled(values, pixels), pixels.dtype)
-        return missing.unfilled(out, pixels)
+        return missing.put_back(out, pixels)
 
     return Whole(compute, caution=lambda: cautions.missing(pixels))

@@ -24,9 +24,21 @@ _BY_PLAN: dict[type[Plan], type[DialogAid]] = {
 }
 _BY_NAME: dict[str, type[DialogAid]] = {
     kind.__name__: kind
-    for kind in (CannyThresholds, ChosenThreshold, EditedCurve, KernelResponse, Notches, Rings, Seeds, Stepper, Wedge)
+    for kind in (
+        CannyThresholds,
+        ChosenThreshold,
+        EditedCurve,
+        KernelResponse,
+        Notches,
+        OptionalSeeds,
+        Placing,
+        PointPairs,
+        Rings,
+        Seeds,
+        Stepper,
+        Wedge,
+    )
 }
-_BY_NAME |= {kind.__name__: kind for kind in (OptionalSeeds, Placing, PointPairs)}
 
 
 def aids_for(context: Context) -> list[DialogAid]:

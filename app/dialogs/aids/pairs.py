@@ -9,7 +9,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QSlider
 
 from imgcore import ParameterError
-from imgcore.algorithms.geometry.fitting import LEAST_PAIRS, guess
+from imgcore.algorithms.geometry.fitting import LEAST_PAIRS, likely_match
 from imgcore.framework.grids import parse_grid
 from imgcore.framework.parameters import Value
 from imgcore.framework.plans import Plan
@@ -190,5 +190,5 @@ class PointPairs(DialogAid):
         """Where the pairs so far would put a point on the other side, kept within the image there."""
         assert self._registration
         other = self._registration.source if side else self._registration.right
-        guessed = guess(pairs[:, _SIDES[side]], pairs[:, _SIDES[1 - side]], place)
+        guessed = likely_match(pairs[:, _SIDES[side]], pairs[:, _SIDES[1 - side]], place)
         return np.asarray(np.clip(np.rint(guessed), 0, np.array(other.pixels.shape[1::-1]) - 1))

@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 
 from imgcore.algorithms.coding.jpeg_code import zigzag
-from imgcore.algorithms.coding.rates import TIE_SLACK, Rate, Tally, in_steps
+from imgcore.algorithms.coding.rates import TIE_SLACK, Rate, Tally, round_half_away
 from imgcore.algorithms.restoration.quantisation import LUMINANCE_TABLE
 from imgcore.job import parallel, strips
 from imgcore.pixels import Pixels, Values, mid, peak, planes, quantize, settled
@@ -110,7 +110,7 @@ class BlockCoder:
     def coded(self, coefficients: Values) -> Values:
         """What is stored: whole numbers of steps, or the coefficients that are kept."""
         if self.rule == "quantize":
-            return in_steps(coefficients / self._steps_across(coefficients))
+            return round_half_away(coefficients / self._steps_across(coefficients))
         return np.asarray(coefficients * self.mask(coefficients))
 
     def decoded(self, coded: Values) -> Values:
@@ -135,7 +135,7 @@ class BlockCoder:
         unit = 1 if self.rule == "quantize" else self.level
 
         def tally(coded: Values, rows: slice, channel: int) -> Tally:
-            return Tally.of(in_steps(coded / unit), int(np.count_nonzero(np.abs(coded) < TIE_SLACK * unit)))
+            return Tally.of(round_half_away(coded / unit), int(np.count_nonzero(np.abs(coded) < TIE_SLACK * unit)))
 
         return Rate.of(self._each_strip(tally), self.pixels)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from imgcore.algorithms.levels.histograms import entropy
 from imgcore.job import parallel, strips
 from imgcore.pixels import Pixels, Values
 from imgcore.text import number_text
@@ -16,24 +17,18 @@ _WIDEST_COUNTED = 2**18
 """Whole numbers that span less than this are counted in a table. Beyond it, sorting them is quicker."""
 
 
-def in_steps(ratios: Values) -> Values:
+def round_half_away(ratios: Values) -> Values:
     """The nearest whole numbers, with halves rounded away from zero. Complex numbers are rounded part by part."""
     if np.iscomplexobj(ratios):
-        return np.asarray(in_steps(ratios.real) + 1j * in_steps(ratios.imag))
+        return np.asarray(round_half_away(ratios.real) + 1j * round_half_away(ratios.imag))
     moved = np.copysign(0.5 + TIE_SLACK, ratios)
     moved += ratios
     return np.asarray(np.trunc(moved, out=moved))
 
 
-def entropy(counts: Values) -> float:
-    """−Σ p·log₂ p of symbols that occur this often, in bits."""
-    probabilities = counts[counts > 0] / counts.sum()
-    return float((probabilities * np.log2(1 / probabilities)).sum())
-
-
 @dataclass(frozen=True)
 class Tally:
-    """Some of a coder's coefficients, counted."""
+    """The histogram of some of a coder's coefficients, after rounding."""
 
     symbols: Values
     counts: Values

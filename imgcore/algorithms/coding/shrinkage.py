@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from imgcore.algorithms.coding.rates import TIE_SLACK, Tally, in_steps
+from imgcore.algorithms.coding.rates import TIE_SLACK, Tally, round_half_away
 from imgcore.algorithms.coding.wavelets import APPROXIMATION, BANDS, Decomposition
 from imgcore.job import parallel, strips
 from imgcore.pixels import Values
@@ -30,7 +30,7 @@ class Shrinkage:
                 values = values - np.clip(values, -self.threshold, self.threshold)
             else:
                 values = values * (np.abs(values) >= self.threshold * (1 - TIE_SLACK))
-        return in_steps(values / self.step) * self.step if self.step else values
+        return round_half_away(values / self.step) * self.step if self.step else values
 
     def edited(self) -> Decomposition:
         found = self.decomposition
@@ -45,7 +45,7 @@ class Shrinkage:
 
         def tally(piece: tuple[str, Values]) -> Tally:
             kept = self.edit(*piece)
-            return Tally.of(in_steps(kept / unit), int(np.count_nonzero(np.abs(kept) <= error)))
+            return Tally.of(round_half_away(kept / unit), int(np.count_nonzero(np.abs(kept) <= error)))
 
         found = self.decomposition
         bands = [(APPROXIMATION, found.approximation)]

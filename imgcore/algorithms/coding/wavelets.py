@@ -26,7 +26,7 @@ BANDS = {"aa": APPROXIMATION, "da": "horizontal", "ad": "vertical", "dd": "diago
 _MEDIAN_OF_UNIT_NOISE = 0.6745
 """The median of |n|, for Gaussian noise n whose standard deviation is 1."""
 _LEAST_ROWS = 32
-"""In a strip of coefficients, so that its margins, which are transformed twice, stay a small part of it."""
+"""The least height of a strip of coefficients. Its margins are transformed twice, so they should be a small part."""
 _FILTER_PRECISION = 1e-10
 """PyWavelets stores some wavelets' filters only to about this relative error."""
 

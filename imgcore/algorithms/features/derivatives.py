@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from imgcore.algorithms.filters.convolution import gaussian_taps
 from imgcore.job import checkpoint
 from imgcore.pixels import Pixels, Values, channel_count, is_float
 
 
 def working_type(pixels: Pixels) -> type[np.floating]:
-    """Whole levels need only float32 to come within one level. The squares of floats could overflow it."""
+    """float32 is accurate to within one level of an integer image. The squares of float samples could overflow it."""
     return np.float64 if is_float(pixels) else np.float32
 
 
@@ -30,8 +31,7 @@ class Gaussian:
     def taps(self, order: int) -> Values:
         """The weights of a correlation, from −radius to radius. Those of a derivative sum to 0."""
         x, variance = np.arange(-self.radius, self.radius + 1.0), self.sigma**2
-        bell = np.exp(-x * x / (2 * variance))
-        taps = bell / bell.sum() * (1, x / variance, (x * x - variance) / variance**2)[order]
+        taps = gaussian_taps(self.sigma, len(x)) * (1, x / variance, (x * x - variance) / variance**2)[order]
         if order == 2:
             taps[self.radius] -= taps.sum()
         return np.asarray(taps)

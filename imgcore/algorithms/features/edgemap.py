@@ -150,8 +150,9 @@ class Canny:
         from imgcore.algorithms.compiled.canny import classify_bytes
 
         out, low, high = np.empty(self.colour.shape[:2], np.uint8), low * self._unit, high * self._unit
-        gain = 16**self.passes
-        if self.colour.dtype != np.uint8 or self.sigma is not None or 4 * 255 * self._unit * gain >= 2**31:
+        gain = 16**self.passes  # the integer loop does not divide by the sum of the smoothing weights
+        fits_int32 = 4 * 255 * self._unit * gain < 2**31  # the greatest response of Sobel's operator
+        if self.colour.dtype != np.uint8 or self.sigma is not None or not fits_int32:
             return self.assemble(lambda rows: classified(self._gradient(rows), low, high), out)
         squares = float(min(low, high)) ** 2 * gain**2, float(high) ** 2 * gain**2
 

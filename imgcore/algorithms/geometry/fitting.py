@@ -29,7 +29,8 @@ class Fit:
     matrix: Values
     """From the source to the result: 2×3 or 3×3. A quadratic has no closed inverse, so its 2×6 leads the other way."""
     back: Map
-    misses: Values
+    """From the result to the source, which is the way that resampling needs."""
+    residuals: Values
     """For each pair, the distance in pixels between its point and where the matrix puts it."""
 
 
@@ -52,12 +53,12 @@ def fit(pairs: Values, model: str) -> Fit:
     if _is_singular(plain):
         raise ParameterError("points: the best map would flatten the image to a line. Check that the pairs match")
     matrix, rows = np.linalg.inv(from_targets) @ plain @ from_sources, 2 if model == "affine" else 3
-    misses = _distances(Linear(matrix), sources, targets)
+    residuals = _distances(Linear(matrix), sources, targets)
     shown = matrix / matrix[2, 2] if abs(matrix[2, 2]) > _SINGULAR else matrix
-    return Fit(shown[:rows], Linear(np.linalg.inv(matrix)[:rows]), misses)
+    return Fit(shown[:rows], Linear(np.linalg.inv(matrix)[:rows]), residuals)
 
 
-def guess(points: Values, matches: Values, point: Values) -> Values:
+def likely_match(points: Values, matches: Values, point: Values) -> Values:
     """The likely match of one more point: by the affine map if there is one yet, and else by the mean shift."""
     if len(points) < LEAST_PAIRS["affine"] or _is_degenerate(points, "affine"):
         return np.asarray(point + (matches - points).sum(axis=0) / max(len(points), 1))

@@ -1,4 +1,4 @@
-"""Counting the levels of integer images, and the moments of those counts."""
+"""Counting the levels of integer images, and the moments and the entropy of those counts."""
 
 from collections.abc import Sequence
 
@@ -27,3 +27,9 @@ def mean_and_central_sums(counts: Values, powers: Sequence[int]) -> tuple[float,
     levels = np.arange(len(counts))
     mean = float((levels * counts).sum() / counts.sum())
     return mean, [float((counts * (levels - mean) ** power).sum()) for power in powers]
+
+
+def entropy(counts: Values) -> float:
+    """−Σ p·log₂ p of symbols that occur this often, in bits."""
+    probabilities = counts[counts > 0] / counts.sum()
+    return float((probabilities * np.log2(1 / probabilities)).sum())

@@ -49,7 +49,7 @@ def white(pixels: Pixels) -> Values:
 
 
 def white_part(plane: Pixels, level: float | None) -> Values:
-    """As `white`, for a part of a grey image whose `dim_level` is `level`."""
+    """As `white`, for a strip or a region of a grey image. `level` is the `dim_level` of the whole image."""
     if level is None:
         return above(plane, peak(plane) / 2)
     return above(plane, 0) if level > 0 else is_foreground(plane, level) * np.uint8(255)

@@ -13,7 +13,7 @@ from imgcore.pixels import Values, map_strips
 
 
 def runs_of(plane: Values) -> tuple[Values, Values]:
-    """The stretches of one level above 0, as rows of y, the first x and the x after the last; and their levels."""
+    """The horizontal runs of equal levels above 0, and their levels. A run is y, its first x, and its last x + 1."""
     from imgcore.algorithms.compiled.objects import list_true
 
     def strip(rows: slice) -> tuple[Values, Values]:

@@ -20,10 +20,11 @@ class Relief:
     """A grey image as a landscape. No water enters a NaN."""
 
     levels: Values
-    """Framed, with the heights' ranks from 1 up, and 0 for the frame and for NaN."""
+    """Each pixel's rank among the heights, from 1 up, inside a border of one pixel. The border and NaN are 0."""
     heights: Values
     """The height of each rank, from rank 1 on."""
     steps: Values
+    """The offsets of a pixel's neighbours in the flattened `levels`."""
 
     @classmethod
     def of(cls, plane: Pixels, connectivity: int) -> "Relief":

@@ -12,11 +12,12 @@ from imgcore.job import checkpoint, parallel, part
 from imgcore.pixels import Values
 
 _SAMPLED_PIXELS = 20_000
+"""The size of the random sample on which the first centres are chosen."""
 _STARTS = 5
 """How many random starts are tried on that sample. The best goes on to the whole image."""
 _MOST_ITERATIONS = 100
-_AT_REST = 1e-3
-"""A centre has come to rest if it moves by at most this fraction of the samples' RMS distance to their centres."""
+_CONVERGED = 1e-3
+"""A centre has converged if it moves by at most this fraction of the samples' RMS distance to their centres."""
 _AT_ONCE = 200_000
 """In pixels: one thread's piece of work."""
 
@@ -37,13 +38,13 @@ def clustered(samples: Values, count: int, seed: int) -> Clusters:
     some = samples if len(samples) <= _SAMPLED_PIXELS else samples[random.integers(len(samples), size=_SAMPLED_PIXELS)]
     some = some[np.isfinite(some).all(axis=1)]
     with part(0, 0.2):
-        starts = [_spread(some.astype(np.float64), count, random) for _ in range(_STARTS)]
-        best = min(parallel(lambda centres: _settled(some, centres), starts), key=lambda each: each.cost)
+        starts = [_seed_centres(some.astype(np.float64), count, random) for _ in range(_STARTS)]
+        best = min(parallel(lambda centres: _lloyd(some, centres), starts), key=lambda each: each.cost)
     with part(0.2, 1):
-        return _settled(samples, best.means)
+        return _lloyd(samples, best.means)
 
 
-def _spread(samples: Values, count: int, random: np.random.Generator) -> Values:
+def _seed_centres(samples: Values, count: int, random: np.random.Generator) -> Values:
     """Centres drawn from the samples, with chances in proportion to the squared distance from the earlier ones."""
     centres, squares = np.zeros((count, samples.shape[1])), np.full(len(samples), np.inf)
     for k in range(count if len(samples) else 0):
@@ -53,7 +54,8 @@ def _spread(samples: Values, count: int, random: np.random.Generator) -> Values:
     return centres
 
 
-def _settled(samples: Values, centres: Values) -> Clusters:
+def _lloyd(samples: Values, centres: Values) -> Clusters:
+    """Assign each sample to its nearest centre, and move each centre to its samples' mean, until they converge."""
     from imgcore.algorithms.compiled.clusters import assign
 
     nearest, centres = np.empty(len(samples), np.uint8), centres.copy()
@@ -73,6 +75,6 @@ def _settled(samples: Values, centres: Values) -> Clusters:
         moved, centres[:] = np.abs(means - centres).max(), means
         if farthest > 0 and not sizes.all():  # an empty cluster starts again at the sample that fits worst
             centres[sizes.argmin()] = samples[where]
-        elif moved <= _AT_REST * np.sqrt(cost / max(sizes.sum(), 1)):
+        elif moved <= _CONVERGED * np.sqrt(cost / max(sizes.sum(), 1)):
             break
     return Clusters(means, sizes, nearest, cost)

@@ -64,8 +64,8 @@ def stepped(
     return union[1:-1, 1:-1].copy(), rings
 
 
-def slackened(tolerance: float, pixels: Pixels) -> float:
-    """Float samples are rounded, so two that lie exactly the tolerance apart may seem a little further."""
+def with_rounding_slack(tolerance: float, pixels: Pixels) -> float:
+    """A slightly wider tolerance for floats, whose rounding can push a difference of exactly the tolerance over it."""
     return tolerance + min(2**-23, tolerance / 2**12) if is_float(pixels) else tolerance
 
 

@@ -10,18 +10,21 @@ from imgcore.pixels import Pixels, Values, colours, has_equal_channels, is_float
 MOST_LABELS = 65_535
 """As many as 16 bits can number."""
 _SAMPLED_ROWS = 64
+"""About this many rows are looked at first, which is enough to rule out a photo."""
 _MOST_CHANGES = 0.5
 """The greatest fraction of the objects' pixels that may differ from their left neighbours. In photos, most do."""
 _LEAST_WHOLE = 0.6
 """The least fraction of the labels that are in one piece. A level of a posterised photo is in hundreds."""
 _MOST_PIECES = 3
-"""Or else, the most pieces that a label may have on average."""
+"""If fewer labels than that are in one piece, the most pieces that a label may have on average."""
 _LEAST_AREA = 25
 """In pixels: the least median size of a piece, unless the numbers are small. Smoothed outlines leave smaller ones."""
 _LEAST_BACKGROUND = 0.02
 """The fraction of the pixels that must be 0, unless the numbers are consecutive, as in a partition of the image."""
 _MOST_STEPPING = 0.8
 """The greatest fraction of the boundaries that may lie between successive levels. In a ramp, all of them do."""
+_FEWEST_IN_A_RAMP = 4
+"""With fewer levels, even unrelated objects mostly border on the next level."""
 _DARKEST_DRAWN = 16
 """An 8-bit level up to this one can hardly be seen on black, so it is a number rather than a shade."""
 _MOST_DRAWN_GREYS, _MOST_DRAWN_COLOURS = 15, 4
@@ -108,12 +111,14 @@ def looks_like_labels(pixels: Pixels) -> bool:
 
 
 def _is_ramp(plane: Values, numbers: Values) -> bool:
+    """Whether neighbouring patches mostly have successive levels, as in a gradient or a distance map."""
     steps = []
     for lines in plane, plane.T:
         ranks = np.searchsorted(numbers, lines[:: max(1, len(lines) // _SAMPLED_ROWS)], side="right")
         steps.append(np.abs(np.diff(ranks)).ravel())
     jumps = np.concatenate(steps)
-    return bool(len(numbers) > 3 and np.count_nonzero(jumps == 1) > _MOST_STEPPING * np.count_nonzero(jumps))
+    is_stepping = np.count_nonzero(jumps == 1) > _MOST_STEPPING * np.count_nonzero(jumps)
+    return bool(len(numbers) >= _FEWEST_IN_A_RAMP and is_stepping)
 
 
 def _are_shades(numbers: Values) -> bool:

@@ -1,7 +1,7 @@
 """An operation's body returns a plan: a description of the work, which can be run, plotted and explained.
 
-`Inside` and `Weighted` wrap another plan, for a region of interest and for transparency. Two more plans lie beside the
-arithmetic that they need: `Spectral` in `algorithms/fourier`, and `Blurring` in `algorithms/restoration`.
+`Inside` and `Weighted` wrap another plan, for a region of interest and for transparency. Other plans lie in
+`algorithms`, beside their arithmetic: `Spectral`, `Blurring`, `Mixing`, and `Ranked` and `OnPlane` for equalisation.
 """
 
 from imgcore.framework.plans.base import Plan, Watch

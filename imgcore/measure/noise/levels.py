@@ -28,6 +28,8 @@ _MILD_CAMERA = 4.5
 """In 255ths of the range. A camera that smooths and compresses leaves about this much noise."""
 _NEAR_BLACK, _NEAR_WHITE = 8, 247
 """In the same. Beyond these, much of a camera's noise has been clipped."""
+_FEWEST_FLAT_BLOCKS = 12
+"""Even a small image is measured on this many blocks, so that no single one decides."""
 
 
 class Blocks(NamedTuple):
@@ -54,9 +56,10 @@ class Blocks(NamedTuple):
         return Blocks(*(each[chosen] for each in self))
 
     def flattest(self, share: float) -> "Blocks":
-        count = max(int(share * len(self.low)), 12)
+        count = max(int(share * len(self.low)), _FEWEST_FLAT_BLOCKS)
         # Sorting all of them would take several times as long.
-        few = np.flatnonzero(~(self.low > (np.partition(self.low, count)[count] if count < len(self.low) else np.inf)))
+        limit = np.partition(self.low, count)[count] if count < len(self.low) else np.inf
+        few = np.flatnonzero(~(self.low > limit))
         return self.where(few[np.argsort(self.low[few], kind="stable")[:count]])
 
 

@@ -209,11 +209,10 @@ def _candidates(half: Values, shape: Shape, unit: float) -> list[Point]:
     amplitudes = map_strips(lambda rows: np.abs(half[rows]) * factor, half.shape, np.float32)
 
     def maxima(rows: slice) -> Values:
-        """Their flat indices."""
+        """The flat indices of the local maxima in these rows."""
         top, own = max(rows.start - 1, 0), amplitudes[rows]
-        greatest = cv2.dilate(amplitudes[top : rows.stop + 1], np.ones((3, 3), np.uint8))[rows.start - top :][
-            : len(own)
-        ]
+        dilated = cv2.dilate(amplitudes[top : rows.stop + 1], np.ones((3, 3), np.uint8))
+        greatest = dilated[rows.start - top : rows.stop - top]
         return np.asarray(np.flatnonzero((own > _CANDIDATE_AMPLITUDE) & (own == greatest)) + rows.start * own.shape[1])
 
     rows, u = np.divmod(np.concatenate(parallel(maxima, strips(half.shape))), half.shape[1])

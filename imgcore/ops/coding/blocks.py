@@ -72,7 +72,7 @@ def block_code(
         return Calculation([Line("a missing sample is left as it is", sample)])
 
     return ExplainedWhole(
-        lambda: missing.unfilled(coder.run(), pixels),
+        lambda: missing.put_back(coder.run(), pixels),
         calculation,
         channel_count(pixels),
         stages={"Coefficients of each block": lambda: as_picture([coder.magnitudes()], pixels)},

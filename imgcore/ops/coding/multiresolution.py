@@ -131,10 +131,10 @@ def wavelet_filter(
 
         _each_channel(filter_channel, source)
         if scaling == "clip":
-            return missing.unfilled(out, pixels)
+            return missing.put_back(out, pixels)
         span = extremes(out)
         result = map_strips(lambda rows: scaled(out[rows], scaling, pixels, span), pixels.shape, pixels.dtype)
-        return missing.unfilled(result, pixels)
+        return missing.put_back(result, pixels)
 
     @functools.cache
     def measured() -> tuple[list[float], Rate]:

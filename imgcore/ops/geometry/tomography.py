@@ -5,6 +5,7 @@ from functools import partial
 from typing import Annotated, Any, Literal
 
 from imgcore.algorithms.geometry import tomography
+from imgcore.framework import cautions
 from imgcore.framework.cautions import Caution
 from imgcore.framework.parameters import Auto, Extent, PerImage, Range
 from imgcore.framework.plans import Whole
@@ -13,7 +14,7 @@ from imgcore.framework.rulers import Ruler, Rulers
 from imgcore.framework.traits import Trait
 from imgcore.limits import check_size
 from imgcore.ops import papers
-from imgcore.pixels import Pixels, colours, missing_text
+from imgcore.pixels import Pixels, colours
 
 
 def _sinogram_rulers(values: Mapping[str, Any], shape: tuple[int, ...]) -> Rulers:
@@ -21,7 +22,7 @@ def _sinogram_rulers(values: Mapping[str, Any], shape: tuple[int, ...]) -> Ruler
 
 
 def _missing(pixels: Pixels) -> Caution | None:
-    return Caution(text) if (text := missing_text(colours(pixels), "taken as 0")) else None
+    return cautions.missing(colours(pixels), "taken as 0")
 
 
 @operation(

@@ -157,10 +157,10 @@ def warp(
         rows = np.where(np.abs(found.matrix) < _NEGLIGIBLE, 0, found.matrix)
         name = "Matrix" if rows.shape[1] == 3 else "Matrix, from the result back"
         reported = {name: "; ".join(" ".join(map(number_text, row)) for row in rows)}
-        if len(found.misses):
-            reported["RMS error"] = f"{math.sqrt(np.mean(found.misses**2)):.3f} px"
-            if round(found.misses.max(), 3):
-                reported["Largest error"] = f"{found.misses.max():.3f} px, at pair {found.misses.argmax() + 1}"
+        if len(found.residuals):
+            reported["RMS error"] = f"{math.sqrt(np.mean(found.residuals**2)):.3f} px"
+            if round(found.residuals.max(), 3):
+                reported["Largest error"] = f"{found.residuals.max():.3f} px, at pair {found.residuals.argmax() + 1}"
         return reported
 
     return Whole(lambda: warped(pixels, found.back, shape, interpolation, fill), figures=figures)

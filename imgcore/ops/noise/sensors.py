@@ -4,6 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
+from imgcore.algorithms import missing
 from imgcore.algorithms.restoration import noise_models
 from imgcore.errors import ImageError
 from imgcore.framework.parameters import Range
@@ -137,5 +138,5 @@ def jpeg(
 
 
 def _like(pixels: Pixels, result: Pixels) -> Pixels:
-    """The result at the depth of `pixels`, with the samples that were no numbers as they were."""
-    return np.where(np.isfinite(pixels), rescale(result, pixels.dtype), pixels)
+    """The result at the depth of `pixels`, with its NaN and infinity put back."""
+    return missing.put_back(rescale(result, pixels.dtype), pixels)

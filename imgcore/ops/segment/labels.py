@@ -76,7 +76,7 @@ def label(
             found = Components.of(white(pixels), connectivity)
             return found.painted(numbered(found.areas >= min_area if min_area > 1 else found.numbers > 0), np.uint16)
         with part(0, 0.9):
-            regions, areas = growing.regions(grey(pixels), growing.slackened(tolerance, pixels), connectivity)
+            regions, areas = growing.regions(grey(pixels), growing.with_rounding_slack(tolerance, pixels), connectivity)
         numbers = numbered(areas >= max(min_area, 1))
         return map_strips(lambda rows: numbers.take(regions[rows]), regions.shape, np.uint16)
 
@@ -122,7 +122,7 @@ def watershed(
         if given is None and not places:
             with part(0, 0.5):
                 starts, depths = relief.minima()
-            starts = starts[_deepest(depths) if depth is None else depths > growing.slackened(depth, pixels)]
+            starts = starts[_deepest(depths) if depth is None else depths > growing.with_rounding_slack(depth, pixels)]
         first = int(markers.max()) + 1
         if first + len(starts) > MOST_LABELS + 1:
             advice = "Use fewer markers" if places else "Raise depth, or smooth the image first"

@@ -69,7 +69,7 @@ def grow_region(
     and white image, a seed on white extracts its object, and a seed in a hole, painted white, fills it.
     """
     check_connectivity(connectivity)
-    places, gap = seed_places(seeds, pixels), growing.slackened(tolerance, pixels)
+    places, gap = seed_places(seeds, pixels), growing.with_rounding_slack(tolerance, pixels)
     stepped = functools.cache(lambda: growing.stepped(pixels, places, gap, rule, connectivity, iterations))
 
     def compute() -> Pixels:
@@ -136,7 +136,8 @@ def filter_objects(
         found = Components.of(white(pixels), connectivity)
         shapes, kept = Shapes(found), ~found.touching_border if clear_border else np.ones(len(found), np.bool_)
         for name, (low, high, measure) in limits.items():
-            if low or high != (None if name in ("area", "hu") else 1):  # an open range needs no measuring
+            is_unlimited = not low and (high is None or (high == 1 and name in ("circularity", "eccentricity")))
+            if not is_unlimited:  # measuring takes time
                 values = measure(shapes)
                 kept &= (values >= low - _SLACK) & (values <= (np.inf if high is None else high + _SLACK))
         return found, kept

@@ -25,6 +25,7 @@ from imgcore.ops import papers
 from imgcore.pixels import Pixels, Values, is_float, peak
 
 _TILE = 256
+"""In pixels: the width of a piece that fits the processor's cache."""
 _LARGEST_WEIGHT = 1_000_000
 """For the weighted median. The sum of the largest grid's weights then stays far below 2⁶³."""
 MEDIAN_WEIGHTS = Grid(

@@ -31,6 +31,7 @@ def my_median(pixels, *, size: int = 3):
 
 @pytest.fixture(autouse=True)
 def own_registry(monkeypatch):
+    monkeypatch.setattr(registry, "_operations", dict(registry._operations))
     monkeypatch.setattr(registry, "_retired", {})
     monkeypatch.setattr(sys, "path", list(sys.path))
 
@@ -183,7 +184,7 @@ def test_the_example_and_the_lab_use_the_built_in_noise_whose_name_a_plugin_has(
     (path := tmp_path / "mine.py").write_text(lift().replace("def lift", "def camera_noise"))
     editor.run("Load plugin")
     editor.choose(path)
-    editor.press("Restore an example", editor.window.welcome)
+    editor.run("Phone photo, no reference")
     coffee = imgcore.read(storage.RESOURCES / "samples/coffee.png").pixels
     assert np.array_equal(editor.document.picture.pixels, imgcore.ops.camera_noise(coffee, iso=6400))
     setup = LabSetupDialog(editor.window, editor.workspace, Setup(), imgcore.estimate_noise(coffee[:32, :32]), 1)
