@@ -35,7 +35,10 @@ class Plugins(QObject):
         self._loaded: dict[Path, _Stamp] = {}
         self._seen: dict[Path, _Stamp] = {}
         self._finder = Worker()
-        self._finder.submit(places.modules, self._found, workspace.failed.emit)
+        # The search of installed packages waits for the event loop, or it would hold up the first window.
+        self._search = QTimer(self, singleShot=True, interval=0)
+        self._search.timeout.connect(lambda: self._finder.submit(places.modules, self._found, workspace.failed.emit))
+        self._search.start()
         self._timer = QTimer(self, interval=200)
         self._timer.timeout.connect(self._look)
         self._timer.start()
@@ -44,7 +47,7 @@ class Plugins(QObject):
 
     @property
     def busy(self) -> bool:
-        return any(worker.task for worker in (self._finder, *self._workers.values()))
+        return self._search.isActive() or any(worker.task for worker in (self._finder, *self._workers.values()))
 
     def load(self, paths: Sequence[Path]) -> None:
         """Load these files until the editor closes. They may take over an id that another plugin has."""
@@ -58,6 +61,7 @@ class Plugins(QObject):
 
     def finish(self) -> None:
         self._timer.stop()
+        self._search.stop()
         self._finder.close()
         for source, worker in self._workers.items():
             worker.close()

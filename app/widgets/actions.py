@@ -133,10 +133,15 @@ class Actions:
             theme.set_icon(action, command.icon)
         if command.group:
             self._groups.setdefault(command.group, QActionGroup(self._owner)).addAction(action)
-        action.triggered.connect(lambda: self._before())
-        action.triggered.connect(lambda: command.run())
-        action.triggered.connect(lambda: self.refresh())
+        action.triggered.connect(lambda: self._run(command))
         return action
+
+    def _run(self, command: Command) -> None:
+        self._before()
+        try:
+            command.run()
+        finally:
+            self.refresh()
 
 
 def _refill(menu: QMenu, commands: Sequence[Command]) -> None:
