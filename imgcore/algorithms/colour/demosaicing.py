@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias, cast
 import cv2
 import numpy as np
 
+from imgcore.algorithms.colour.matrices import LEAST_COMPILED
 from imgcore.framework.neighbourhoods import Radius, padded
 from imgcore.job import parallel, strips
 from imgcore.pixels import Pixels, Values, is_float
@@ -35,6 +36,13 @@ _CELL = ((0, 0), (0, 1), (1, 0), (1, 1))
 def mosaic(rgb: Values, pattern: Pattern = "rggb") -> Values:
     """The one colour of each pixel that its filter lets through."""
     samples = np.empty(rgb.shape[:2], rgb.dtype)
+    if samples.size >= LEAST_COMPILED and not is_float(rgb):
+        from imgcore.algorithms.compiled.bayer import sample
+
+        cell = np.array(["rgb".index(colour) for colour in pattern], np.uint8).reshape(2, 2)
+        colours, lines = np.tile(cell, (rgb.shape[1] + 1) // 2), np.ascontiguousarray(rgb).reshape(len(rgb), -1)
+        parallel(lambda rows: sample(lines[rows], colours, rows.start, samples[rows]), strips(samples.shape))
+        return samples
     for (row, column), colour in zip(_CELL, pattern, strict=True):
         samples[row::2, column::2] = rgb[row::2, column::2, "rgb".index(colour)]
     return samples
@@ -54,7 +62,8 @@ def demosaic_image(pixels: Pixels, pattern: Pattern, kernels: Kernels) -> Pixels
     """`demosaic` at the image's own depth. Of a colour image, the samples that the pattern lets through are used."""
     samples = pixels if pixels.ndim == 2 else mosaic(pixels, pattern)
     out, reach = np.empty((*samples.shape, 3), samples.dtype), Radius.of(5)
-    weights = np.array([np.pad(kernel, (5 - len(kernel)) // 2) for kernel in kernels], np.float32)
+    kind = np.int16 if samples.dtype == np.uint8 else np.int32
+    weights = np.array([np.pad(16 * kernel, (5 - len(kernel)) // 2) for kernel in kernels], kind)
 
     def strip(rows: slice) -> None:
         block = padded(samples, rows, reach, "mirror")

@@ -16,7 +16,7 @@ from imgcore.text import number_text
 LEAST_COMPILED = 1_000_000
 """Pixels. For a smaller image, loading the compiled loops takes far longer than they would save."""
 _LARGEST_DIVISOR = 2**20
-"""Up to this, a quotient that is no tie misses one by more than float32's rounding error near 1."""
+"""Up to this, a quotient that is no tie misses one by far more than the float64 map's rounding error."""
 
 
 @dataclass(frozen=True)
@@ -31,17 +31,18 @@ class Mixing(PerPixel):
     def run(self, pixels: Pixels, watch: Watch | None = None) -> Pixels:
         divisors = [math.lcm(*(each.denominator for each in row)) for row in self.rows]
         whole = [[*(int(each * by) for each in row), by] for row, by in zip(self.rows, divisors, strict=True)]
-        largest_sum = max(peak(pixels) * sum(map(abs, row[:3])) + abs(row[3]) for row in whole)
+        largest_sums = [peak(pixels) * sum(map(abs, row[:3])) + abs(row[3]) for row in whole]
         is_small = pixels.shape[0] * pixels.shape[1] < LEAST_COMPILED
-        if is_small or is_float(pixels) or max(divisors) > _LARGEST_DIVISOR or largest_sum >= 2**30:
+        if is_small or is_float(pixels) or max(divisors) > _LARGEST_DIVISOR or max(largest_sums) >= 2**30:
             return super().run(pixels)
         from imgcore.algorithms.compiled import mixing
 
         # float32 holds the sums exactly, and the nearest miss of a tie, 1/(2·divisor), outweighs its one rounding.
-        in_float32 = largest_sum < 2**24 and max(divisors) * (peak(pixels) + 1) < 2**23
-        loop = mixing.mix if in_float32 else mixing.mix_large
-        rows = np.array(whole, np.float32 if in_float32 else np.int32)
-        return by_strips(pixels, lambda _, samples, out: loop(samples, rows, out))
+        rows = [
+            np.array(row, np.float32 if largest < 2**24 and row[-1] * (peak(pixels) + 1) < 2**23 else np.int32)
+            for row, largest in zip(whole, largest_sums, strict=True)
+        ]
+        return by_strips(pixels, lambda _, samples, out: mixing.mix(samples, rows[0], rows[1], rows[2], out))
 
     def explain(self, pixels: Pixels, x: int, y: int, channel: int) -> Calculation:
         pixel, (*weights, offset) = as_rgb(pixels[y : y + 1, x : x + 1]).astype(np.float64), self.rows[channel]

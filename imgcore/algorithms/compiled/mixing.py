@@ -1,9 +1,11 @@
 """Linear maps of R, G and B."""
 
+from typing import Any
+
 import numpy as np
 
 from imgcore.algorithms.compiled import jit, shared
-from imgcore.algorithms.compiled.triples import f32, read, write, write_settled
+from imgcore.algorithms.compiled.triples import f32, read, write_settled
 from imgcore.pixels import Values
 
 
@@ -25,32 +27,26 @@ def _row(weights: Values) -> tuple[float, ...]:
 
 
 @shared
-def _quotient(row: tuple[float, ...], r: float, g: float, b: float) -> float:
-    return (row[0] * r + row[1] * g + row[2] * b + row[3]) / row[4]
+def _rounded_quotient(row: tuple[float, ...], r: int, g: int, b: int) -> Any:
+    """The nearest whole number, with ties to even. Where that is negative, it is some number that is at most 0."""
+    if isinstance(row[0], np.float32):
+        return np.int32(np.rint((row[0] * f32(r) + row[1] * f32(g) + row[2] * f32(b) + row[3]) / row[4]))
+    # The estimate can miss the floor only where the quotient is nearly whole, and the exact remainder then mends it.
+    total = np.int32(row[0] * r + row[1] * g + row[2] * b + row[3])
+    floor = np.int32(f32(total) * (f32(1) / f32(row[4])))
+    return np.int32(floor + (np.int32(2 * (total - floor * row[4]) + (floor & 1)) > row[4]))
 
 
 @jit
-def mix(samples: Values, rows: Values, out: Values) -> None:
-    """Each channel is (a·R + b·G + c·B + offset)/divisor, by its row of five whole numbers, held as float32."""
-    first, second, third = _row(rows[0]), _row(rows[1]), _row(rows[2])
+def mix(samples: Values, first_row: Values, second_row: Values, third_row: Values, out: Values) -> None:
+    """Each channel is (a·R + b·G + c·B + offset)/divisor, by its row of five whole numbers.
+
+    A row is float32 where that gives the exact result, and otherwise int32, which is slower.
+    """
+    first, second, third = _row(first_row), _row(second_row), _row(third_row)
+    zero, peak = np.int32(0), np.int32(np.iinfo(out.dtype).max)
     for i in range(len(out) // 3):
-        r, g, b = read(samples, i, first[0])
-        write(out, i, _quotient(first, r, g, b), _quotient(second, r, g, b), _quotient(third, r, g, b))
-
-
-@shared
-def _rounded_quotient(row: tuple[float, ...], r: float, g: float, b: float) -> float:
-    """An even number near the quotient, plus the rounded rest, which is small enough to be exact in float32."""
-    total, divisor = np.int32(row[0] * r + row[1] * g + row[2] * b + row[3]), f32(row[4])
-    even = np.int32(2 * np.int32(f32(total) * (f32(0.5) / divisor)))
-    return f32(even) + np.rint(f32(np.int32(total - even * row[4])) / divisor)  # type: ignore[no-any-return]
-
-
-@jit
-def mix_large(samples: Values, rows: Values, out: Values) -> None:
-    """As `mix`, with rows of int32, for sums that float32 cannot hold."""
-    first, second, third = _row(rows[0]), _row(rows[1]), _row(rows[2])
-    for i in range(len(out) // 3):
-        r, g, b = read(samples, i, first[0])
-        red, green = _rounded_quotient(first, r, g, b), _rounded_quotient(second, r, g, b)
-        write(out, i, red, green, _rounded_quotient(third, r, g, b))
+        r, g, b = samples[3 * i], samples[3 * i + 1], samples[3 * i + 2]
+        out[3 * i] = min(max(_rounded_quotient(first, r, g, b), zero), peak)
+        out[3 * i + 1] = min(max(_rounded_quotient(second, r, g, b), zero), peak)
+        out[3 * i + 2] = min(max(_rounded_quotient(third, r, g, b), zero), peak)

@@ -6,7 +6,7 @@ the window allows. An odd square less one is a multiple of eight, so taps are ta
 
 import numpy as np
 
-from imgcore.algorithms.compiled import inline, jit
+from imgcore.algorithms.compiled import inline, jit, shared
 from imgcore.pixels import Values
 
 _CHUNK = 1024
@@ -139,6 +139,34 @@ def weighted_rank(flat: Values, stride: int, offsets: Values, weights: Values, m
                     counts[i] = 0
             for i in range(n):
                 found[i] = limit[i]
+
+
+@shared
+def _in_order(a: int, b: int) -> tuple[int, int]:
+    return min(a, b), max(a, b)
+
+
+@shared
+def _sorted_four(a: int, b: int, c: int, d: int) -> tuple[int, int, int, int]:
+    (a, b), (c, d) = _in_order(a, b), _in_order(c, d)
+    (a, c), (b, d) = _in_order(a, c), _in_order(b, d)
+    b, c = _in_order(b, c)
+    return a, b, c, d
+
+
+@jit
+def centre_weighted_median(flat: Values, stride: int, offsets: Values, out: Values) -> None:
+    """Of 3×3 with the centre counted thrice: the centre, clipped to the third and sixth of its sorted neighbours."""
+    for y in range(len(out)):
+        window, found = flat[y * stride :], out[y]
+        a, b, c = window[offsets[0] :], window[offsets[1] :], window[offsets[2] :]
+        d, centre, e = window[offsets[3] :], window[offsets[4] :], window[offsets[5] :]
+        f, g, h = window[offsets[6] :], window[offsets[7] :], window[offsets[8] :]
+        for i in range(len(found)):
+            p, q = _sorted_four(a[i], b[i], c[i], d[i]), _sorted_four(e[i], f[i], g[i], h[i])
+            third = min(p[2], max(p[1], q[0]), max(p[0], q[1]), q[2])
+            sixth = max(p[1], min(p[2], q[3]), min(p[3], q[2]), q[1])
+            found[i] = min(max(centre[i], third), sixth)
 
 
 @jit

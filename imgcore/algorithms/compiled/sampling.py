@@ -81,6 +81,22 @@ def resample(
                 target[i] = min(max(np.rint(sums[i] / total), zero), top)
 
 
+@inline
+def _interleave(rows: Values, line: Values) -> None:
+    """The first four rows as the channels of one. If there are fewer, the last repeats."""
+    last = len(rows) - 1
+    a, b, c, d = rows[0], rows[min(1, last)], rows[min(2, last)], rows[min(3, last)]
+    for x in range(len(a)):
+        line[4 * x], line[4 * x + 1], line[4 * x + 2], line[4 * x + 3] = a[x], b[x], c[x], d[x]
+
+
+@inline
+def _deinterleave(line: Values, rows: Values) -> None:
+    a, b, c, d = rows[0], rows[1], rows[2], rows[3]
+    for x in range(len(line) // 4):
+        a[x], b[x], c[x], d[x] = line[4 * x], line[4 * x + 1], line[4 * x + 2], line[4 * x + 3]
+
+
 @jit
 def enlarge(
     lines: Values,
@@ -94,22 +110,28 @@ def enlarge(
 ) -> None:
     """As `resample`, for 8 bits and two taps down, but along the rows first, so that each source row is done once.
 
-    The order changes no result, because the weights must be whole and the sums exact in float32.
+    The order changes no result, because the weights must be whole and the sums exact in float32. Grey rows are done
+    four at a time, as if they were the channels of one, so `xs` must count four samples to a grey pixel.
     """
     count, zero = len(channels), np.float32(0)
-    line, widened = np.zeros(lines.shape[1] + 4, np.float32), np.empty((2, out.shape[1] + 4), np.float32)
-    held = np.full(2, -1)  # the source rows in `widened`: an even one and an odd one
+    together = 4 if count == 1 else 1
+    line, sums = np.zeros(together * lines.shape[1] + 4, np.float32), np.empty(4 * out.shape[1], np.float32)
+    widened = np.empty((2 * together, out.shape[1] + 4), np.float32)
+    held = np.full(2, -1)  # the groups of source rows in `widened`: an even one and an odd one
     for y in range(len(out)):
         for row in ys[y]:
-            if held[row % 2] != row:
-                held[row % 2], source = row, lines[row]
-                for i in range(len(source)):
-                    line[i] = source[i]
+            group = row // together
+            if held[group % 2] != group:
+                held[group % 2], source = group, lines[row]
                 if count == 1:
-                    _sum_along_grey(line, xs, x_weights, zero, widened[row % 2])
+                    _interleave(lines[4 * group :], line)
+                    _sum_along_colours(line, xs, x_weights, 4, zero, sums)
+                    _deinterleave(sums, widened[4 * (group % 2) :])
                 else:
+                    for i in range(len(source)):
+                        line[i] = source[i]
                     _sum_along_colours(line, xs, x_weights, count, zero, widened[row % 2])
-        upper, lower, target = widened[ys[y, 0] % 2], widened[ys[y, 1] % 2], out[y]
+        upper, lower, target = widened[ys[y, 0] % len(widened)], widened[ys[y, 1] % len(widened)], out[y]
         p, q = y_weights[y, 0], y_weights[y, 1]
         for i in range(len(target)):
             target[i] = min(max(np.rint((p * upper[i] + q * lower[i]) / total), zero), np.float32(255))

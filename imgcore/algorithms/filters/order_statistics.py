@@ -18,6 +18,8 @@ _WORK_PER_CALL = 10**9
 _SORTED_AT_ONCE = 200_000
 _MOST_INSERTIONS = 250
 """Samples in a window times those trimmed at each end, up to which picking the extremes out beats sorting."""
+_CENTRE_WEIGHTED = ((1, 1, 1), (1, 3, 1), (1, 1, 1))
+"""The most usual weights of a median, which have a loop of their own."""
 _SIGN = np.uint32(1 << 31)
 
 
@@ -68,7 +70,8 @@ def weighted_median(block: Pixels, weights: Values) -> Values:
             used = np.pad(offsets[weights.ravel() > 0], (0, spare))
             ranks.weighted_rank(flat, stride, used, taps, dtype.type(skipped), out)
 
-        found = _counted(loop, keys, weights.shape[1], keys.dtype, len(weights))
+        quickest = ranks.centre_weighted_median if np.array_equal(weights, _CENTRE_WEIGHTED) else loop
+        found = _counted(quickest, keys, weights.shape[1], keys.dtype, len(weights))
         return _floats_of(found) if is_float(block) else found
 
     return after(total // 2) if total % 2 else np.add(after(total // 2 - 1), after(total // 2), dtype=np.float64) / 2

@@ -17,19 +17,18 @@ _COPIED_AT_ONCE = 8
 
 
 def enlarged(pixels: Pixels, margins: Radius, border: Border, fill: float) -> Pixels:
+    if border == "constant":
+        return cv2.copyMakeBorder(pixels, *margins, cv2.BORDER_CONSTANT, value=tuple(background(pixels, fill)))
     height, width = pixels.shape[:2]
     shape = margins.top + height + margins.bottom, margins.left + width + margins.right, *pixels.shape[2:]
     out, sides = np.empty(shape, pixels.dtype), Radius(0, 0, margins.left, margins.right)
-    beyond = background(pixels, fill)
-    empty_row = np.tile(beyond.astype(pixels.dtype), shape[1]).reshape(shape[1:])
 
     def strip(rows: slice) -> None:
         top, bottom = rows.start - margins.top, rows.stop - margins.top
         if 0 <= top < height:
-            mode = CV_BORDERS.get(border, cv2.BORDER_CONSTANT)
-            cv2.copyMakeBorder(pixels[top:bottom], *sides, mode, out[rows], tuple(beyond))
+            cv2.copyMakeBorder(pixels[top:bottom], *sides, CV_BORDERS[border], out[rows])
         else:
-            out[rows] = empty_row if border == "constant" else padded(pixels, slice(top, bottom), sides, border)
+            out[rows] = padded(pixels, slice(top, bottom), sides, border)
 
     cuts = {margins.top, margins.top + height, shape[0], *(rows.start for rows in _copying_strips(shape))}
     parallel(strip, [slice(*ends) for ends in pairwise(sorted(cuts))])

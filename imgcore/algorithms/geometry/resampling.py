@@ -24,6 +24,9 @@ from imgcore.pixels import (
     settled,
 )
 
+_LEAST_ENLARGED_ROWS = 128
+"""In a strip. The source rows at its ends are widened for its neighbours too, which slows thin strips."""
+
 
 @dataclass(frozen=True)
 class Taps:
@@ -94,8 +97,8 @@ def resample(source: Values, ys: Taps, xs: Taps, rows: slice, out: Values | None
     # With small whole weights, float32 holds every sum and cannot round a quotient onto a tie.
     kind = np.float32 if source.dtype == out.dtype == np.uint8 and total <= 2**14 else np.float64
     down = ys.sources[rows], ys.weights[rows].astype(kind)
-    along = xs.paired[0] * np.uint32(channels), xs.paired[1].astype(kind)
     enlarges = kind is np.float32 and ys.sources.shape[1] == 2 and len(ys.sources) > ys.length
+    along = xs.paired[0] * np.uint32(4 if enlarges and channels == 1 else channels), xs.paired[1].astype(kind)
     loop = sampling.enlarge if enlarges else sampling.resample
     loop(lines, *down, *along, (0,) * channels, kind(total), out.reshape(len(out), -1))
     return out
@@ -123,7 +126,8 @@ def antialiasing(length: int, new: int, interpolation: str) -> Taps:
 def resized(pixels: Pixels, ys: Taps, xs: Taps) -> Pixels:
     """The whole resampled image, its colours weighted by alpha."""
     out = np.empty((len(ys.sources), len(xs.sources), *pixels.shape[2:]), pixels.dtype)
-    parallel(lambda rows: resample(pixels, ys, xs, rows, out[rows]), strips(out.shape))
+    pieces = strips(out.shape, _LEAST_ENLARGED_ROWS if len(out) > len(pixels) else 1)
+    parallel(lambda rows: resample(pixels, ys, xs, rows, out[rows]), pieces)
     mixes = any(np.count_nonzero(taps.weights, axis=1).max() > 1 for taps in (ys, xs))
     if mixes and has_transparency(pixels):
         limits = colour_limits(pixels)

@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from imgcore import job, ops
-from imgcore.algorithms.colour import matrices
+from imgcore.algorithms.colour import demosaicing, matrices
 from imgcore.pixels import rescale
 from tests.support import PEAK, picture
 
@@ -28,6 +28,18 @@ def test_compiled_colour_maps_equal_those_in_float64(depth, monkeypatch):
     monkeypatch.setattr(matrices, "LEAST_COMPILED", 0)
     for each, pixels_in_float64 in zip(maps, expected, strict=True):
         assert np.array_equal(each(pixels), pixels_in_float64)
+
+
+@pytest.mark.parametrize("pattern", ["rggb", "grbg", "gbrg", "bggr"])
+@pytest.mark.parametrize("depth", PEAK)
+def test_a_large_mosaic_keeps_the_same_samples(depth, pattern, monkeypatch):
+    pixels = picture((11, 71, 3), depth)
+    if depth == "float32":
+        pixels[..., 0] = np.nan
+    expected = ops.mosaic(pixels, pattern=pattern)
+    monkeypatch.setattr(demosaicing, "LEAST_COMPILED", 0)
+    monkeypatch.setattr(job, "STRIP_SAMPLES", 3 * 71)  # so that some strips start on odd rows
+    assert np.array_equal(ops.mosaic(pixels, pattern=pattern), expected, equal_nan=True)
 
 
 @pytest.mark.parametrize("depth", WHOLE)
