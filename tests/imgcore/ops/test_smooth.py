@@ -192,6 +192,7 @@ def test_adaptive_median_can_keep_what_no_window_decides():
 @pytest.mark.parametrize(
     ("weights", "border"),
     [
+        ([[1, 1, 1], [1, 3, 1], [1, 1, 1]], "mirror"),
         ([[1, 2, 1], [2, 3, 2], [1, 2, 1]], "mirror"),
         ([[0, 1, 4, 0, 1]], "wrap"),
         ([[1], [0], [1]], "keep"),
