@@ -36,6 +36,11 @@ _GUIDE_SIGMA = 2.5
 """In pixels: the Gaussian window within which chroma is taken to be a linear function of luminance."""
 _GUIDE_VARIANCE = 30.0
 """In squared levels: luminance that varies less than this within the window has no edge for chroma to follow."""
+_BATCH = 24
+"""Blocks that are transformed together: so few that BLAS starts no threads of its own.
+
+Those would take the cores from the other tiles, and make the rounding depend on the number of cores.
+"""
 
 
 def quantisation_sigma(table: Values) -> float:
@@ -98,11 +103,18 @@ def _local_mean(values: Values) -> Values:
     return cv2.GaussianBlur(values, (15, 15), _GUIDE_SIGMA)
 
 
+def _product(blocks: Values, matrix: Values) -> Values:
+    """blocks @ matrix, in batches. The last one also takes the blocks that are left over."""
+    last = max(len(blocks) // _BATCH - 1, 0) * _BATCH
+    batches = blocks[:last].reshape(-1, _BATCH, len(matrix)) @ matrix
+    return np.concatenate([batches.reshape(-1, len(matrix)), blocks[last:] @ matrix])
+
+
 def _constrained(estimate: Values, decoded: Values, grid: Grid, slack: float) -> Values:
     """The estimate, with each coefficient softly limited to within `slack` steps of the decoded image's."""
     change = grid.samples(estimate - decoded)
-    moves, limits = to_blocks(change) @ BLOCK_DCT, (slack * grid.table).astype(np.float32).ravel()
-    excess = from_blocks((moves - limits * np.tanh(_LIMITER_SLOPE * moves / limits)) @ BLOCK_DCT.T, change.shape)
+    moves, limits = _product(to_blocks(change), BLOCK_DCT), (slack * grid.table).astype(np.float32).ravel()
+    excess = from_blocks(_product(moves - limits * np.tanh(_LIMITER_SLOPE * moves / limits), BLOCK_DCT.T), change.shape)
     (top, left), (down, across) = grid.origin, grid.subsampling
     excess = cv2.resize(excess, None, fx=across, fy=down)
     result = estimate.copy()
