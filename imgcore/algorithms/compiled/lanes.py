@@ -139,8 +139,13 @@ def _define_shuffle(order: list[int]) -> Any:
 
 separate = _define_shuffle([*range(0, 2 * LANES, 2), *range(1, 2 * LANES, 2)])
 """The even lanes of two vectors, and the odd ones."""
-interleave = _define_shuffle([lane + side for lane in range(LANES) for side in (0, LANES)])
+_INTERLEAVED = [lane + side for lane in range(LANES) for side in (0, LANES)]
+interleave = _define_shuffle(_INTERLEAVED)
 """The way back from `separate`."""
+interleave_from_2, interleave_from_4, interleave_from_6 = (
+    _define_shuffle(_INTERLEAVED[-first:] + _INTERLEAVED[:-first]) for first in (2, 4, 6)
+)
+"""The same, but starting at that lane. The last lanes wrap around to the front."""
 
 
 def _limited(builder: Any, values: Any, comparison: str, limit: float) -> Any:

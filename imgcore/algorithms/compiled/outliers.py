@@ -101,3 +101,18 @@ def weigh(
             for x in range(stop - first):
                 a, b = a + terms[x], b + terms[_RUN + x]
             tally[hits], tally[hits + 1] = a, b
+
+
+@jit
+def split_off(residuals: Values, probabilities: Values, shared: Values, gaps: Values, clean: Values) -> None:
+    """Fill `gaps` with |residual − its pixel's shared part|, and `clean` with the probability that no channel was hit.
+
+    All are flat, and a pixel has three channels.
+    """
+    one = np.float32(1)
+    for x in range(len(shared)):
+        common = shared[x]
+        for c in range(3):
+            gaps[3 * x + c] = abs(residuals[3 * x + c] - common)
+    for x in range(len(clean)):
+        clean[x] = (one - probabilities[3 * x]) * (one - probabilities[3 * x + 1]) * (one - probabilities[3 * x + 2])

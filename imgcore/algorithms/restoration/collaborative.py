@@ -48,7 +48,11 @@ class Pass(NamedTuple):
 def to_planes(block: Values) -> Values:
     """H×W or RGB samples as planes. Colour goes into the orthonormal opponent space, where white noise stays white."""
     block = np.ascontiguousarray(block, np.float32)
-    return block[None] if block.ndim == 2 else np.stack(cv2.split(cv2.transform(block, OPPONENT)))
+    if block.ndim == 2:
+        return block[None]
+    planes = np.empty((3, *block.shape[:2]), np.float32)
+    cv2.split(cv2.transform(block, OPPONENT), list(planes))
+    return planes
 
 
 def from_planes(planes: Values) -> Values:
@@ -89,14 +93,15 @@ def filtered(noisy: Values, sigma: float, how: Pass, pilot: Values | None = None
     noisy = np.ascontiguousarray(noisy)
     tops, lefts = (references(length, how.stride, inset) for length in noisy.shape[1:])
     matrices = how.basis, _KAISER[:, None] * np.linalg.inv(how.basis)
-    sums, weights = np.zeros((2, *noisy.shape), np.float32)
+    sums, weights = np.zeros((2, *noisy.shape), np.float32)  # in one block, for `slide` reads beyond the sums
     if (how.stride, how.group) == (2, 1) and len(lefts) > LANES:
         guides = np.empty((len(noisy), 0, 0), np.float32) if pilot is None else np.ascontiguousarray(pilot)
         forward, back = (np.ascontiguousarray(each, np.float32) for each in matrices)
         (starts, used), scratch = _runs(lefts, LANES), aligned_empty((3, SIDE * SIDE * LANES))
+        rings = aligned_empty((len(starts), 2, SIDE * SIDE * LANES))
         for plane, guide, total, weight in zip(noisy, guides, sums, weights, strict=True):
             checkpoint()
-            sliding.slide(plane, guide, tops, starts, used, forward, back, float(sigma), scratch, total, weight)
+            sliding.slide(plane, guide, tops, starts, used, forward, back, float(sigma), scratch, rings, total, weight)
     else:
         planes = noisy[None] if pilot is None else np.stack([noisy, pilot])
         corners, (forward, back) = np.add.outer(tops * noisy.shape[2], lefts), map(factors, matrices)

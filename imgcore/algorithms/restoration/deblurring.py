@@ -19,7 +19,7 @@ from imgcore.algorithms.restoration import margins
 from imgcore.algorithms.restoration.blurs import Blur, squared_distances
 from imgcore.algorithms.restoration.collaborative import SIDE, Pass, filtered, from_planes, to_planes
 from imgcore.framework.regions import Box
-from imgcore.job import parallel, part
+from imgcore.job import THREADS, parallel, part
 from imgcore.limits import check_size
 from imgcore.pixels import Pixels, Values, channel_count, each_plane, quantize, settled
 
@@ -37,6 +37,8 @@ _FILL_STEPS, _REFILL_STEPS = 30, 4
 """The steps of conjugate gradients for the first margin, and for that of each round."""
 _BAND = 192
 """Rows that are denoised together."""
+_LARGE_PLANE = 1_000_000
+"""In samples. Larger planes take turns, for the transforms of one keep the cores busier than a plane on each does."""
 _SKETCH_RIM = 16
 """In pixels, beyond twice the blur's radius: how much of its surroundings a sketch of a part is computed with."""
 _LARGEST_SKETCH = 1 / 3
@@ -162,8 +164,9 @@ class Deblurring:
         transfer, power = self._transfer.astype(np.complex64), self._power.astype(np.float32)
         adjoint = transfer.conj()
         smooth = (adjoint / (power + self._roughness + 1e-12)).astype(np.complex64)
+        threads = 1 if math.prod(self.shape) > _LARGE_PLANE else THREADS
         with part(0, 0.15):
-            estimate = np.stack(parallel(lambda plane: convolved(self._extended(plane), smooth), list(observed)))
+            estimate = np.stack(parallel(lambda plane: convolved(self._extended(plane), smooth), list(observed), threads))
         first = max(_FIRST_SIGMA, 2 * self._noise)
         for index, sigma in enumerate(np.geomspace(first, max(1.5 * self._noise, _LAST_SIGMA), _ROUNDS).tolist()):
             start, stop = (0.15 + 0.85 * each / _ROUNDS for each in (index, index + 1))
@@ -173,6 +176,7 @@ class Deblurring:
                 parallel(
                     functools.partial(self._fit, transfer, correction, precision_weights),
                     list(zip(estimate, observed, strict=True)),
+                    threads,
                 )
             with part(start, stop):
                 estimate = _denoised(estimate, sigma)

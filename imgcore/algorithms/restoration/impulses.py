@@ -186,25 +186,34 @@ def _without_random_impulses(values: Values) -> tuple[Values, Values]:
     predicted = cv2.medianBlur(values, 5)
     typical = np.atleast_3d(cv2.medianBlur(np.abs(values - predicted), 5)).mean(axis=2, keepdims=True)
     scales = typical * np.array([1.2, 0.6] if channels == 3 else [0, 1.3], np.float32)
+    residuals = values - predicted
     for sigma in [*_DETECTION_SIGMAS, None]:
         tally, densities = np.zeros(channels + 1), 255.0 ** -np.arange(channels + 1)
-        residuals, probabilities_3d, kept_3d = np.atleast_3d(values - predicted, probabilities, kept)
-        weigh(residuals, scales + np.float32(0.5), priors * densities, probabilities_3d, kept_3d, tally)
+        residuals_3d, probabilities_3d, kept_3d = np.atleast_3d(residuals, probabilities, kept)
+        scales += np.float32(0.5)
+        weigh(residuals_3d, scales, priors * densities, probabilities_3d, kept_3d, tally)
+        predicted += kept
         if sigma is not None:
             priors = tally / tally.sum() / subsets + 1e-6
-            predicted = _denoised(predicted + kept, sigma, Pass(2))
-            scales = _local_scales(values - predicted, probabilities)
-    return predicted + kept, probabilities
+            predicted = _denoised(predicted, sigma, Pass(2))
+            scales = _local_scales(np.subtract(values, predicted, out=residuals), probabilities)
+    return predicted, probabilities
 
 
 def _local_scales(residuals: Values, probabilities: Values) -> Values:
     """Around each pixel, the mean magnitude of the residual that clean channels have in common, and of their own."""
+    from imgcore.algorithms.compiled.outliers import split_off
+
     if residuals.ndim == 2:
         clean, shared, own = 1 - probabilities, np.zeros_like(residuals), np.abs(residuals)
     else:
-        red, green, blue = cv2.split(1 - probabilities)
-        clean, shared = red * green * blue, cv2.transform(residuals, np.full((1, 3), 1 / 3))
-        own = cv2.transform(np.abs(residuals - cv2.merge([shared] * 3)), np.full((1, 3), 0.4))
+        clean, shared = np.empty(residuals.shape[:2], np.float32), cv2.transform(residuals, np.full((1, 3), 1 / 3))
+        gaps = np.empty_like(residuals)
+        split_off(residuals.reshape(-1), probabilities.reshape(-1), shared.reshape(-1), gaps.reshape(-1), clean.reshape(-1))
+        own = cv2.transform(gaps, np.full((1, 3), 0.4))
     clean += 1e-9
-    weight, *sums = (cv2.GaussianBlur(each, (0, 0), 2.5) for each in (clean, clean * np.abs(shared), clean * own))
-    return np.dstack([each / weight for each in sums])
+    np.abs(shared, out=shared)
+    shared *= clean
+    own *= clean
+    weight, *sums = (cv2.GaussianBlur(each, (0, 0), 2.5) for each in (clean, shared, own))
+    return cv2.merge([np.divide(each, weight, out=each) for each in sums])
