@@ -8,7 +8,19 @@ from typing import Any
 import numpy as np
 
 from imgcore.algorithms.compiled import inline, jit, shared
-from imgcore.algorithms.compiled.lanes import LANES, above, interleave, load, multiply_add, interleave_from_2, interleave_from_4, interleave_from_6, separate, splat, store
+from imgcore.algorithms.compiled.lanes import (
+    LANES,
+    above,
+    interleave,
+    interleave_from_2,
+    interleave_from_4,
+    interleave_from_6,
+    load,
+    multiply_add,
+    separate,
+    splat,
+    store,
+)
 from imgcore.algorithms.compiled.patches import THRESHOLD
 from imgcore.pixels import Values
 

@@ -140,8 +140,11 @@ def inverse(half: Values, shape: Shape) -> Values:
     return backward(lambda columns: [half[:, columns].copy()], shape, np.empty(shape, half.real.dtype))
 
 
-def convolved(plane: Values, transfer_function: Values) -> Values:
-    """The circular convolution of a floating-point plane, by a transfer function on its half spectrum."""
+def convolved(plane: Values, transfer_function: Values, room: Values | None = None) -> Values:
+    """The circular convolution of a floating-point plane, by a transfer function on its half spectrum.
+
+    The result may be put in `room`, an array like the plane or the plane itself, which saves fetching new memory.
+    """
     from scipy import fft
 
     shape = plane.shape[0], plane.shape[1]
@@ -149,23 +152,25 @@ def convolved(plane: Values, transfer_function: Values) -> Values:
         checkpoint()
         return np.asarray(fft.irfft2(fft.rfft2(plane) * transfer_function, shape), plane.dtype)
     half = np.empty((shape[0], shape[1] // 2 + 1), np.result_type(plane.dtype, np.complex64))
-    out = np.empty(shape, plane.dtype)
+    out = np.empty(shape, plane.dtype) if room is None else room
 
     def across(rows: slice) -> None:
         half[rows] = fft.rfft(plane[rows])
 
     def down_and_up(columns: slice) -> None:
-        block = fft.fft(half[:, columns].copy(), axis=0, overwrite_x=True)
+        block = fft.fft(half[:, columns], axis=0, overwrite_x=True)
         block *= transfer_function[:, columns]
         checkpoint()
-        half[:, columns] = fft.ifft(block, axis=0, overwrite_x=True)
+        block = fft.ifft(block, axis=0, overwrite_x=True)
+        if not np.may_share_memory(block, half):  # SciPy works in place, but does not promise to
+            half[:, columns] = block
 
     def back(rows: slice) -> None:
         out[rows] = fft.irfft(half[rows], shape[1])
 
     with part(0, 0):
         for work, (count, length) in (across, shape), (down_and_up, half.shape[::-1]), (back, shape):
-            parallel(work, pieces(count, 3 * length))  # smaller pieces stay in the cache from one transform to the next
+            parallel(work, pieces(count, length))
     return out
 
 

@@ -21,7 +21,7 @@ from imgcore.algorithms.restoration.collaborative import SIDE, Pass, filtered, f
 from imgcore.framework.regions import Box
 from imgcore.job import THREADS, parallel, part
 from imgcore.limits import check_size
-from imgcore.pixels import Pixels, Values, channel_count, each_plane, quantize, settled
+from imgcore.pixels import Pixels, Values, channel_count, each_plane, map_strips, quantize, settled
 
 # Levels here are 255ths of the image's range.
 _TYPICAL_GRADIENT = 12.0
@@ -37,8 +37,6 @@ _FILL_STEPS, _REFILL_STEPS = 30, 4
 """The steps of conjugate gradients for the first margin, and for that of each round."""
 _BAND = 192
 """Rows that are denoised together."""
-_LARGE_PLANE = 1_000_000
-"""In samples. Larger planes take turns, for the transforms of one keep the cores busier than a plane on each does."""
 _SKETCH_RIM = 16
 """In pixels, beyond twice the blur's radius: how much of its surroundings a sketch of a part is computed with."""
 _LARGEST_SKETCH = 1 / 3
@@ -160,37 +158,42 @@ class Deblurring:
         if self.pixels.ndim == 3 and (self.pixels == self.pixels[..., :1]).all():  # its channels share their noise
             return np.dstack([replace(self, pixels=self.pixels[..., 0]).with_denoiser()] * 3)
         centre = float(np.median(self.pixels[::7, ::7]))
-        observed = to_planes((self.pixels.astype(np.float64) - centre) / self.unit)
+        levels = np.subtract(self.pixels, centre, dtype=np.float64)
+        observed = to_planes(np.divide(levels, self.unit, out=levels))
+        del levels
         transfer, power = self._transfer.astype(np.complex64), self._power.astype(np.float32)
-        adjoint = transfer.conj()
-        smooth = (adjoint / (power + self._roughness + 1e-12)).astype(np.complex64)
-        threads = 1 if math.prod(self.shape) > _LARGE_PLANE else THREADS
-        with part(0, 0.15):
-            estimate = np.stack(parallel(lambda plane: convolved(self._extended(plane), smooth), list(observed), threads))
-        first = max(_FIRST_SIGMA, 2 * self._noise)
-        for index, sigma in enumerate(np.geomspace(first, max(1.5 * self._noise, _LAST_SIGMA), _ROUNDS).tolist()):
-            start, stop = (0.15 + 0.85 * each / _ROUNDS for each in (index, index + 1))
-            weight = np.float32(_WEIGHT * (self._noise / sigma) ** 2)
-            correction, precision_weights = adjoint / (power + weight), weight / (power + weight)
-            with part(start, start):
-                parallel(
-                    functools.partial(self._fit, transfer, correction, precision_weights),
-                    list(zip(estimate, observed, strict=True)),
-                    threads,
-                )
-            with part(start, stop):
-                estimate = _denoised(estimate, sigma)
-        values = from_planes(np.ascontiguousarray(estimate[:, *self._frame]))
-        return quantize(values.astype(np.float64) * self.unit + centre, self.pixels.dtype)
+        smooth = (transfer.conj() / (power + self._roughness + 1e-12)).astype(np.complex64)
+        sigmas = np.geomspace(max(_FIRST_SIGMA, 2 * self._noise), max(1.5 * self._noise, _LAST_SIGMA), _ROUNDS).tolist()
+        estimate = np.empty((len(observed), *self.shape), np.float32)
 
-    def _fit(
-        self, transfer: Values, correction: Values, precision_weights: Values, planes: tuple[Values, Values]
-    ) -> None:
+        def advance(step: tuple[float | None, int]) -> None:
+            """One round on one channel, or without a σ, its first estimate."""
+            sigma, channel = step
+            if sigma is None:
+                estimate[channel] = convolved(self._extended(observed[channel]), smooth)
+            else:
+                weight = np.float32(_WEIGHT * (self._noise / sigma) ** 2)
+                self._fit(estimate[channel], observed[channel], transfer, power, weight)
+                estimate[channel] = _denoised(estimate[channel], sigma)
+
+        # Channels do not depend on each other, so a core that one round leaves over starts on the next.
+        steps, together = list(itertools.product([None, *sigmas], range(len(observed)))), min(THREADS, len(observed))
+        for first in range(0, len(steps), together):
+            with part(first / len(steps), min((first + together) / len(steps), 1)):
+                parallel(advance, steps[first : first + together])
+        values = from_planes(np.ascontiguousarray(estimate[:, *self._frame]))
+        with part(1, 1):
+            return map_strips(
+                lambda rows: values[rows].astype(np.float64) * self.unit + centre, values.shape, self.pixels.dtype
+            )
+
+    def _fit(self, estimate: Values, seen: Values, transfer: Values, power: Values, weight: np.float32) -> None:
         """Move an estimate of one plane, in place, towards one whose blur is the plane that was seen."""
-        estimate, seen = planes
-        errors = np.zeros_like(estimate)
-        errors[self._frame] = seen - convolved(estimate, transfer)[self._frame]
-        estimate += convolved(self._completed(errors, precision_weights, _REFILL_STEPS), correction)
+        errors = convolved(estimate, transfer)
+        np.subtract(seen, errors[self._frame], out=errors[self._frame])
+        errors[len(seen) :] = errors[:, seen.shape[1] :] = 0
+        errors = self._completed(errors, weight / (power + weight), _REFILL_STEPS)
+        estimate += convolved(errors, transfer.conj() / (power + weight), errors)
 
     def sketch(self, box: Box, method: Callable[["Deblurring"], Pixels]) -> Pixels | None:
         """Nearly what `method` gives inside the box, from the box and its surroundings. None if that saves little."""
@@ -258,18 +261,17 @@ class Deblurring:
 
 
 def _denoised(noisy: Values, sigma: float) -> Values:
-    """Both passes of the sliding DCT on periodic planes."""
-    height, width = noisy.shape[1:]
+    """Both passes of the sliding DCT on a periodic plane."""
+    height, width = noisy.shape
     rim, count = 2 * SIDE, math.ceil(height / _BAND)
     out = np.empty_like(noisy)
 
-    def band(item: tuple[int, int]) -> None:
-        channel, index = item
+    def band(index: int) -> None:
         top, bottom = height * index // count, height * (index + 1) // count
-        rows = noisy[channel].take(range(top - rim, bottom + rim), axis=0, mode="wrap") / np.float32(sigma)
+        rows = noisy.take(range(top - rim, bottom + rim), axis=0, mode="wrap") / np.float32(sigma)
         block = np.pad(rows, [(0, 0), (rim, rim)], "wrap")[None]
         clean = filtered(block, 1, Pass(2), filtered(block, 1, Pass(2)), SIDE + 1)
-        out[channel, top:bottom] = clean[0, rim:-rim, rim : rim + width] * sigma
+        out[top:bottom] = clean[0, rim:-rim, rim : rim + width] * sigma
 
-    parallel(band, list(itertools.product(range(len(noisy)), range(count))))
+    parallel(band, range(count))
     return out

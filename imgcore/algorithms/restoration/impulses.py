@@ -209,7 +209,9 @@ def _local_scales(residuals: Values, probabilities: Values) -> Values:
     else:
         clean, shared = np.empty(residuals.shape[:2], np.float32), cv2.transform(residuals, np.full((1, 3), 1 / 3))
         gaps = np.empty_like(residuals)
-        split_off(residuals.reshape(-1), probabilities.reshape(-1), shared.reshape(-1), gaps.reshape(-1), clean.reshape(-1))
+        split_off(
+            residuals.reshape(-1), probabilities.reshape(-1), shared.reshape(-1), gaps.reshape(-1), clean.reshape(-1)
+        )
         own = cv2.transform(gaps, np.full((1, 3), 0.4))
     clean += 1e-9
     np.abs(shared, out=shared)

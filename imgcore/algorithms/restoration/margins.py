@@ -42,7 +42,8 @@ def completed(whole: Values, frame: tuple[slice, slice], precision_weights: Valu
     """The plane with its margin moved towards the least Σ precision_weights·|spectrum|², by conjugate gradients."""
 
     beside, below = (frame[0], slice(frame[1].stop, None)), (slice(frame[0].stop, None), slice(None))
-    plane = np.zeros_like(whole)
+    plane, result = np.zeros_like(whole), np.empty_like(whole)
+    weights = precision_weights.astype(np.result_type(precision_weights, np.complex64))  # once, and not in every step
 
     def margin_of(values: Values) -> Values:
         return np.concatenate([values[beside].ravel(), values[below].ravel()])
@@ -54,10 +55,10 @@ def completed(whole: Values, frame: tuple[slice, slice], precision_weights: Valu
 
     def weighted(values: Values) -> Values:
         with part(0, 0):
-            return margin_of(convolved(values, precision_weights))
+            return margin_of(convolved(values, weights, result))
 
     residual = -weighted(whole)
     change = conjugate_gradients(
         lambda margin: weighted(as_plane(margin)), np.zeros_like(residual), residual, steps, tolerance=_TOLERANCE
     )
-    return np.asarray(whole + as_plane(change))
+    return np.asarray(np.add(whole, as_plane(change), out=result))
