@@ -43,7 +43,6 @@ def completed(whole: Values, frame: tuple[slice, slice], precision_weights: Valu
 
     beside, below = (frame[0], slice(frame[1].stop, None)), (slice(frame[0].stop, None), slice(None))
     plane, result = np.zeros_like(whole), np.empty_like(whole)
-    weights = precision_weights.astype(np.result_type(precision_weights, np.complex64))  # once, and not in every step
 
     def margin_of(values: Values) -> Values:
         return np.concatenate([values[beside].ravel(), values[below].ravel()])
@@ -55,7 +54,7 @@ def completed(whole: Values, frame: tuple[slice, slice], precision_weights: Valu
 
     def weighted(values: Values) -> Values:
         with part(0, 0):
-            return margin_of(convolved(values, weights, result))
+            return margin_of(convolved(values, precision_weights, result))
 
     residual = -weighted(whole)
     change = conjugate_gradients(

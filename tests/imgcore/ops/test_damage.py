@@ -2,6 +2,9 @@
 
 import functools
 import io
+import os
+import subprocess
+import sys
 
 import cv2
 import numpy as np
@@ -118,6 +121,18 @@ def test_deblock_keeps_every_coefficient_in_its_interval_in_every_tile():
     change = 255 * (apply(damaged, "deblock") - damaged)
     moves = fft.dctn(change.reshape(37, 8, 67, 8).swapaxes(1, 2), axes=(2, 3), norm="ortho")
     assert 0.3 < np.abs(moves / np.reshape(file.quantization[0], (8, 8))).max() < 0.36
+
+
+def test_deblock_gives_the_same_on_any_number_of_blas_threads():
+    code = (
+        "import zlib, numpy, imgcore; noise = numpy.random.default_rng(0).random((256, 256), 'f');"
+        "print(zlib.crc32(imgcore.apply(noise, 'deblock', quality=20).tobytes()))"
+    )
+    one, two = (
+        subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"OPENBLAS_NUM_THREADS": threads})
+        for threads in "12"
+    )
+    assert one == two
 
 
 def test_deblock_takes_a_quality_for_an_image_that_has_lost_its_grid():
