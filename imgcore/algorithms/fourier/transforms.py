@@ -158,19 +158,18 @@ def convolved(plane: Values, transfer_function: Values, room: Values | None = No
         half[rows] = fft.rfft(plane[rows])
 
     def down_and_up(columns: slice) -> None:
-        block = fft.fft(half[:, columns], axis=0, overwrite_x=True)
+        block = fft.fft(half[:, columns].copy(), axis=0, overwrite_x=True)
         block *= transfer_function[:, columns]
         checkpoint()
-        block = fft.ifft(block, axis=0, overwrite_x=True)
-        if not np.may_share_memory(block, half):  # SciPy works in place, but does not promise to
-            half[:, columns] = block
+        half[:, columns] = fft.ifft(block, axis=0, overwrite_x=True)
 
     def back(rows: slice) -> None:
         out[rows] = fft.irfft(half[rows], shape[1])
 
     with part(0, 0):
         for work, (count, length) in (across, shape), (down_and_up, half.shape[::-1]), (back, shape):
-            parallel(work, pieces(count, length))
+            # Smaller pieces stay in the cache from one transform to the next.
+            parallel(work, pieces(count, 3 * length // 2))
     return out
 
 
