@@ -31,7 +31,7 @@ from imgcore.public import (
     write_stack,
 )
 
-__version__ = "0.2.0"  # as in app/__init__.py, which must not import the engine just to answer --version
+__version__ = "0.3.0"  # as in app/__init__.py, which must not import the engine just to answer --version
 
 __all__ = [
     "Blob",

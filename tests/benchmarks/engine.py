@@ -75,7 +75,7 @@ def peers():
             levels=2,
             target=1.1,
         )
-    yield level("3×3 mask", op("convolve", mask="sharpen_1"), cv2.filter2D, -1, SHARPEN, target=1.1)
+    yield level("3×3 kernel", op("convolve", mask="sharpen_1"), cv2.filter2D, -1, SHARPEN, target=1.1)
     turn = cv2.getRotationMatrix2D((1999.5, 1499.5), -30, 1)
     yield level("Rotate 30°", op("rotate", angle=30, expand=False), cv2.warpAffine, turn, (4000, 3000), levels=1)
     for scale in 0.5, 0.7, 1.5:

@@ -33,10 +33,10 @@ class Row(NamedTuple):
             ratio = self.ours / self.theirs
             cells[2:4] = (
                 f"{self.peer}: {figure(self.theirs)}",
-                f"{ratio:.2f}" if ratio > 0.3 and (self.target or 1) >= 1 else f"1/{1 / ratio:.1f}",
+                f"{ratio:.2f}" if ratio > 0.1 else f"1/{1 / ratio:.0f}",
             )
         if self.target:
-            cells[4] = f"{self.target:g}" if self.target >= 1 else f"1/{1 / self.target:.2g}"
+            cells[4] = f"{self.target:.3g}" if self.target > 0.1 else f"1/{1 / self.target:.2g}"
             cells[4] += " **missed**" * (self.ours / self.theirs > self.target)
         return f"| {' | '.join([*cells, self.agreement])} |"
 

@@ -61,7 +61,10 @@ def _attributes():
             imgcore.sweep(DISC, {"a": DISC}, ["mean"])[1],
             "picture op params scores seconds problem rank estimate",
         ),
-        "Blob": (imgcore.find_objects(DISC)[0], "x y area perimeter circularity box touches_border"),
+        "Blob": (
+            imgcore.find_objects(DISC)[0],
+            "x y area perimeter circularity box touches_border label hu eccentricity orientation euler corners",
+        ),
         "HoughLine": (imgcore.find_lines(BAR)[0], "rho theta score length ends"),
         "Moments": (
             imgcore.describe(DISC)[0],

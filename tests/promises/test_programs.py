@@ -10,6 +10,7 @@ import pytest
 import imgcore
 from app.cli import main
 from app.cli.abbreviations import spelled_out
+from app.model import snapshots
 from imgcore.editing import documents, recipes
 from tests.promises.surface import facts
 
@@ -33,7 +34,7 @@ def test_its_recipe_opens_whole_and_every_step_gives_its_old_result(release):
         result = imgcore.apply(noisy, step.op, **step.params)
         assert (result.dtype, result.shape) == (results[step.op].dtype, results[step.op].shape), step.op
         # Where a formula is irrational, another processor may round it the other way now and then.
-        gaps = np.abs(result.astype(int) - results[step.op])
+        gaps = np.abs(result.astype(float) - results[step.op])
         assert gaps.max() <= 1 and gaps.mean() < 0.02, step.op
 
 
@@ -46,6 +47,21 @@ def test_its_document_and_its_recipe_with_a_region_and_a_second_picture_open_who
     assert np.array_equal(work.reference.picture.pixels, imgcore.read(release / "clean.png").pixels)
     assert work.reference.follows and work.picture.metadata.calibration == (5, 4, "µm")
     assert (work.convention.channels, work.convention.peak, work.convention.background) == ("y", "max", 255)
+
+
+@pytest.mark.parametrize("release", [each for each in RELEASES if (each / "stack.tif").exists()], ids=lambda p: p.name)
+def test_its_stacks_open_whole_from_files_a_document_and_recovery(release):
+    source, expected = (imgcore.read_stack(release / name) for name in ("stack.tif", "stack_result.tif"))
+    assert source.layout == (("Z", 2, 0.5, "µm"), ("C", 3, None, "")) and imgcore.compare(source, expected).mse > 0
+    stored = documents.load(release / "stack.rasterlab"), snapshots.load(release / "recovered_stack").work
+    for stack in imgcore.read_stack(release / "stack.npy"), *(work.stack for work in stored):
+        assert stack.layout == source.layout and stack[5].metadata.calibration == (5, 4, "µm")
+        assert imgcore.compare(source, stack).mse == 0
+    for work in stored:
+        assert imgcore.compare(expected, documents.results(work)).mse == 0
+        assert np.array_equal(work.reference.pages[1].pixels, imgcore.read(release / "clean.png").pixels[..., 1])
+    by_recipe = recipes.processed_pages(source, recipes.load(release / "recipe_3.json"), "stack.tif")
+    assert imgcore.compare(expected, by_recipe.stack).mse == 0
 
 
 @every_release
