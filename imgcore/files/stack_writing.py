@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -47,11 +46,11 @@ def write_stack(path: FilePath, pages: Iterable[ImageLike]) -> None:
                 npy.write_stack(file, rest, layout)
 
 
-def write_noting_losses(path: FilePath, stack: Stack, **options: Any) -> list[str]:
-    """Write a stack of any length, and return what that has lost. `options` are those of `write`, for a single page."""
+def write_noting_losses(path: FilePath, stack: Stack) -> list[str]:
+    """Write a stack of any length, and return what that has lost."""
     if len(stack) == 1:
         lost = losses(path, page := stack[0])
-        write(path, page, **options)
+        write(path, page)
         return lost
     found: list[str] = []
     kinds = set()
